@@ -1,0 +1,1 @@
+"""CDS values, curves and calendars. Pure."""

@@ -1,0 +1,1 @@
+"""Revaluation, VaR and ES, backtests and stress. Pure."""

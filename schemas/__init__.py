@@ -1,0 +1,1 @@
+"""Table contracts, settings and errors."""

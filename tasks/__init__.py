@@ -1,0 +1,1 @@
+"""One task a stage: read the warehouse, call pure code, write the warehouse."""

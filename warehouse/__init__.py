@@ -1,0 +1,1 @@
+"""The DuckDB file: migrations, transactions and all the SQL."""
