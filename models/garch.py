@@ -27,13 +27,37 @@ _START_DAYS = 75
 _START_DECAY = 0.94
 # Residuals this small beside the largest return are rounding error.
 _FLAT = 1e-8
-_COLLAPSED = 1e-6
-_STARTS = np.array([[0.05, 0.2, 0.75, 3.5], [0.003, 0.04, 0.955, 3.0], [0.4, 0.6, 0.2, 2.8]])
+# Outside this range of residual deviations, omega in the data's units could overflow or vanish.
+_SMALLEST_UNIT, _LARGEST_UNIT = 1e-100, 1e100
+# On a run of unchanged quotes the likelihood grows without limit as the variance falls to zero. Such a climb ends with
+# variances near 1e-8 of the window's, at the floor of omega; genuine maxima on real spreads stay above 1e-3.
+_COLLAPSED = 1e-5
+# A later maximum must be higher by this much, so that rounding never chooses between two climbs to the same point.
+_IMPROVEMENT = 1e-6
+# (omega, alpha, beta, nu) for returns of unit variance: one start in each region where real spreads have maxima.
+_STARTS = (
+    (0.05, 0.2, 0.75, 3.2),  # ordinary clustering
+    (0.5, 0.9, 0.05, 2.3),  # short memory, extreme tails
+    (0.003, 0.04, 0.955, 3.2),  # long memory
+    (0.0001, 0.002, 0.997, 6.0),  # a slow drift from the start-up variance
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GarchFit:
-    """A fit to one window, in the units of its returns. The arrays follow `PARAMETERS` and are read-only."""
+    """A fit to one window, in the units of its returns.
+
+    Attributes:
+        parameters: In the order of `PARAMETERS`. NaN if the fit failed, as are the next two.
+        std_errors: Robust (sandwich) errors, with binding constraints held as equalities. A parameter on its own
+            bound has none (NaN); on alpha + beta = 1, alpha and beta share one.
+        log_likelihood: Summed over the `observations`.
+        start_variance: What `run_filter` needs to reproduce the fit's residuals.
+        observations: Observed returns, less the first.
+        converged: Whether a maximum was found.
+        at_bound: Whether any constraint binds. On CDS spreads alpha + beta = 1 usually does.
+        reason: Why the fit failed; empty if it converged.
+    """
 
     parameters: NDArray[np.float64]
     std_errors: NDArray[np.float64]
@@ -44,31 +68,63 @@ class GarchFit:
     at_bound: bool
     reason: str
 
+    def __post_init__(self) -> None:
+        self.parameters.setflags(write=False)
+        self.std_errors.setflags(write=False)
+
 
 def fit_garch(returns: NDArray[np.float64]) -> GarchFit:
-    """Fit the model to a window of returns by maximum likelihood."""
-    days, unit, start = _standardise(_as_series(returns))
+    """Fit the model to a window of returns by maximum likelihood, keeping the best of a few fixed starts.
+
+    Data that cannot be fitted gives a result with `converged` false and a `reason`, never an error or a warning.
+    """
+    series = _as_series(returns)
+    days, unit, start = _standardise(series)
     observations = int(days[SEEN].sum())
-    nothing = np.full(SIZE, np.nan)
-    if observations < MIN_OBSERVATIONS or unit == 0.0:
-        reason = "too few observations" if observations < MIN_OBSERVATIONS else "flat series"
-        return GarchFit(nothing, nothing, math.nan, start_variance(returns), observations, False, False, reason)
-    best, parameters = -math.inf, nothing
-    for row in _STARTS:
-        trial = np.array([0.0, 0.0, *row])
-        value, converged = climb(days, trial, start)
-        if converged and days[VARIANCE].min() > _COLLAPSED and value > best + 1e-6:
-            best, parameters = value, trial
-    if best == -math.inf:
-        return GarchFit(nothing, nothing, math.nan, start * unit**2, observations, False, False, "stale quotes")
+
+    def failure(reason: str) -> GarchFit:
+        unknown = np.full(SIZE, np.nan)
+        return GarchFit(unknown, unknown, math.nan, start * unit * unit, observations, False, False, reason)
+
+    if np.isinf(series).any():
+        return failure("infinite return")
+    if observations < MIN_OBSERVATIONS:
+        return failure("too few observations")
+    if unit == 0.0:
+        return failure("flat series")
+    if not _SMALLEST_UNIT < unit < _LARGEST_UNIT:
+        return failure("returns out of range")
+
+    best, parameters, reason = -math.inf, None, "no maximum found"
+    for guess in _STARTS:
+        candidate = np.array((0.0, 0.0, *guess))
+        value, converged = climb(days, candidate, start)
+        if days[VARIANCE].min() < _COLLAPSED:
+            reason = "stale quotes"
+        elif converged and value > best + _IMPROVEMENT:
+            best, parameters = value, candidate
+    if parameters is None:
+        return failure(reason)
+
     errors, at_bound = standard_errors(days, parameters, start)
-    units = np.array([unit, 1.0, unit * unit, 1.0, 1.0, 1.0])
-    best -= observations * math.log(unit)
-    return GarchFit(parameters * units, errors * units, best, start * unit**2, observations, True, at_bound, "")
+    units = np.array((unit, 1.0, unit * unit, 1.0, 1.0, 1.0))
+    return GarchFit(
+        parameters=parameters * units,
+        std_errors=errors * units,
+        log_likelihood=best - observations * math.log(unit),
+        start_variance=start * unit * unit,
+        observations=observations,
+        converged=True,
+        at_bound=at_bound,
+        reason="",
+    )
 
 
 def start_variance(returns: NDArray[np.float64]) -> float:
-    """The variance that the filter starts from: a weighted mean of the first squared least-squares residuals."""
+    """The variance that the fit starts from: a weighted mean of the first squared least-squares AR(1) residuals.
+
+    It is zero if there are no such residuals: on a flat series, or with three returns or fewer.
+    """
     _, unit, start = _standardise(_as_series(returns))
     return start * unit * unit
 
@@ -78,8 +134,9 @@ def run_filter(
 ) -> tuple[NDArray[np.float64], float, float]:
     """The standardised residuals of `returns`, and the conditional mean and variance of the day after them.
 
-    A residual is NaN in a gap, at the first observed return, and where the variance is zero. With at most one
-    observed return and no gap after it, the variance is `omega + (alpha + beta) * start_variance`.
+    An infinite return counts as a gap. A residual is NaN in a gap, at the first observed return, and where the
+    variance is zero. The variance of the day after the first observed return, or of the next day if there is none,
+    is `omega + (alpha + beta) * start_variance`.
     """
     c, phi, omega, alpha, beta, _ = (float(value) for value in parameters)
     return _filter(_as_series(returns), c, phi, omega, alpha, beta, float(start_variance))
@@ -115,6 +172,10 @@ def _filter(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _standardise(returns: Array) -> tuple[Array, float, float]:
+    """The table of days in units of the least-squares residuals' deviation, that unit, and the start-up variance in it.
+
+    The unit is zero if the residuals vanish.
+    """
     days = tabulate(returns)
     count, peak = 0.0, 0.0
     for t in range(days.shape[1]):
@@ -122,6 +183,7 @@ def _standardise(returns: Array) -> tuple[Array, float, float]:
         peak = max(peak, abs(days[RETURN, t]), abs(days[LAG, t]))
     if peak == 0.0:
         return days, 0.0, 0.0
+
     mean, mean_lag = 0.0, 0.0
     for t in range(days.shape[1]):
         days[RETURN, t] /= peak
@@ -134,6 +196,7 @@ def _standardise(returns: Array) -> tuple[Array, float, float]:
         spread += days[SEEN, t] * (days[LAG, t] - mean_lag) ** 2
     phi = covariance / spread if spread > count * _FLAT**2 else 0.0
     c = mean - phi * mean_lag
+
     variance, start, weight, weights, used = 0.0, 0.0, 1.0, 0.0, 0
     for t in range(days.shape[1]):
         if days[SEEN, t]:

@@ -49,9 +49,9 @@ def _room(parameters: Array, largest: int, lowest: Array, highest: Array) -> Non
             down = math.log((LOWER[i] - origin) / (parameters[i] - origin))
             up = math.log((UPPER[i] - origin) / (parameters[i] - origin))
         elif i in (ALPHA, BETA):
-            # Half each of the largest share, so that it cannot turn negative.
+            # Under half each of the largest share, so that it stays positive.
             down = -slack if i == largest else -parameters[i]
-            up = 0.5 * max(parameters[ALPHA], parameters[BETA], slack)
+            up = 0.45 * max(parameters[ALPHA], parameters[BETA], slack)
         else:
             down, up = LOWER[i] - parameters[i], UPPER[i] - parameters[i]
         lowest[i], highest[i] = max(down, -_LONGEST_STEP[i]), min(up, _LONGEST_STEP[i])
@@ -157,8 +157,7 @@ def standard_errors(days: Array, parameters: Array, start: float) -> tuple[Array
 
     shares, weights = scores(days, parameters), np.empty(SIZE)
     for i in range(SIZE):
-        # Row i of the constrained inverse Hessian. The swap is its own inverse, so it is applied there and, transposed,
-        # back again.
+        # Row i of the constrained inverse Hessian: into the slack's coordinates, solve, and back by the transpose.
         for j in range(SIZE):
             weights[j] = 1.0 if j == i else 0.0
         _swap_in_slack(largest, weights)
