@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-SqlType = Literal["DATE", "VARCHAR", "DOUBLE", "BIGINT", "BOOLEAN", "DOUBLE[]"]
+SqlType = Literal["DATE", "VARCHAR", "DOUBLE", "BIGINT", "BOOLEAN", "DOUBLE[]", "TIMESTAMP"]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,58 @@
+"""The result tables of the one-year models, the capital rules and the model comparison."""
+
+from .results import AS_OF, CURRENCY, LEVEL, MODEL, PORTFOLIO
+from .table import Column, Table
+
+LOSS_QUANTILES = Table(
+    "loss_quantiles",
+    "Quantiles of the one-year loss",
+    ("as_of", "portfolio", "model", "component", "level"),
+    (
+        AS_OF,
+        PORTFOLIO,
+        MODEL,
+        Column("component", "VARCHAR", "spread, default or total", choices=("spread", "default", "total")),
+        LEVEL,
+        Column("loss", "DOUBLE", "Loss"),
+        Column("loss_pct", "DOUBLE", "Loss in percent of the portfolio's value", nullable=True),
+        CURRENCY,
+    ),
+)
+
+SPREAD_STRESSES = Table(
+    "spread_stresses",
+    "One-year stresses of a spread series",
+    ("as_of", "name", "method", "level"),
+    (
+        AS_OF,
+        Column("name", "VARCHAR", "The spread series"),
+        Column("method", "VARCHAR", "Method id"),
+        LEVEL,
+        Column("start_bp", "DOUBLE", "The spread at the start"),
+        Column("stress_bp", "DOUBLE", "The change of the spread"),
+    ),
+)
+
+CAPITAL = Table(
+    "capital",
+    "Capital and margin figures",
+    ("as_of", "portfolio", "measure"),
+    (AS_OF, PORTFOLIO, Column("measure", "VARCHAR", "Measure id"), Column("value", "DOUBLE", "Amount"), CURRENCY),
+)
+
+STUDY_RESULTS = Table(
+    "study_results",
+    "Models compared on random portfolios",
+    ("date_from", "date_to", "model", "portfolio_type", "level"),
+    (
+        Column("date_from", "DATE", "First day of the study"),
+        Column("date_to", "DATE", "Last day of the study"),
+        MODEL,
+        Column("portfolio_type", "VARCHAR", "Kind of random portfolio"),
+        LEVEL,
+        Column("exception_rate", "DOUBLE", "Share of days with an exception", at_least=0, at_most=1),
+        Column("kupiec_reject_rate", "DOUBLE", "Share of portfolios failing Kupiec", True, at_least=0, at_most=1),
+        Column("ljung_box_reject_rate", "DOUBLE", "Share of portfolios failing Ljung-Box", True, at_least=0, at_most=1),
+        Column("quantile_loss", "DOUBLE", "Mean quantile loss"),
+    ),
+)

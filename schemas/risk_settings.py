@@ -1,0 +1,124 @@
+"""Settings that move a number."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from .section import Section
+
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+
+
+class CalendarSettings(Section):
+    """Trading days. One without market data counts as an exception in the regulatory backtest."""
+
+    market: Literal["weekdays", "us", "uk", "target", "japan"] = "weekdays"
+    """Whose holidays apply: "weekdays" (none), "us" (bond market), "uk", "target" or "japan"."""
+    holidays: tuple[date, ...] = ()
+    """Further days without trading, such as [2012-10-30]."""
+
+
+class QualitySettings(Section):
+    """Checks on quotes. They flag a quote and keep it."""
+
+    stale_run_days: int = Field(10, ge=2)
+    """Flag a quote that is the same this many times in a row."""
+    jump_sigmas: float = Field(8.0, gt=0)
+    """Flag a move, net of its peers', of more than this many of its recent standard deviations..."""
+    jump_min_change: float = Field(0.25, gt=0)
+    """...if it also exceeds this change in log spread."""
+
+
+class MarketSettings(Section):
+    """Valuation."""
+
+    currency: str = Field("USD", pattern="^[A-Z]{3}$")
+    """The currency in which a portfolio of several currencies is reported."""
+    flat_rate_pct: float = Field(3.0, ge=-10, le=100)
+    """Continuously compounded discount rate for a currency with no risk-free curve loaded."""
+    recovery: float = Field(0.4, ge=0, lt=1)
+    """Recovery of a curve whose quotes give none."""
+    roll_rule: Literal["by_date", "quarterly", "semiannual"] = "by_date"
+    """When standard maturities roll. "by_date" is quarterly before 20 December 2015, then semi-annual."""
+    index: str = ""
+    """The common factor and first proxy. Empty: the best-quoted entity of kind index, else the panel's mean."""
+    stale_days: int = Field(10, ge=1)
+    """Warn after this many trading days without a quote, a risk-free curve or an FX rate."""
+    history_years: int = Field(20, ge=2)
+    """How far back a day looks, for last quotes and for the worst historical period."""
+    universe: Literal["all", "held"] = "all"
+    """Model "all" loaded names, or only those "held", with indices and proxies: for files of thousands of names."""
+    proxies: dict[str, str] = Field(default_factory=dict)
+    """A name's own proxy, such as { NEWCO = "CDX_IG" }. A name never yet quoted is valued on its proxy's curve."""
+
+
+class ModelSettings(Section):
+    """The daily models."""
+
+    run: tuple[str, ...] = Field(("fhs", "mag", "hs", "ewma"), min_length=1)
+    """The models that are fitted and simulated every day."""
+    official: str = "fhs"
+    """The model whose forecasts are reported as the firm's."""
+    window_days: int = Field(500, ge=20)
+    """Length of the rolling window, in trading days."""
+    min_days: int = Field(250, ge=20)
+    """A name first quoted fewer trading days ago than this is proxied. With no longer name, nothing is fitted."""
+    min_observed_share: Fraction = 0.5
+    """A name is also proxied if its one-day returns in the window number less than this share of min_days."""
+    min_day_coverage: float = Field(0.1, ge=0, le=1)
+    """A day is a historical scenario only if this share of the names quoted by then has a return."""
+    ewma_decay: Fraction = 0.94
+    """Daily decay of the `ewma` benchmark."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.official not in self.run:
+            raise ValueError(f"the official model {self.official!r} must be listed in run")
+        if len(set(self.run)) < len(self.run):
+            raise ValueError("run lists a model twice")
+        if self.min_days > self.window_days:
+            raise ValueError("min_days cannot exceed window_days")
+        return self
+
+
+class ForecastSettings(Section):
+    """VaR and expected shortfall."""
+
+    levels: tuple[Annotated[float, Field(ge=0.5, lt=1)], ...] = Field((0.975, 0.99, 0.995), min_length=1)
+    """Confidence levels, as fractions."""
+    horizons_days: tuple[Annotated[int, Field(ge=1, le=250)], ...] = Field((1, 10), min_length=1)
+    """Horizons in trading days."""
+    paths: int = Field(10_000, ge=100)
+    """Monte Carlo paths."""
+    seed: int = Field(1, ge=0)
+    """Every random stream derives from this seed, the date and the model."""
+
+    @field_validator("levels", "horizons_days")
+    @classmethod
+    def _ascending(cls, values: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(values)))
+
+
+class BacktestSettings(Section):
+    """Backtests."""
+
+    window_periods: int = Field(250, ge=10)
+    """How many of the latest non-overlapping periods are tested: days, for one-day VaR."""
+    significance: Fraction = 0.05
+    """A statistical test rejects below this p-value."""
+    ljung_box_lags: int = Field(5, ge=1)
+    """Lags of the Ljung-Box test on exceptions."""
+
+
+class StressSettings(Section):
+    """Stress scenarios."""
+
+    parallel_bp: tuple[float, ...] = (100.0, 300.0, -50.0)
+    """Shifts of every spread, in basis points."""
+    proportional_pct: tuple[Annotated[float, Field(gt=-100)], ...] = (50.0, 100.0, -50.0)
+    """Changes of every spread, in percent of its level."""
+    floor_bp: float = Field(1.0, gt=0)
+    """A parallel tightening takes no spread below this."""
+    historical_days: int = Field(10, ge=1)
+    """Length of the worst historical period, in trading days."""

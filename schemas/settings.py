@@ -1,0 +1,114 @@
+"""`spreadrisk.toml`: the settings as a whole, and how they are read."""
+
+import difflib
+import hashlib
+import json
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import Field, ValidationError, field_validator
+from pydantic_core import ErrorDetails
+
+from .errors import InputError
+from .ingest_settings import DerivedSpread, FileMapping, IngestSettings
+from .operation_settings import AlertSettings, ComputeSettings, ScheduleSettings, StorageSettings, WorkspaceSettings
+from .risk_settings import (
+    BacktestSettings,
+    CalendarSettings,
+    ForecastSettings,
+    MarketSettings,
+    ModelSettings,
+    QualitySettings,
+    StressSettings,
+)
+from .section import Section
+
+
+class Settings(Section):
+    workspace: WorkspaceSettings = WorkspaceSettings()
+    calendar: CalendarSettings = CalendarSettings()
+    ingest: IngestSettings = IngestSettings()
+    quality: QualitySettings = QualitySettings()
+    market: MarketSettings = MarketSettings()
+    models: ModelSettings = ModelSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    backtest: BacktestSettings = BacktestSettings()
+    stress: StressSettings = StressSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    alerts: AlertSettings = AlertSettings()
+    compute: ComputeSettings = ComputeSettings()
+    storage: StorageSettings = StorageSettings()
+    aliases: dict[str, str] = Field(default_factory=dict)
+    """Other vendors' names for an entity, as `"BANK OF AMERICA" = "BAC"`. They apply to what is loaded already."""
+    files: tuple[FileMapping, ...] = ()
+    """How to read files whose content does not say. The first pattern that matches applies."""
+    spreads: tuple[DerivedSpread, ...] = ()
+    """Spread series derived from yields, beside the built-in ones for Moody's Aaa and Baa."""
+
+    @field_validator("aliases")
+    @classmethod
+    def _no_chains(cls, aliases: dict[str, str]) -> dict[str, str]:
+        for alias, name in aliases.items():
+            if aliases.get(name, name) != name:
+                raise ValueError(f"{alias!r} points to {name!r}, itself an alias; point it to {aliases[name]!r}")
+        return aliases
+
+    def recorded(self) -> str:
+        """The settings as JSON for a run's record. A webhook's address is a secret, and is left out."""
+        return self.model_dump_json(exclude={"alerts": {"webhook_url"}})
+
+    def digest(self, sections: Iterable[str]) -> str:
+        """A fingerprint of some sections. Defaults are left out, so a new setting does not outdate old results."""
+        chosen = self.model_dump(mode="json", include=set(sections), exclude_defaults=True)
+        return hashlib.sha256(json.dumps(chosen, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def read_settings(path: Path) -> Settings:
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+        return Settings.model_validate(tomllib.loads(text))
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: the file is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}. Correct the TOML syntax there.") from None
+    except ValidationError as error:
+        raise InputError("\n".join(_explain(path, text, fault) for fault in error.errors())) from None
+
+
+def nearest(word: str, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest valid one, or all of them."""
+    choices = list(valid)
+    close = difflib.get_close_matches(word, choices, n=1)
+    return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(choices)}."
+
+
+def section_type(annotation: Any) -> type[Section] | None:
+    """The group of settings that a field holds, alone or in a list."""
+    candidates = (annotation, *get_args(annotation))
+    return next((kind for kind in candidates if isinstance(kind, type) and issubclass(kind, Section)), None)
+
+
+def _explain(path: Path, text: str, fault: ErrorDetails) -> str:
+    keys = [part for part in fault["loc"] if isinstance(part, str)]
+    where = f"{path}{_line_of(text, keys)}: {'.'.join(keys)}"
+    if fault["type"] != "extra_forbidden":
+        return f"{where}: {fault['msg'].removeprefix('Value error, ')}."
+    section: type[Section] = Settings
+    for key in keys[:-1]:
+        section = section_type(section.model_fields[key].annotation) or section
+    for name, field in Settings.model_fields.items():
+        if (home := section_type(field.annotation)) and keys[-1] in home.model_fields:
+            return f"{where} is not a setting here. It belongs under [{name}]."
+    return f"{where} is not a setting. {nearest(keys[-1], section.model_fields)}"
+
+
+def _line_of(text: str, keys: list[str]) -> str:
+    start, found = 0, None
+    for key in keys:
+        match = re.compile(rf"^[ \t]*\[*\"?(?:\w+\.)*{re.escape(key)}\"?[ \t]*[=\]]", re.MULTILINE).search(text, start)
+        if match:
+            start, found = match.end(), match.start()
+    return "" if found is None else f", line {text.count(chr(10), 0, found) + 1}"

@@ -1,0 +1,128 @@
+"""Opening the DuckDB file. A writer locks out every other process, so connections are brief and waits are bounded."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import duckdb
+
+from ..schemas.errors import InputError, SpreadriskError, TransientError
+from ..schemas.workspace import Workspace, replacing
+from .migrate import format_version, latest_version, migrate
+
+Connection = duckdb.DuckDBPyConnection
+
+_CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+}
+_POLL_SECONDS = 0.02  # Short, to slip in between the writes of a backfill.
+_MAGIC, _MAGIC_OFFSET = b"DUCK", 8
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    path: Path
+    wait_seconds: float = 60.0
+
+    @classmethod
+    def of(cls, workspace: Workspace) -> Self:
+        return cls(workspace.warehouse, workspace.settings.storage.lock_wait_seconds)
+
+    @contextmanager
+    def reading(self, *, sandboxed: bool = False) -> Iterator[Connection]:
+        """A read-only connection. A sandboxed one, for users' SQL, can touch no other file either."""
+        with self._ready(sandboxed) as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """One transaction: all of it is stored, or none."""
+        self._ready().close()
+        with self._transaction() as connection:
+            yield connection
+
+    def _ready(self, sandboxed: bool = False) -> Connection:
+        """Open read-only, after creating or migrating the file if need be. A file to refuse is never written."""
+        if not self.path.exists():
+            self._create()
+        connection = self._connect(read_only=True, sandboxed=sandboxed)
+        try:
+            if format_version(connection, self.path) == latest_version():
+                return connection
+        except BaseException:
+            connection.close()
+            raise
+        connection.close()
+        with self._transaction() as writer:
+            migrate(writer, format_version(writer, self.path))
+        return self._connect(read_only=True, sandboxed=sandboxed)
+
+    def _create(self) -> None:
+        with replacing(self.path) as partial, duckdb.connect(partial, config=_CONFIG) as connection:
+            connection.begin()
+            migrate(connection, 0)
+            connection.commit()
+
+    @contextmanager
+    def _transaction(self) -> Iterator[Connection]:
+        connection = self._connect(read_only=False)
+        try:
+            connection.begin()
+            yield connection
+            connection.commit()
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            raise SpreadriskError(
+                f"{self.path}: the write failed and was rolled back ({_first_line(error)}). "
+                "Check the disk's free space and permissions, then run again."
+            ) from error
+        finally:
+            with suppress(duckdb.Error):  # Closing rolls back what is open; the log keeps what is committed.
+                connection.close()
+
+    def _connect(self, *, read_only: bool, sandboxed: bool = False) -> Connection:
+        config = _CONFIG | {"enable_external_access": False} if sandboxed else _CONFIG
+        deadline = time.monotonic() + self.wait_seconds
+        while True:
+            try:
+                connection = duckdb.connect(self.path, read_only=read_only, config=config)
+            except duckdb.Error as error:
+                if not (holder := _lock_holder(error)):
+                    raise self._unreadable(error) from None
+                if time.monotonic() >= deadline:
+                    raise TransientError(
+                        f"{self.path} is held open by {holder}, and was not free within {self.wait_seconds:g} s. "
+                        "Close that connection. Notebooks and BI tools should open snapshot.duckdb instead."
+                    ) from None
+                time.sleep(_POLL_SECONDS)
+            else:
+                connection.execute("SET enable_progress_bar = false")
+                return connection
+
+    def _unreadable(self, error: duckdb.Error) -> InputError:
+        with suppress(OSError), self.path.open("rb") as file:
+            if file.read(_MAGIC_OFFSET + len(_MAGIC))[_MAGIC_OFFSET:] != _MAGIC:
+                return InputError(f"{self.path} is not a DuckDB file, and was left untouched. Move it away.")
+        return InputError(
+            f"{self.path} cannot be opened, and was left untouched: {_first_line(error)}. "
+            "Check its permissions, or restore a backup."
+        )
+
+
+def _lock_holder(error: duckdb.Error) -> str | None:
+    text = str(error)
+    if isinstance(error, duckdb.ConnectionException) and "different configuration" in text:
+        return "another connection of this process"
+    if "Could not set lock" not in text and "used by another process" not in text:
+        return None
+    holder = re.search(r"held in (.+?\(PID \d+\))", text)
+    return holder[1] if holder else "another process"
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0]

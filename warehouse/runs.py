@@ -1,0 +1,104 @@
+"""Runs, and the steps that they write."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from .. import __version__
+from ..schemas.settings import Settings
+from . import views
+from .connection import Connection
+from .ledger import last_load_id
+from .rows import append, insert, login, now, records, scalar
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "QuantLib", "duckdb")
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a step rests on. A step is up to date while its basis is unchanged."""
+
+    settings_digest: str
+    last_load_id: int
+    last_run_id: int
+
+
+@dataclass(frozen=True)
+class Step:
+    run_id: int
+    basis: Basis
+
+
+def library_versions() -> dict[str, str]:
+    return {"spreadrisk": __version__} | {name: version(name) for name in _NUMERICAL_LIBRARIES}
+
+
+def start_run(
+    connection: Connection, flow: str, first: date, last: date, stages: Sequence[str], settings: Settings
+) -> int:
+    run_id = int(scalar(connection, "SELECT coalesce(max(run_id), 0) + 1 FROM store.runs"))
+    insert(
+        connection,
+        "runs",
+        run_id=run_id,
+        flow=flow,
+        date_from=first,
+        as_of=last,
+        stages=",".join(stages),
+        last_load_id=last_load_id(connection),
+        seed=settings.forecast.seed,
+        settings=settings.recorded(),
+        versions=json.dumps(library_versions()),
+        started_at=now(),
+        started_by=login(),
+    )
+    return run_id
+
+
+def end_run(connection: Connection, run_id: int, status: str, message: str = "") -> None:
+    if not scalar(connection, "SELECT 1 FROM store.run_ends WHERE run_id = ?", [run_id]):
+        insert(connection, "run_ends", run_id=run_id, status=status, message=message, ended_at=now())
+
+
+def unfinished_runs(connection: Connection) -> list[int]:
+    return [row["run_id"] for row in records(connection, "SELECT run_id FROM runs WHERE status = 'unfinished'")]
+
+
+def run_record(connection: Connection, run_id: int) -> dict[str, Any] | None:
+    return next(iter(records(connection, "SELECT * FROM runs WHERE run_id = ?", [run_id])), None)
+
+
+def steps(connection: Connection, upto: int = views.LATEST) -> dict[str, dict[date, Step]]:
+    """The current step of each stage and date, as things stood after run `upto`."""
+    found: dict[str, dict[date, Step]] = {}
+    query = f"""SELECT stage, step_date, run_id, settings_digest, last_load_id, last_run_id
+                FROM ({views.current_steps(upto)})"""
+    for stage, day, run_id, *basis in connection.execute(query).fetchall():
+        found.setdefault(stage, {})[day] = Step(run_id, Basis(*basis))
+    return found
+
+
+def input_changes(connection: Connection) -> list[dict[str, Any]]:
+    return records(
+        connection,
+        """SELECT load_id, file, target, changed_from, corrected_from
+           FROM store.load_tables JOIN store.loads USING (load_id) WHERE changed_from IS NOT NULL""",
+    )
+
+
+def write_steps(
+    connection: Connection, run_id: int, stage: str, bases: Mapping[date, Basis], tables: Mapping[str, "pd.DataFrame"]
+) -> None:
+    """Store a batch of one stage: its steps, and their rows, each of which names its `step_date`."""
+    import pandas as pd
+
+    done = pd.DataFrame([{"step_date": day, **asdict(basis)} for day, basis in bases.items()])
+    append(connection, "steps", done, run_id=run_id, stage=stage)
+    for name, rows in tables.items():
+        append(connection, name, rows.drop(columns="stage", errors="ignore"), run_id=run_id, stage=stage)

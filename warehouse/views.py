@@ -1,0 +1,145 @@
+"""Which version of a row is current. The public views and the pipeline's own queries share these definitions.
+
+The views are made when a file is created or migrated, so a change to one needs a migration, if only an empty one.
+"""
+
+import duckdb
+
+from ..schemas.catalogue import RESULTS
+from ..schemas.inputs import INPUTS
+from ..schemas.table import Table
+
+LATEST = 2**62
+"""A load or run id beyond any real one."""
+ALIASES_LAYOUT = "aliases"
+
+ALIASED = {"quotes": ["name"], "entities": ["name"], "positions": ["name"], "credit_events": ["name", "successor"]}
+
+
+def in_force(upto: int = LATEST) -> str:
+    """A condition on `load_id`: made by load `upto`, and not withdrawn by then."""
+    return (
+        f"load_id <= {upto:d} AND load_id NOT IN "
+        f"(SELECT withdrawn_load_id FROM store.withdrawals w WHERE w.load_id <= {upto:d})"
+    )
+
+
+def aliases(upto: int = LATEST) -> str:
+    return f"""
+        SELECT alias, name FROM store.aliases
+        WHERE load_id = (SELECT max(load_id) FROM store.loads WHERE layout = '{ALIASES_LAYOUT}' AND load_id <= {upto:d})
+    """
+
+
+def position_sets(upto: int = LATEST) -> str:
+    return f"""
+        SELECT * FROM store.position_sets WHERE {in_force(upto)}
+        QUALIFY load_id = max(load_id) OVER (PARTITION BY portfolio, date)
+    """
+
+
+def decisions(upto: int = LATEST) -> str:
+    """The latest decision on each version of a quote."""
+    return f"""
+        SELECT * FROM store.decisions WHERE {in_force(upto)}
+        QUALIFY load_id = max(load_id) OVER (PARTITION BY quote_load_id, date, name, currency, seniority, clause, tenor)
+    """
+
+
+def input_versions(table: Table, upto: int = LATEST) -> str:
+    """Every version in force, under the entities' own names. `source_name` keeps the file's."""
+    rows = f"SELECT * FROM store.{table.name} WHERE {in_force(upto)}"
+    if not (named := ALIASED.get(table.name)):
+        return rows
+    renames = ", ".join(f"coalesce(a_{column}.name, t.{column}) AS {column}" for column in named)
+    joins = " ".join(f"LEFT JOIN ({aliases(upto)}) a_{column} ON a_{column}.alias = t.{column}" for column in named)
+    return f"SELECT t.* REPLACE ({renames}), t.name AS source_name FROM ({rows}) t {joins}"
+
+
+def latest_input(table: Table, upto: int = LATEST) -> str:
+    """The latest version of each key, excluded quotes among them."""
+    versions = input_versions(table, upto)
+    if table.name == "positions":
+        return f"""
+            SELECT p.* FROM ({versions}) p SEMI JOIN ({position_sets(upto)}) s
+            ON s.load_id = p.load_id AND s.portfolio = p.portfolio AND s.date IS NOT DISTINCT FROM p.date
+        """
+    order = "load_id DESC, source_name" if table.name in ALIASED else "load_id DESC"
+    return f"SELECT * FROM ({versions}) QUALIFY row_number() OVER (PARTITION BY {', '.join(table.key)} ORDER BY {order}) = 1"
+
+
+def current_input(table: Table, upto: int = LATEST) -> str:
+    """An input table as it stood after load `upto`."""
+    rows = latest_input(table, upto)
+    if table.name != "quotes":
+        return rows
+    return f"""
+        SELECT q.* FROM ({rows}) q ANTI JOIN (SELECT * FROM ({decisions(upto)}) WHERE decision = 'exclude') d
+        ON {decision_on_quote("d", "q")}
+    """
+
+
+def decision_on_quote(decision: str, quote: str) -> str:
+    same = (
+        f"{decision}.{column} = {quote}.{column}" for column in ("date", "currency", "seniority", "clause", "tenor")
+    )
+    return (
+        f"{decision}.quote_load_id = {quote}.load_id AND {decision}.name = {quote}.source_name AND {' AND '.join(same)}"
+    )
+
+
+def current_steps(upto: int = LATEST) -> str:
+    return f"""
+        SELECT * FROM store.steps WHERE run_id <= {upto:d}
+        QUALIFY run_id = max(run_id) OVER (PARTITION BY stage, step_date)
+    """
+
+
+def current_result(table: Table, upto: int = LATEST) -> str:
+    """A result table as it stood after run `upto`: the rows of each stage's latest step for each date."""
+    return f"""
+        SELECT {", ".join(f"t.{name}" for name in table.names)}, t.run_id FROM store.{table.name} t
+        SEMI JOIN ({current_steps(upto)}) s ON s.run_id = t.run_id AND s.stage = t.stage AND s.step_date = t.step_date
+    """
+
+
+def create_views(connection: duckdb.DuckDBPyConnection) -> None:
+    connection.execute("CREATE SCHEMA IF NOT EXISTS versions; CREATE SCHEMA IF NOT EXISTS first_reported")
+    for name, query in _definitions().items():
+        connection.execute(f"CREATE OR REPLACE VIEW {name} AS {query}")
+
+
+def _definitions() -> dict[str, str]:
+    views = {}
+    for name, table in INPUTS.items():
+        columns = ", ".join([*table.names, "load_id", "line"])
+        views[name] = f"SELECT {columns} FROM ({current_input(table)})"
+        views[f"versions.{name}"] = f"SELECT {columns} FROM store.{name}"
+    for name, table in RESULTS.items():
+        views[name] = current_result(table)
+        views[f"versions.{name}"] = f"SELECT {', '.join(table.names)}, run_id FROM store.{name}"
+        views[f"first_reported.{name}"] = f"""
+            SELECT * FROM versions.{name} QUALIFY run_id = min(run_id) OVER (PARTITION BY {", ".join(table.key)})
+        """
+    return views | {
+        "quarantine": "SELECT * FROM store.quarantine",
+        "loads": """
+            SELECT * REPLACE (
+                CASE WHEN load_id IN (SELECT withdrawn_load_id FROM store.withdrawals) THEN 'withdrawn' ELSE status END
+                AS status
+            ) FROM store.loads
+        """,
+        "decisions": """
+            SELECT d.*, l.loaded_at AS decided_at, l.loaded_by AS decided_by
+            FROM store.decisions d JOIN store.loads l USING (load_id)
+        """,
+        "runs": """
+            SELECT r.run_id, flow, as_of, coalesce(status, 'unfinished') AS status, coalesce(message, '') AS message,
+                   r.* EXCLUDE (run_id, flow, as_of), ended_at
+            FROM store.runs r LEFT JOIN store.run_ends USING (run_id)
+        """,
+        "reports": "SELECT * FROM store.reports",
+        "alerts": """
+            SELECT * FROM store.alerts QUALIFY row_number() OVER (PARTITION BY alert_key ORDER BY raised_at DESC) = 1
+        """,
+    }
