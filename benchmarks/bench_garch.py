@@ -93,7 +93,7 @@ def fit_with_arch(returns, backcast):
     model = arch_model(returns, mean="AR", lags=1, dist="t", rescale=False)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        result, seconds = timed(model.fit, disp="off", show_warning=False, backcast=backcast)
+        result, seconds = timed(model.fit, disp="off", show_warning=False, backcast=backcast or None)
     _, phi, omega, alpha, beta, _ = result.params
     admissible = abs(phi) < 1 and omega > 0 and min(alpha, beta, 1 - alpha - beta) >= -CONSTRAINT_TOLERANCE
     return result.loglikelihood if admissible else np.nan, seconds

@@ -95,16 +95,16 @@ def fit_garch(returns: NDArray[np.float64]) -> GarchFit:
     if not _SMALLEST_UNIT < unit < _LARGEST_UNIT:
         return failure("returns out of range")
 
-    best, parameters, reason = -math.inf, None, "no maximum found"
+    best, parameters, collapsed = -math.inf, None, False
     for guess in _STARTS:
         candidate = np.array((0.0, 0.0, *guess))
         value, converged = climb(days, candidate, start)
-        if days[VARIANCE].min() < _COLLAPSED:
-            reason = "stale quotes"
-        elif converged and value > best + _IMPROVEMENT:
-            best, parameters = value, candidate
-    if parameters is None:
-        return failure(reason)
+        vanishes = days[VARIANCE].min() < _COLLAPSED
+        # A collapse competes like any maximum: what survives beneath one is a poor fit, usually with alpha = 0.
+        if (converged or vanishes) and value > best + _IMPROVEMENT:
+            best, parameters, collapsed = value, candidate, vanishes
+    if parameters is None or collapsed:
+        return failure("stale quotes" if collapsed else "no maximum found")
 
     errors, at_bound = standard_errors(days, parameters, start)
     units = np.array((unit, 1.0, unit * unit, 1.0, 1.0, 1.0))

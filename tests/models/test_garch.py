@@ -247,6 +247,7 @@ def test_fit_depends_on_the_observed_window_alone():
         (np.where(np.arange(500) == 200, 0.1, 0.0), "stale quotes"),
         (simulate(INTERIOR, 500, 0) * (np.random.default_rng(0).random(500) < 0.2), "stale quotes"),
         (simulate(INTERIOR, 500, 0) * (np.arange(500) < 250), "stale quotes"),
+        (simulate(INTERIOR, 500, 0) * (np.arange(500) >= 100), "stale quotes"),
         (np.append(simulate(INTERIOR, 500, 0), -np.inf), "infinite return"),
         (simulate(INTERIOR, 500, 0) * 1e200, "returns out of range"),
     ],
