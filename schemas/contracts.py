@@ -1,12 +1,13 @@
 """Pandera contracts, made from the table declarations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
+from numpy.typing import NDArray
 
 from .table import Column, Table
 
@@ -51,6 +52,27 @@ def validated(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     if frame.duplicated(list(table.key)).any():
         raise ValueError(f"{table.name} has more than one row for a key ({', '.join(table.key)})")
     return frame
+
+
+def breaches(table: Table, frame: pd.DataFrame) -> Iterator[tuple[str, str, NDArray[np.bool_]]]:
+    """The column, the rule and the rows of each breach of the contract in a shaped frame.
+
+    The checks run one by one, so that none hides another, and on a categorical column's distinct values only.
+    """
+    for name, column in contract(table).columns.items():
+        values = frame[name]
+        missing = values.isna().to_numpy()
+        if not column.nullable and missing.any():
+            yield name, "is missing", missing
+        categorical = isinstance(values.dtype, pd.CategoricalDtype)
+        present = pd.Series(values.cat.categories) if categorical else values[~missing] if missing.any() else values
+        for check in column.checks if len(present) else ():
+            outcome = check(present)
+            if not outcome.check_passed:
+                failed = ~outcome.check_output.to_numpy(dtype=bool)
+                rows = np.zeros(len(values), dtype=bool)
+                rows[~missing] = failed[values.cat.codes[~missing]] if categorical else failed
+                yield name, str(check.error), rows
 
 
 def from_records(table: Table, records: Iterable[Mapping[str, Any]]) -> pd.DataFrame:

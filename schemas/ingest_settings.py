@@ -6,6 +6,33 @@ from pydantic import Field
 
 from .section import Section
 
+TableName = Literal[
+    "quotes",
+    "entities",
+    "credit_events",
+    "positions",
+    "rates",
+    "fx_rates",
+    "actual_pnl",
+    "series",
+    "bonds",
+    "default_rates",
+    "transitions",
+]
+Kind = Literal[
+    "corporate_yield",
+    "government_yield",
+    "spread",
+    "total_return",
+    "equity",
+    "duration",
+    "other",
+    "zero",
+    "par",
+    "deposit",
+    "swap",
+]
+
 
 class IngestSettings(Section):
     """Reading files."""
@@ -34,9 +61,27 @@ class FileMapping(Section):
     unit: Literal["bp", "percent", "decimal", "index", "years"] | None = None
     """The unit of the file's values."""
     tenor: str | None = None
-    """The tenor of quotes that state none."""
+    """The tenor of quotes that state none, or the horizon of a transition matrix."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year."""
+    decimal_mark: Literal[".", ","] | None = None
+    """The character between a number's whole part and its fraction."""
+    encoding: str | None = None
+    """The code page of text that is not Unicode, such as "cp1251"."""
+    sheet: str | None = None
+    """The sheets of a workbook to read, as a name or a pattern. By default, all that are visible."""
+    table: TableName | None = None
+    """What the file holds, if its layout is not recognised."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """Our name for a column = the file's heading. In a table with a column for each series: the ones to read."""
+    currency: str | None = Field(None, pattern=r"^[A-Za-z]{3}$")
+    """The currency of rows that state none."""
+    kind: Kind | None = None
+    """What a series measures, or the type of a risk-free curve's rates."""
+    rating: str | None = None
+    """The rating that a series covers, or IG or HY."""
+    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None
+    """The spacing of a series whose dates are too few to show it."""
 
 
 class DerivedSpread(Section):

@@ -1,1 +1,1 @@
-"""One module a file layout."""
+"""The layouts that are recognised, each a module with `matches(sheet)` and `read(sheet)`."""

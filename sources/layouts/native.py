@@ -1,0 +1,203 @@
+"""Tables with a row for each fact, under the warehouse's own column names or their usual synonyms."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...schemas.inputs import INPUTS
+from ...schemas.table import Column, Table
+from .. import fields, periods, units, vocabulary
+from ..draft import Draft
+from ..fields import Field
+from ..sheet import DATE_HEADINGS, Sheet
+
+SYNONYMS = {
+    "date": DATE_HEADINGS,
+    "name": ("ticker", "entity", "reference entity", "entity name", "issuer", "series", "series id"),
+    "tenor": ("term",),
+    "spread_bp": ("spread bps", "spread in bp", "spread basis points", "spread pct", "spread percent", "spread"),
+    "currency": ("ccy",),
+    "seniority": ("tier",),
+    "clause": ("doc clause", "restructuring"),
+    "recovery": ("recovery rate", "recovery pct"),
+    "portfolio": ("book",),
+    "position_id": ("trade id",),
+    "maturity": ("maturity date",),
+    "coupon_bp": ("coupon bps",),
+    "rate_pct": ("rate percent", "rate bp", "yield pct", "rate"),
+    "rate": ("fx rate", "exchange rate"),
+    "pnl": ("actual_pnl", "actual", "p&l", "actual p&l"),
+    "default_rate_pct": ("default rate",),
+    "probability_pct": ("probability",),
+}
+_SIGNATURES = {
+    "series": ("date", "name", "value", "unit"),
+    "quotes": ("date", "name", "spread_bp"),
+    "credit_events": ("date", "name", "event"),
+    "rates": ("date", "tenor", "rate_pct"),
+    "fx_rates": ("date", "base", "quote", "rate"),
+    "actual_pnl": ("date", "portfolio", "pnl"),
+    "default_rates": ("date", "rating", "default_rate_pct"),
+    "transitions": ("from_rating", "to_rating", "probability_pct"),
+    "entities": ("name", "kind"),
+}
+_TERMS: dict[str, Callable[[str], str | None]] = {
+    "portfolio": vocabulary.portfolio,
+    "tenor": vocabulary.tenor,
+    "currency": vocabulary.currency,
+    "base": vocabulary.currency,
+    "quote": vocabulary.currency,
+    "seniority": vocabulary.seniority,
+    "clause": vocabulary.clause,
+    "rating": vocabulary.rating,
+    "series.rating": vocabulary.rating_class,
+    "from_rating": vocabulary.rating_state,
+    "to_rating": vocabulary.rating_state,
+    "instrument": vocabulary.instrument,
+    "side": vocabulary.side,
+    "isin": vocabulary.isin,
+    "event": vocabulary.event,
+    "unit": vocabulary.unit,
+    "frequency": vocabulary.frequency,
+    "entities.kind": vocabulary.entity_kind,
+    "rates.kind": vocabulary.rate_kind,
+    "series.kind": vocabulary.series_kind,
+}
+_MAIN_VALUES = {"quotes", "rates", "default_rates", "transitions"}
+_SETTINGS = ("name", "tenor", "currency", "kind", "rating", "unit")
+_IMPOSSIBLE_MEDIAN_BP = 0.1
+_DOUBTFUL_MEDIAN_BP = 3.0
+
+
+def spellings(name: str) -> tuple[str, ...]:
+    return (name, *SYNONYMS.get(name, ()))
+
+
+def table_of(sheet: Sheet) -> Table | None:
+    wanted = sheet.mapping.table
+    for name, signature in _SIGNATURES.items():
+        absent = [column for column in signature if not sheet.has(*spellings(column))]
+        if wanted in (None, name) and not absent and not (name == "entities" and sheet.has("value", "portfolio")):
+            return INPUTS[name]
+        given = [column for column in absent if column in _SETTINGS and getattr(sheet.mapping, column)]
+        if absent == given == ["unit"] or (wanted == name and absent == given and name != "series"):
+            return INPUTS[name] if wanted in (None, name) else None
+    if wanted == "entities" and sheet.has(*spellings("name")):
+        return INPUTS["entities"]
+    if (
+        wanted is None
+        and sheet.has("name")
+        and sheet.has("sector", "rating")
+        and {*sheet.keys} <= {"", *INPUTS["entities"].names}
+    ):
+        return INPUTS["entities"]
+    return None
+
+
+def matches(sheet: Sheet) -> bool:
+    return table_of(sheet) is not None
+
+
+def read(sheet: Sheet) -> list[Draft]:
+    table = table_of(sheet)
+    assert table is not None
+    draft = Draft(table, sheet)
+    for column in table.columns:
+        source = read_column(sheet, table, column)
+        if (
+            source is None
+            and not column.nullable
+            and column.default is None
+            and column.name not in ("frequency", "known_on")
+        ):
+            if column.name in _SETTINGS:
+                raise sheet.unsettled(f"line {sheet.grid.lines[sheet.header]} has no column {column.name}", column.name)
+            sheet.require(column.name)
+        draft.put(**{column.name: source})
+    if finish := _FINISHES.get(table.name):
+        finish(draft)
+    return [draft]
+
+
+def setting(sheet: Sheet, name: str, parse: Callable[[str], str | None] | None = None) -> str | None:
+    """A setting of the mapping, spelt as the same text in a cell would be."""
+    text = getattr(sheet.mapping, name)
+    try:
+        return None if text is None else (parse or _TERMS.get(name, vocabulary.free_text))(text)
+    except ValueError as error:
+        raise sheet.refusal(f'the setting {name} = "{text}" {error}', "Correct it in spreadrisk.toml.") from None
+
+
+def read_column(sheet: Sheet, table: Table, column: Column) -> Field | str | None:
+    """A table's column from the sheet or else from the mapping."""
+    name = column.name
+    found = sheet.find(*spellings(name))
+    if column.type == "VARCHAR":
+        parse = _TERMS.get(f"{table.name}.{name}") or _TERMS.get(name, vocabulary.free_text)
+        settable = name in _SETTINGS and table.name != "entities" and (table.name != "positions" or name == "currency")
+        default = setting(sheet, name, parse) if settable else None
+        if found is None:
+            return default
+        # A blank name or tenor beside filled ones is a fault, which the mapping must not paper over.
+        return fields.terms(
+            sheet, found, parse, column.default if default is None or name in ("name", "tenor") else default
+        )
+    if found is None:
+        return None
+    if column.type == "DATE":
+        return fields.days(sheet, found, periods=table.name in ("series", "default_rates"))
+    if column.type == "BOOLEAN":
+        return fields.flags(sheet, found)
+    if name == "recovery":
+        return units.recovery(sheet, found)
+    if name.endswith(("_bp", "_pct")):
+        return units.rate(sheet, found, "bp" if name.endswith("_bp") else "percent", main=table.name in _MAIN_VALUES)
+    return fields.signed_numbers(sheet, found)[0] if table.name == "series" else fields.amounts(sheet, found)
+
+
+def _finish_quotes(draft: Draft) -> None:
+    sheet, size = draft.sheet, units.typical(draft.values["spread_bp"])
+    if size < _DOUBTFUL_MEDIAN_BP and not sheet.mapping.unit:
+        problem = f"the median spread would be {size:.2g} bp, which suggests another unit"
+        if size < _IMPOSSIBLE_MEDIAN_BP:
+            raise sheet.unsettled(problem, 'unit = "bp", "percent" or "decimal"')
+        sheet.note(f"{problem}.")
+    names = draft.values["name"].categories
+    if len(alike := names[names.str.casefold().duplicated(keep=False)]):
+        sheet.note(f"names that differ only in case are kept apart: {', '.join(alike[:8])}.")
+
+
+def _finish_events(draft: Draft) -> None:
+    orphaned = (draft.series("event") == "succession") & draft.series("successor").isna()
+    draft.reject(orphaned, "successor", "is missing, and a succession needs one")
+
+
+def _finish_fx(draft: Draft) -> None:
+    same = draft.series("base").astype("str") == draft.series("quote").astype("str")
+    draft.reject(same & (draft.series("rate") != 1), "quote", "is also the base currency")
+
+
+def _finish_default_rates(draft: Draft) -> None:
+    draft.values["date"] = periods.period_ends(draft.values["date"], "annual")
+
+
+def _finish_series(draft: Draft) -> None:
+    column = draft.source("value", 0)
+    assert column is not None
+    for unit, signed in fields.signed_numbers(draft.sheet, column)[1].items():
+        draft.reject(signed & (draft.series("unit") != unit), "value", "is not in the row's unit")
+    if (decimal := (draft.series("unit") == "decimal").to_numpy()).any():
+        values, stated = draft.values["value"], draft.values["unit"]
+        draft.values["value"] = np.where(decimal, units.converted(values, "decimal", "percent"), values)
+        renamed = ["percent" if unit == "decimal" else unit for unit in stated.categories]
+        draft.values["unit"] = fields.categorical([*renamed, None], stated.codes)
+    periods.add_timing(draft)
+
+
+_FINISHES = {
+    "quotes": _finish_quotes,
+    "credit_events": _finish_events,
+    "fx_rates": _finish_fx,
+    "default_rates": _finish_default_rates,
+    "series": _finish_series,
+}

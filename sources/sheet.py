@@ -1,0 +1,211 @@
+"""A grid read under one of its rows as the header: the table that a layout sees."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..schemas.errors import InputError
+from ..schemas.ingest_settings import FileMapping
+from . import margins
+from .grid import Cells, Grid, Indices
+from .vocabulary import key
+
+DATE_HEADINGS = (
+    *("date", "dates", "observationdate", "asof", "asofdate", "businessdate", "cobdate", "valuationdate", "pricedate"),
+    *("quotedate", "timeperiod", "datum", "data", "fecha", "day", "month", "quarter", "period", "yyyymm", "year"),
+    *("yyyy", "datetime", "timestamp", "time"),
+)
+_MAX_FOOTER_ROWS = 30
+
+
+class NothingToRead(InputError):
+    """A sheet holds nothing that is understood. That refuses a file only if none of its other sheets is read."""
+
+
+@dataclass
+class Reading:
+    """What the sheets of one file share."""
+
+    mapping: FileMapping
+    grids: Sequence[Grid]
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, list[str]] = field(default_factory=dict)
+    position_ids: Counter[tuple[str, ...]] = field(default_factory=Counter)
+    """How often each made-up id has been given out."""
+    consulted: set[str] = field(default_factory=set)
+    """The labels of grids that were read as part of another."""
+
+    def record(self, topic: str, finding: str) -> None:
+        if finding not in self.facts.setdefault(topic, []):
+            self.facts[topic].append(finding)
+
+
+class Sheet:
+    """Making one is cheap, so that each row near the top can be tried as the header. Columns go by number."""
+
+    def __init__(self, grid: Grid, header: int, reading: Reading) -> None:
+        self.grid, self.header, self.reading = grid, header, reading
+        self.mapping = reading.mapping
+        self.headings = [" ".join(cell.split()) for cell in grid.top[header]]
+        renamed = {key(theirs): key(ours) for ours, theirs in self.mapping.columns.items()}
+        ours = set(renamed.values())
+        self.keys = [renamed.get(own, "" if own in ours else own) for own in map(key, self.headings)]
+        self.first_row = header + 1
+        """Where data may begin. A layout with more header rows moves it down before it reads a cell."""
+        self.used: set[int] = set()
+        self.date_columns: list[int] = []
+        """Further columns whose dates can show the order of day and month."""
+        self.decimal_mark: str | None = None
+        """None until a number is read, and empty while no number shows it."""
+        self._distinct: dict[int, tuple[Indices, list[str]]] = {}
+
+    @property
+    def stem(self) -> str:
+        return re.sub(r"\.\w{1,7}$", "", self.grid.file_name)
+
+    @property
+    def title(self) -> str:
+        """The text above the header."""
+        return " ".join(cell for row in self.grid.top[: self.header] for cell in row if cell)
+
+    def has(self, *names: str) -> bool:
+        return any(key(name) in self.keys for name in names)
+
+    def find(self, *names: str) -> int | None:
+        """The column under the first of these headings that is present."""
+        for name in names:
+            columns = [number for number, found in enumerate(self.keys) if found == key(name)]
+            if any(not self.cells(other).equals(self.cells(columns[0])) for other in columns[1:]):
+                raise self.refusal(f"two columns are headed {self.headings[columns[0]]}", "Remove or rename one.")
+            if columns:
+                return columns[0]
+        return None
+
+    def require(self, *names: str) -> int:
+        column = self.find(*names)
+        if column is None:
+            raise self.refusal(
+                f"line {self.grid.lines[self.header]} has no column {names[0]}",
+                f'Add it, or set columns = {{ {names[0]} = "its heading" }} for this file in spreadrisk.toml.',
+            )
+        return column
+
+    def field(self, column: int) -> str:
+        """A column's name in messages, unique within the sheet."""
+        heading = self.headings[column]
+        if not heading:
+            return f"column {column + 1}"
+        return heading if self._heading_counts[heading] == 1 else f"{heading} (column {column + 1})"
+
+    @cached_property
+    def _heading_counts(self) -> Counter[str]:
+        return Counter(self.headings)
+
+    @cached_property
+    def units(self) -> list[str]:
+        """The row of units below the header, if there is one."""
+        below = self.grid.top[self.header + 1 : self.header + 2]
+        return below[0] if below and margins.is_units_row(below[0]) else []
+
+    @cached_property
+    def rows(self) -> Indices:
+        """The grid's rows that hold data."""
+        grid = self.grid
+        keep = np.ones(len(grid), dtype=bool)
+        keep[margins.blank_rows(grid)] = False
+        start = max(self.first_row, self.header + 1 + bool(self.units))
+        aside = [row for row in range(start) if keep[row] and row != self.header]
+        repeats = margins.repeated_headers(grid, self.header)
+        keep[:start] = keep[repeats] = False
+        rows = np.flatnonzero(keep)
+        end = len(rows)
+        while end > max(1, len(rows) - _MAX_FOOTER_ROWS) and margins.is_footer(
+            grid.row(rows[end - 1]), grid.row(rows[0])
+        ):
+            end -= 1
+        for what, skipped in (("above the data", aside), ("repeating the header", repeats), ("footer", rows[end:])):
+            if len(skipped):
+                lines = listed([str(grid.lines[row]) for row in skipped])
+                text = " ".join(filter(None, grid.row(skipped[0])))[:60]
+                self.note(f"not read as data ({what}): line {lines}, beginning {text!r}.")
+        if end:
+            margins.check_last_row(grid, rows[:end], self.width)
+        return rows[:end]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def width(self) -> int:
+        return max((number + 1 for number, heading in enumerate(self.headings) if heading), default=0)
+
+    @cached_property
+    def ragged(self) -> Indices:
+        """Rows with more or fewer fields than the header, whose values may stand in the wrong columns."""
+        counts = self.grid.field_counts
+        if counts is None:
+            return np.empty(0, dtype=int)
+        odd = counts[self.rows] < self.width
+        for column in range(max(int(counts[self.header]), self.width), len(self.headings)):
+            odd |= np.asarray(pc.not_equal(self.cells(column), ""))
+        # A decimal comma pushes a blank last field beyond the header, where only the count shows it.
+        usual = np.bincount(counts[self.rows]).argmax() if len(self) else 0
+        return np.flatnonzero(odd | (counts[self.rows] > max(usual, counts[self.header], self.width)))
+
+    def cells(self, column: int) -> Cells:
+        cells, rows = self.grid.columns[column], self.rows
+        if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
+            return cells[rows[0] : rows[-1] + 1]
+        return cells.take(rows)
+
+    def distinct(self, column: int) -> tuple[Indices, list[str]]:
+        """A column's distinct texts, and each row's place among them."""
+        if column not in self._distinct:
+            encoded = pc.dictionary_encode(self.cells(column))
+            encoded = encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
+            self._distinct[column] = np.asarray(encoded.indices), encoded.dictionary.to_pylist()
+        return self._distinct[column]
+
+    def sample(self, column: int, size: int = 50) -> list[str]:
+        """Filled cells from all over a column."""
+        cells = self.cells(column)
+        if len(cells) > 100 * size:
+            cells = cells.take(np.linspace(0, len(cells) - 1, 100 * size, dtype=int))
+        filled = cells.filter(pc.not_equal(cells, ""))
+        texts: list[str] = filled.take(np.arange(0, len(filled), max(1, len(filled) // size))).to_pylist()
+        return texts
+
+    def is_empty(self, column: int) -> bool:
+        return not pc.any(pc.not_equal(self.cells(column), "")).as_py()
+
+    def line(self, row: int) -> int:
+        return int(self.grid.lines[self.rows[row]])
+
+    def where(self, column: int, text: str) -> str:
+        """The first cell of a column that holds `text`, as in "line 2: 03/04/2024"."""
+        return f"line {self.line(pc.index(self.cells(column), text).as_py())}: {text}"
+
+    def note(self, text: str) -> None:
+        self.reading.notes.append(f"{self.grid.label}: {text}")
+
+    def note_unused_columns(self) -> None:
+        unused = [n for n in range(len(self.headings)) if n not in self.used and not self.is_empty(n)]
+        if unused:
+            self.note(f"columns not read: {listed([self.field(column) for column in unused], 60)}.")
+
+    def refusal(self, problem: str, remedy: str) -> InputError:
+        return InputError(f"{self.grid.label}: {problem}. {remedy}")
+
+    def unsettled(self, problem: str, setting: str) -> InputError:
+        return self.refusal(problem, f"Set {setting} for this file in spreadrisk.toml.")
+
+
+def listed(items: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
