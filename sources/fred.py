@@ -88,4 +88,6 @@ def _save(body: bytes, path: Path) -> Path:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Check the folder and its free space.") from None
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Check the folder and its free space."
+        ) from None

@@ -1,14 +1,17 @@
 """The spacing of a series, and the day on which each of its values could first be known."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from .draft import Draft
 from .fields import categorical
-from .grid import Days
+from .grid import Days, Mask
 
 _MONTHS = {"monthly": 1, "quarterly": 3, "annual": 12}
 _SHORTEST_GAP_DAYS = {"annual": 360, "quarterly": 85, "monthly": 26, "weekly": 6}
+_HANDFUL = 2
 _LAST_OPENING_DAY = 4  # A period's first business day falls no later.
 
 
@@ -22,7 +25,7 @@ def spacing(days: Days) -> str | None:
     return frequency if len(distinct) > 2 or frequency == "daily" or opens_period(distinct).all() else None
 
 
-def opens_period(days: Days) -> "np.ndarray[tuple[int, ...], np.dtype[np.bool_]]":
+def opens_period(days: Days) -> Mask:
     return np.asarray(
         days.astype("datetime64[D]") - days.astype("datetime64[M]") < np.timedelta64(_LAST_OPENING_DAY, "D")
     )
@@ -40,7 +43,7 @@ def known_on(days: Days, frequency: str) -> Days:
     return np.where(opens_period(days), period_ends(days, frequency), days) if frequency in _MONTHS else days
 
 
-def add_timing(draft: Draft, usual: dict[str, str] | None = None) -> None:
+def add_timing(draft: Draft, usual: Mapping[str, str | None] | None = None) -> None:
     """Give a draft of series its frequency and known_on. `usual` has the frequencies that a source is known to use."""
     days = draft.values["date"].astype("datetime64[s]")
     known, codes, frequencies = days.copy(), np.zeros(len(draft), dtype=int), ["daily"]
@@ -49,7 +52,7 @@ def add_timing(draft: Draft, usual: dict[str, str] | None = None) -> None:
         given = next(iter(stated.iloc[rows].dropna()), None) or draft.sheet.mapping.frequency
         expected = (usual or {}).get(str(name))
         found = spacing(days[rows])
-        frequency = given or (expected if expected in _MONTHS and found != "daily" else found) or expected
+        frequency = given or _likelier(found, expected, len(rows))
         if (
             frequency is None
         ):  # Of the two mistakes, knowing a value too late is the one that cannot flatter a backtest.
@@ -61,3 +64,8 @@ def add_timing(draft: Draft, usual: dict[str, str] | None = None) -> None:
     given_days = draft.values.get("known_on")
     draft.values["known_on"] = known if given_days is None else np.where(np.isnat(given_days), known, given_days)
     draft.values["frequency"] = categorical(frequencies, codes)
+
+
+def _likelier(found: str | None, expected: str | None, count: int) -> str | None:
+    """The dates outweigh the source's habit, unless they are a handful."""
+    return found or expected if count > _HANDFUL else expected or found

@@ -17,7 +17,7 @@ from .draft import Draft
 from .formats import Contents
 from .grid import Grid
 from .inbox import is_offered
-from .recognition import LAYOUTS, recognise
+from .recognition import recognise
 from .screening import screen
 from .sheet import NothingToRead, Reading, listed
 from .vocabulary import key
@@ -95,8 +95,8 @@ def _drafts(grids: Sequence[Grid], reading: Reading, label: str) -> tuple[list[s
     unread: list[tuple[Grid, InputError]] = []
     for grid in grids:
         try:
-            name, sheet = recognise(grid, reading)
-            found = LAYOUTS[name].read(sheet) if len(sheet) else []
+            layout, sheet = recognise(grid, reading)
+            found = layout.reader.read(sheet) if sheet.has_rows else []
             if not any(map(len, found)):
                 raise NothingToRead(f"{grid.label}: has a header but no values. Export it again.")
         except NothingToRead as error:
@@ -105,7 +105,7 @@ def _drafts(grids: Sequence[Grid], reading: Reading, label: str) -> tuple[list[s
         sheet.note_unused_columns()
         for topic, finding in grid.facts.items():
             reading.record(topic, finding)
-        layouts[found[0].table.name if name == "native" else name] = None
+        layouts[found[0].table.name if layout.name == "native" else layout.name] = None
         drafts += [draft for draft in found if len(draft)]
     if not drafts:
         raise (

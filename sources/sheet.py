@@ -74,6 +74,11 @@ class Sheet:
         """The text above the header."""
         return " ".join(cell for row in self.grid.top[: self.header] for cell in row if cell)
 
+    @property
+    def has_rows(self) -> bool:
+        """Unlike `len`, this leaves open where the data begin."""
+        return len(self.grid) > len(self.grid.top) or any(map(any, self.grid.top[self.header + 1 :]))
+
     def has(self, *names: str) -> bool:
         return any(key(name) in self.keys for name in names)
 
@@ -141,8 +146,9 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.rows)
 
-    @property
+    @cached_property
     def width(self) -> int:
+        """How many fields a whole row has at least."""
         return max((number + 1 for number, heading in enumerate(self.headings) if heading), default=0)
 
     @cached_property

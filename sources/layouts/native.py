@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...schemas.inputs import INPUTS
+from ...schemas.inputs import ENTITIES, INPUTS, SERIES
 from ...schemas.table import Column, Table
-from .. import fields, periods, units, vocabulary
+from .. import catalogue, fields, periods, units, vocabulary
 from ..draft import Draft
 from ..fields import Field
 from ..sheet import DATE_HEADINGS, Sheet
@@ -32,7 +32,7 @@ SYNONYMS = {
 }
 _SIGNATURES = {
     "series": ("date", "name", "value", "unit"),
-    "quotes": ("date", "name", "spread_bp"),
+    "quotes": ("date", "name", "tenor", "spread_bp"),
     "credit_events": ("date", "name", "event"),
     "rates": ("date", "tenor", "rate_pct"),
     "fx_rates": ("date", "base", "quote", "rate"),
@@ -41,6 +41,12 @@ _SIGNATURES = {
     "transitions": ("from_rating", "to_rating", "probability_pct"),
     "entities": ("name", "kind"),
 }
+_FOREIGN = {  # Columns that show a header to be something else, although it has a table's signature.
+    "series": ("tenor",),
+    "rates": ("ticker", "entity", "spread_bp"),
+    "entities": ("value", "portfolio", "notional"),
+}
+_INFERRED = ("frequency", "known_on")
 _TERMS: dict[str, Callable[[str], str | None]] = {
     "portfolio": vocabulary.portfolio,
     "tenor": vocabulary.tenor,
@@ -73,50 +79,52 @@ def spellings(name: str) -> tuple[str, ...]:
     return (name, *SYNONYMS.get(name, ()))
 
 
-def table_of(sheet: Sheet) -> Table | None:
-    wanted = sheet.mapping.table
-    for name, signature in _SIGNATURES.items():
-        absent = [column for column in signature if not sheet.has(*spellings(column))]
-        if wanted in (None, name) and not absent and not (name == "entities" and sheet.has("value", "portfolio")):
-            return INPUTS[name]
-        given = [column for column in absent if column in _SETTINGS and getattr(sheet.mapping, column)]
-        if absent == given == ["unit"] or (wanted == name and absent == given and name != "series"):
-            return INPUTS[name] if wanted in (None, name) else None
-    if wanted == "entities" and sheet.has(*spellings("name")):
-        return INPUTS["entities"]
-    if (
-        wanted is None
-        and sheet.has("name")
-        and sheet.has("sector", "rating")
-        and {*sheet.keys} <= {"", *INPUTS["entities"].names}
-    ):
-        return INPUTS["entities"]
-    return None
-
-
 def matches(sheet: Sheet) -> bool:
-    return table_of(sheet) is not None
+    return _table(sheet) is not None
 
 
 def read(sheet: Sheet) -> list[Draft]:
-    table = table_of(sheet)
+    table = _table(sheet)
     assert table is not None
     draft = Draft(table, sheet)
     for column in table.columns:
         source = read_column(sheet, table, column)
-        if (
-            source is None
-            and not column.nullable
-            and column.default is None
-            and column.name not in ("frequency", "known_on")
-        ):
+        if source is None and not (column.nullable or column.default is not None or column.name in _INFERRED):
             if column.name in _SETTINGS:
                 raise sheet.unsettled(f"line {sheet.grid.lines[sheet.header]} has no column {column.name}", column.name)
             sheet.require(column.name)
         draft.put(**{column.name: source})
-    if finish := _FINISHES.get(table.name):
+    if len(draft) and (finish := _FINISHES.get(table.name)):
         finish(draft)
     return [draft]
+
+
+def near_miss(sheet: Sheet) -> str:
+    """A sentence on what the header lacks to be the nearest native layout, if any is near."""
+    lacking = {name: _absent(sheet, signature) for name, signature in _SIGNATURES.items()}
+    name = sheet.mapping.table or max(lacking, key=lambda name: len(_SIGNATURES[name]) - 2 * len(lacking[name]))
+    near = name in lacking and (sheet.mapping.table or len(_SIGNATURES[name]) - len(lacking[name]) > 1)
+    return f"As {name}, it lacks {', '.join(lacking[name])}. " if near and lacking[name] else ""
+
+
+def _absent(sheet: Sheet, signature: tuple[str, ...]) -> list[str]:
+    return [column for column in signature if not sheet.has(*spellings(column))]
+
+
+def _table(sheet: Sheet) -> Table | None:
+    for name, signature in _SIGNATURES.items():
+        absent = _absent(sheet, signature)
+        settled = all(column in _SETTINGS and getattr(sheet.mapping, column) for column in absent)
+        if sheet.mapping.table is None:
+            unit_set = absent == ["unit"] and settled and not sheet.mapping.tenor
+            quoted = name == "quotes" and (absent == ["tenor"] or (absent == ["name"] and settled))
+            fits = (not absent or unit_set or quoted) and not sheet.has(*_FOREIGN.get(name, ()))
+        else:
+            fits = sheet.mapping.table == name and (settled or absent == ["kind"])
+        if fits:
+            return INPUTS[name]
+    describes = sheet.has("name") and sheet.has("sector", "rating") and {*sheet.keys} <= {"", *ENTITIES.names}
+    return ENTITIES if describes and sheet.mapping.table is None else None
 
 
 def setting(sheet: Sheet, name: str, parse: Callable[[str], str | None] | None = None) -> str | None:
@@ -191,7 +199,13 @@ def _finish_series(draft: Draft) -> None:
         draft.values["value"] = np.where(decimal, units.converted(values, "decimal", "percent"), values)
         renamed = ["percent" if unit == "decimal" else unit for unit in stated.categories]
         draft.values["unit"] = fields.categorical([*renamed, None], stated.codes)
-    periods.add_timing(draft)
+    names = draft.values["name"]
+    known = [catalogue.fred_series(name) for name in names.categories]
+    for trait in ("kind", "rating"):
+        if trait not in draft.values:
+            traits = [getattr(series, trait) if series else SERIES.column(trait).default for series in (*known, None)]
+            draft.values[trait] = fields.categorical(traits, names.codes)
+    periods.add_timing(draft, {series.name: series.frequency for series in known if series})
 
 
 _FINISHES = {

@@ -1,0 +1,43 @@
+"""A row for each curve and a column for each tenor: CDS spreads, or risk-free rates if the mapping says so."""
+
+import re
+
+from ...schemas.inputs import QUOTES, RATES
+from .. import fields, units, vocabulary
+from ..draft import Draft
+from ..sheet import DATE_HEADINGS, NothingToRead, Sheet
+from .native import read_column
+
+_HEADING = re.compile(r"(?:(?:cds|spread|px)[ _]?)?(.+?)(?:[ _]?[(\[]?(?:bps?|%|pct)[)\]]?)?", re.IGNORECASE)
+
+
+def matches(sheet: Sheet) -> bool:
+    return sheet.has(*DATE_HEADINGS) and bool(_tenors(sheet)) and not sheet.has("tenor")
+
+
+def read(sheet: Sheet) -> list[Draft]:
+    table, value, unit = (
+        (RATES, "rate_pct", "percent") if sheet.mapping.table == "rates" else (QUOTES, "spread_bp", "bp")
+    )
+    tenors = _tenors(sheet)
+    others = {
+        column.name: read_column(sheet, table, column)
+        for column in table.columns
+        if column.name not in ("date", "tenor", value)
+    }
+    if table is QUOTES and others["name"] is None:
+        if not (sheet.mapping.table and sheet.grid.sheet_name):
+            raise NothingToRead(
+                f"{sheet.grid.label}: has a column for each tenor but names no entity. In spreadrisk.toml, set unit "
+                'for this file, and name if these are CDS spreads or table = "rates" if they are risk-free rates.'
+            )
+        others["name"] = sheet.grid.sheet_name
+    draft = Draft.melted(table, sheet, value, units.rates(sheet, list(tenors), unit))
+    draft.label("tenor", tenors)
+    return [draft.put(date=fields.days(sheet, sheet.require(*DATE_HEADINGS)), **others)]
+
+
+def _tenors(sheet: Sheet) -> dict[int, str]:
+    ours = {vocabulary.key(name): name for name in sheet.mapping.columns}
+    spelt = {n: _HEADING.fullmatch(ours.get(sheet.keys[n], heading)) for n, heading in enumerate(sheet.headings)}
+    return {column: tenor for column, match in spelt.items() if match and (tenor := vocabulary.as_tenor(match[1]))}

@@ -1,0 +1,133 @@
+"""Wide tables: dates down the side and a column for each name, tenor or series."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..schemas.inputs import QUOTES, SERIES
+from ..schemas.table import Table
+from . import dates, fields, periods, units
+from .draft import Draft
+from .fields import Field
+from .numbers import is_number
+from .sheet import DATE_HEADINGS, Sheet
+from .units import Convention
+from .vocabulary import is_missing
+
+_HEADER_BLOCK_ROWS = 12
+_MONTH_DAYS = 31
+_RECENT_SERIALS = range(20_000, 60_000)
+
+
+@dataclass(frozen=True)
+class Series:
+    """What a column of a single series holds."""
+
+    name: str
+    unit: str
+    """The unit in which it is stored."""
+    kind: str = "other"
+    rating: str | None = None
+    frequency: str | None = None
+    conventions: tuple[Convention, ...] = ()
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The CDS that a column quotes."""
+
+    name: str
+    tenor: str
+    currency: str | None = None
+    seniority: str | None = None
+    clause: str | None = None
+
+
+def date_columns(sheet: Sheet) -> list[int]:
+    """The columns that hold dates, judged from the first rows."""
+    found = []
+    for column, cells in enumerate(zip(*sheet.grid.top[sheet.header + 1 :], strict=True)):
+        filled = [cell for cell in cells if any(map(str.isdigit, cell))][: 2 * _HEADER_BLOCK_ROWS]
+        headed = sheet.keys[column] in DATE_HEADINGS or (column == 0 and not sheet.keys[column])
+        is_date = dates.is_date if headed else dates.is_spelt_date
+        if 2 * sum(map(is_date, filled)) > len(filled) or _count_days(filled):
+            found.append(column)
+    return found
+
+
+def _count_days(cells: Sequence[str]) -> bool:
+    """Whether bare numbers step like the serial numbers of dates."""
+    if len(cells) < 3 or not all(cell.isdecimal() and int(cell) in _RECENT_SERIALS for cell in cells):
+        return False
+    steps = [int(later) - int(earlier) for earlier, later in pairwise(cells)]
+    return all(0 < step <= _MONTH_DAYS for step in steps) or all(0 < -step <= _MONTH_DAYS for step in steps)
+
+
+def open_panel(sheet: Sheet, header_block: bool = False) -> list[int]:
+    """Find the dates, before any cell is read, and return the other columns.
+
+    With `header_block`, rows without a date right below the header belong to it, as a vendor's codes and fields do.
+    """
+    sheet.date_columns = date_columns(sheet) or [sheet.require(*DATE_HEADINGS)]
+    for row in sheet.grid.top[sheet.first_row :][: _HEADER_BLOCK_ROWS if header_block else 0]:
+        if any(cell[:1].isdigit() or dates.is_date(cell) for cell in (row[n] for n in sheet.date_columns)):
+            break
+        sheet.first_row += 1
+    return [column for column in range(len(sheet.headings)) if column not in sheet.date_columns]
+
+
+def holds_numbers(sheet: Sheet, column: int) -> bool:
+    """False for a column of text. A column without values is marked as read, there being nothing in it to lose."""
+    sample = [cell for cell in sheet.sample(column) if not is_missing(cell)]
+    if not sample:
+        sample = [cell for cell in sheet.distinct(column)[1] if not is_missing(cell)]
+    if not sample:
+        sheet.used.add(column)
+    return any(map(is_number, sample))
+
+
+def melt(table: Table, sheet: Sheet, name: str, values: Mapping[int, Field], *, by_period: bool = False) -> Draft:
+    """A dated row for each filled cell. Where series stand side by side, each takes the nearest dates to its left."""
+    first = sheet.date_columns[0]
+    own = {column: max((n for n in sheet.date_columns if n < column), default=first) for column in values}
+    if len(set(own.values())) == 1:
+        own = dict.fromkeys(values, _only_dates(sheet, min(values)))
+    days = {column: fields.days(sheet, column, periods=by_period) for column in set(own.values())}
+    draft = Draft.melted(table, sheet, name, values)
+    draft.put_each("date", {column: days[own[column]] for column in values})
+    return draft
+
+
+def _only_dates(sheet: Sheet, first_value: int) -> int:
+    """Of date columns that stand together, such as Date, Year and Maturity, the one with the plainest heading."""
+    before = [n for n in sheet.date_columns if n < first_value] or sheet.date_columns
+    together = [n for n in before if all(m in before for m in range(n, before[-1]))]
+    ranks = {n: DATE_HEADINGS.index(sheet.keys[n]) for n in together if sheet.keys[n] in DATE_HEADINGS}
+    return min(ranks, key=lambda n: ranks[n], default=together[-1])
+
+
+def quotes_draft(sheet: Sheet, curves: Mapping[int, Curve], conventions: Sequence[Convention] = ()) -> Draft:
+    draft = melt(QUOTES, sheet, "spread_bp", units.rates(sheet, list(curves), "bp", conventions))
+    unstated = {"currency": (sheet.mapping.currency or "").upper()}
+    for name in ("name", "tenor", "currency", "seniority", "clause"):
+        draft.label(name, {column: getattr(curve, name) or unstated.get(name, "") for column, curve in curves.items()})
+    return draft
+
+
+def series_values(sheet: Sheet, column: int, series: Series, *, main: bool = True) -> Field:
+    if series.unit in ("index", "years"):
+        sheet.reading.record("unit", series.unit)
+        return fields.amounts(sheet, column)
+    return units.rate(sheet, column, series.unit, series.conventions, main=main)
+
+
+def series_draft(sheet: Sheet, columns: Mapping[int, Series]) -> Draft:
+    values = {column: series_values(sheet, column, series) for column, series in columns.items()}
+    draft = melt(SERIES, sheet, "value", values, by_period=True)
+    for name in ("name", "unit", "kind", "rating"):
+        draft.label(name, {column: getattr(series, name) for column, series in columns.items()})
+    levels = draft.series("kind").isin(["equity", "total_return"]) & (draft.series("unit") == "index")
+    draft.reject(levels & (draft.series("value") <= 0), "value", "must be above 0")
+    written = next(filter(None, map(dates.period, sheet.sample(sheet.date_columns[0], 3))), (None, None))[1]
+    periods.add_timing(draft, {series.name: series.frequency or written for series in columns.values()})
+    return draft
