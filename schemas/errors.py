@@ -19,3 +19,7 @@ class BusyError(SpreadriskError):
 
 class PortfolioError(SpreadriskError):
     """One portfolio cannot be valued. The others go on."""
+
+
+class NothingToReportError(InputError):
+    """No results are stored for the report asked for."""

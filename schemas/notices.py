@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Severity = Literal["info", "warning", "error"]
+"""An error means that a named portfolio or series was not done: the run is partial."""
+
 
 @dataclass(frozen=True)
 class Notice:
     kind: str
-    severity: Literal["info", "warning", "error"]
+    severity: Severity
     message: str
     portfolio: str = ""
     name: str = ""

@@ -28,6 +28,8 @@ class ScheduleSettings(Section):
     """Trading days between a night and the date it runs for: 1 for a run in the morning after."""
     wait_minutes: float = Field(120.0, ge=0)
     """How long a night waits for the day's quotes before it reports them late and goes on."""
+    arrived_share: float = Field(0.5, gt=0, le=1)
+    """The quotes have arrived once they cover this share of the names of the day before."""
     poll_seconds: float = Field(60.0, gt=0)
     """How often it looks in the inbox meanwhile."""
     catch_up_days: int = Field(30, ge=0)

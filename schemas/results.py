@@ -156,7 +156,7 @@ PNL = Table(
         Column("hypothetical", "DOUBLE", "Holdings of `as_of` at spreads of `date`; null without data", nullable=True),
         Column("actual", "DOUBLE", "The firm's own P&L over the horizon, where loaded", nullable=True),
         Column("proxied_share", "DOUBLE", "Share of notional unquoted at either end", True, at_least=0, at_most=1),
-        Column("market_days", "BIGINT", "Trading days since the last market data before the horizon", at_least=1),
+        Column("market_days", "BIGINT", "Days of moves in the P&L: above the horizon after a gap", at_least=1),
         CURRENCY,
     ),
 )

@@ -67,7 +67,7 @@ class ModelSettings(Section):
     min_observed_share: Fraction = 0.5
     """A name is also proxied if its one-day returns in the window number less than this share of min_days."""
     min_day_coverage: float = Field(0.1, ge=0, le=1)
-    """A day is a historical scenario only if this share of the names quoted by then has a return."""
+    """A day is a historical scenario only if this share of the modelled names has a return."""
     ewma_decay: Fraction = 0.94
     """Daily decay of the `ewma` benchmark."""
 

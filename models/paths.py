@@ -1,0 +1,45 @@
+"""Paths of the AR-GARCH recursion, driven by whatever residuals a model draws."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from .filters import FilterState
+from .interface import Scenarios
+
+Singles = NDArray[np.float32]
+
+# A volatility of 1,000% a day. It only keeps a path finite: spreads reach the pricer's bounds long before.
+MAX_VARIANCE = 100.0
+
+
+def simulate_paths(
+    state: FilterState, draw: Callable[[], Singles], horizons: Sequence[int], paths: int
+) -> dict[int, Scenarios]:
+    """Cumulative log returns at each horizon. `draw` gives one day's standardised residuals, (factors, paths)."""
+    mean, variance = (np.repeat(start.astype(np.float32)[:, None], paths, 1) for start in (state.mean, state.variance))
+    total = np.zeros_like(mean)
+    parameters = state.parameters.astype(np.float32)
+    found = {}
+    for day in range(1, max(horizons, default=0) + 1):
+        advance(draw(), parameters, mean, variance, total)
+        if day in horizons:
+            found[day] = Scenarios(total.copy())
+    return found
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def advance(residuals: Singles, parameters: Singles, mean: Singles, variance: Singles, total: Singles) -> None:
+    """Move every path on by a day, in place: equations (7) to (9) of Cont and Kan (2011)."""
+    ceiling = np.float32(MAX_VARIANCE)
+    for i in range(residuals.shape[0]):
+        c, phi, omega, alpha, beta = parameters[i, :5]
+        z, m, v, x = residuals[i], mean[i], variance[i], total[i]
+        for s in range(z.size):
+            error = np.sqrt(v[s]) * z[s]
+            move = m[s] + error
+            x[s] += move
+            m[s] = c + phi * move
+            v[s] = min(omega + alpha * error * error + beta * v[s], ceiling)

@@ -1,0 +1,145 @@
+"""All the portfolios on one date, valued. A portfolio that cannot be valued fails by name, and the others go on."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..models.interface import Moves
+from ..models.window import Columns, Floats
+from ..schemas.errors import PortfolioError
+from ..schemas.notices import Notice
+from .cds_position import CdsValuer, Exposure, Holding
+from .history import Row
+from .market import Market
+from .money import Money
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """A desk, or a parent with the holdings of all its desks."""
+
+    name: str
+    currency: str
+    holdings: tuple[Holding, ...]
+    units: Floats
+    """For each holding, its signed notional in the portfolio's currency."""
+    rows: Columns
+    """For each holding, its row in the book's tables of changes."""
+
+    def position_losses(self, changes: Floats) -> Floats:
+        """(holdings, scenarios)."""
+        return -self.units[:, None] * changes[self.rows]
+
+    def losses(self, changes: Floats) -> Floats:
+        total = np.zeros(changes.shape[1])
+        for row, units in zip(self.rows, self.units, strict=True):
+            total -= units * changes[row]
+        return total
+
+
+class Book:
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.money = Money(market)
+        self.holdings: dict[str, list[Holding]] = {}
+        """By the desk that holds them."""
+        self.failures: dict[str, str] = {}
+        self.portfolios: list[Portfolio] = []
+        self._valuer = CdsValuer(market, self.money)
+        self._rows: dict[Exposure, int] = {}
+
+        positions: dict[str, list[Row]] = {row["portfolio"]: [] for row in market.history.position_sets}
+        standing = {(row["portfolio"], row["date"]) for row in market.history.position_sets}
+        for position in market.history.positions:
+            if (position["portfolio"], position["date"]) in standing:
+                positions[position["portfolio"]].append(position)
+        for desk, held in sorted(positions.items()):
+            try:
+                self.holdings[desk] = self._value(desk, held)
+            except PortfolioError as error:
+                self.failures[desk] = str(error)
+        for name in sorted({parent for desk in positions for parent in lineage(desk)}):
+            try:
+                self.portfolios.append(
+                    self._combine(name, [desk for desk in sorted(positions) if name in lineage(desk)])
+                )
+            except PortfolioError as error:
+                self.failures.setdefault(name, str(error))
+
+    @cached_property
+    def exposures(self) -> list[Exposure]:
+        return list(self._rows)
+
+    @property
+    def notices(self) -> list[Notice]:
+        failed = [
+            Notice("portfolio_failed", "error", f"{name} cannot be valued: {reason}", name)
+            for name, reason in self.failures.items()
+        ]
+        return [*failed, *self._valuer.notices, *self.money.notices]
+
+    def changes(self, moves_of: Callable[[Exposure], Moves], scenarios: int) -> Floats:
+        """Each exposure's change of value by full revaluation: (exposures + 1, scenarios).
+
+        `moves_of` gives an exposure's changes in log spread. The last row is zero, for holdings that have ended.
+        """
+        table = np.zeros((len(self.exposures) + 1, scenarios))
+        for row, exposure in enumerate(self.exposures):
+            table[row] = exposure.contract.changes(moves_of(exposure))
+        return table
+
+    def _value(self, desk: str, positions: list[Row]) -> list[Holding]:
+        for held in self.market.history.position_sets:
+            if held["portfolio"] == desk and held["problem"]:
+                raise PortfolioError(
+                    f"a position is in quarantine ({held['problem']}) Correct it and load the file again."
+                )
+        if len({position["position_id"] for position in positions}) < len(positions):
+            positions = list(_distinct(positions))
+        holdings, faults = [], []
+        for position in positions:
+            try:
+                holdings.append(self._holding(position))
+            except PortfolioError as error:
+                faults.append((position["name"] or position["position_id"], str(error)))
+        if faults:
+            others = sorted({name for name, _ in faults} - {faults[0][0]})
+            raise PortfolioError(faults[0][1] + (f" Also failing: {', '.join(others)}." if others else ""))
+        return holdings
+
+    def _holding(self, position: Row) -> Holding:
+        if position["instrument"] != "cds":
+            raise PortfolioError(
+                f"{position['position_id']} is a bond, and only CDS are valued. Keep bonds in a portfolio of their own."
+            )
+        return self._valuer.holding(position)
+
+    def _combine(self, name: str, desks: list[str]) -> Portfolio:
+        if failed := [desk for desk in desks if desk not in self.holdings]:
+            raise PortfolioError(f"it includes {', '.join(failed)}, which cannot be.")
+        holdings = tuple(holding for desk in desks for holding in self.holdings[desk])
+        currencies = {holding.position["currency"] for holding in holdings}
+        currency = next(iter(currencies)) if len(currencies) == 1 else self.market.settings.market.currency
+        fx = {own: self.money.fx(own, currency) for own in sorted(currencies)}
+        units = [holding.protection * fx[holding.position["currency"]] for holding in holdings]
+        rows = [
+            -1 if holding.exposure is None else self._rows.setdefault(holding.exposure, len(self._rows))
+            for holding in holdings
+        ]
+        return Portfolio(name, currency, holdings, np.array(units), np.array(rows, dtype=np.intp))
+
+
+def lineage(desk: str) -> list[str]:
+    """A portfolio and its parents: firm, firm/credit, firm/credit/flow."""
+    parts = desk.split("/")
+    return [name for depth in range(1, len(parts) + 1) if (name := "/".join(parts[:depth]))]
+
+
+def _distinct(positions: list[Row]) -> Iterator[Row]:
+    """An undated and a dated position can share an id. Both are held, so the dated one is told apart."""
+    undated = {position["position_id"] for position in positions if position["date"] is None}
+    for position in positions:
+        clash = position["date"] is not None and position["position_id"] in undated
+        yield position | {"position_id": f"{position['position_id']} (dated)"} if clash else position

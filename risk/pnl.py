@@ -1,0 +1,99 @@
+"""Hypothetical P&L: the holdings of one date, revalued at the spreads of a later one.
+
+The valuation date, interest rates and exchange rates stay those of the first date, as they do in the forecast.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..schemas.errors import PortfolioError
+from ..schemas.notices import Notice
+from .book import Book, Portfolio, lineage
+from .cds_position import Exposure, Holding, current_name, defaults_of, find_curve
+from .history import Row
+from .market import Market
+from .panel import Days
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one unit of protection."""
+
+    change: float
+    observed: bool
+    defaulted: bool = False
+
+
+class Realisation:
+    """A book's outcomes by the date of a later market."""
+
+    def __init__(self, book: Book, later: Market) -> None:
+        self._book, self._later = book, later
+        self._outcomes: dict[tuple[Exposure, str], Outcome] = {}
+        self.notices: list[Notice] = []
+
+    def hypothetical(self, portfolio: Portfolio) -> tuple[float, float] | None:
+        """The P&L and its proxied share. None on a day without market data, unless a default has to be booked."""
+        outcomes = [self.outcome(holding) for holding in portfolio.holdings]
+        if not self._later.has_data and not any(outcome.defaulted for outcome in outcomes):
+            return None
+        size = np.abs(portfolio.units) * (portfolio.rows >= 0)
+        proxied = size * [not outcome.observed for outcome in outcomes]
+        pnl = float(np.sum(portfolio.units * [outcome.change for outcome in outcomes]))
+        return pnl, float(proxied.sum() / size.sum()) if size.any() else 0.0
+
+    def actual(self, portfolio: Portfolio, days: Days) -> float | None:
+        """The firm's own P&L over the trading `days`, if each has one: the portfolio's, else the sum of its desks'."""
+        first, last = self._book.market.as_of, self._later.as_of
+        desks = [desk for desk in self._book.holdings if portfolio.name in lineage(desk)]
+        for names in ([portfolio.name], desks):
+            rows = [
+                row
+                for row in self._later.history.actual_pnl
+                if first < row["date"] <= last and row["portfolio"] in names
+            ]
+            if {(row["portfolio"], row["date"]) for row in rows} >= {
+                (name, day) for name in names for day in days.tolist()
+            }:
+                return self._in_currency(rows, portfolio)
+        return None
+
+    def outcome(self, holding: Holding) -> Outcome:
+        if holding.exposure is None:
+            return Outcome(0.0, observed=True)
+        key = holding.exposure, holding.name
+        if key not in self._outcomes:
+            self._outcomes[key] = self._outcome(holding, holding.exposure)
+        return self._outcomes[key]
+
+    def _outcome(self, holding: Holding, exposure: Exposure) -> Outcome:
+        start, later = self._book.market, self._later
+        name = current_name(later, holding.position["name"])
+        for event in defaults_of(later, name):
+            if start.as_of < event["date"] <= holding.maturity:
+                recovery = exposure.recovery if event["recovery"] is None else event["recovery"]
+                source = "its curve's assumed" if event["recovery"] is None else "a"
+                message = f"{name} defaulted on {event['date']}, and settles at {source} recovery of {recovery:.1%}."
+                self.notices.append(Notice("default", "warning", message, name=name))
+                return Outcome(exposure.contract.jump_to_default(recovery), observed=True, defaulted=True)
+        # A position stays on its curve: a switch from a proxy to a first quote of its own is not a market move.
+        curve = exposure.curve if name == holding.name else find_curve(later, name, holding.position)
+        if curve not in later.panel.curves:
+            return Outcome(0.0, observed=False)
+        factors = later.panel.curves[curve] if curve == exposure.curve else later.live_factors(curve)
+        spreads_bp = np.interp(start.years[exposure.factors], later.years[factors], later.marks_bp[factors])
+        change = exposure.contract.exact_changes(np.log(spreads_bp / exposure.spreads_bp)[:, None])
+        return Outcome(float(change[0]), observed=holding.status == "quoted" and not later.days_unquoted(curve))
+
+    def _in_currency(self, rows: list[Row], portfolio: Portfolio) -> float | None:
+        own = {other.name: other.currency for other in self._book.portfolios}
+        try:
+            fx = self._book.money.fx
+            return float(
+                sum(row["pnl"] * fx(row["currency"] or own[row["portfolio"]], portfolio.currency) for row in rows)
+            )
+        except PortfolioError:
+            message = f"The actual P&L of {portfolio.name} is not in {portfolio.currency}, and no FX rate is loaded."
+            self.notices.append(Notice("actual_pnl_unused", "warning", message, portfolio.name))
+            return None

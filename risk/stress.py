@@ -1,0 +1,78 @@
+"""Stress scenarios, each by full revaluation."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..models.window import Floats
+from .book import Book, Portfolio
+from .cds_position import Exposure
+
+
+class StressLoss(NamedTuple):
+    portfolio: str
+    scenario: str
+    loss: float
+    description: str
+    currency: str
+
+
+def stress_losses(book: Book) -> Iterator[StressLoss]:
+    yield from _shifts(book)
+    yield from _worst_period(book)
+    for portfolio in book.portfolios:
+        yield from _largest_default(book, portfolio)
+
+
+def _shifts(book: Book) -> Iterator[StressLoss]:
+    settings = book.market.settings.stress
+    shifts_bp, changes_pct = (list(dict.fromkeys(given)) for given in (settings.parallel_bp, settings.proportional_pct))
+    scenarios = [(f"parallel_{bp:+g}bp", f"Every spread {_way(bp)} by {abs(bp):g} bp") for bp in shifts_bp]
+    scenarios += [(f"proportional_{pct:+g}pct", f"Every spread {_way(pct)} by {abs(pct):g}%") for pct in changes_pct]
+
+    def moves(exposure: Exposure) -> Floats:
+        start = exposure.spreads_bp[:, None]
+        shifted = np.maximum(start + shifts_bp, np.minimum(start, settings.floor_bp))
+        return np.asarray(np.log(np.hstack([shifted, start * (1 + np.array(changes_pct) / 100)]) / start))
+
+    changes = book.changes(moves, len(scenarios))
+    for portfolio in book.portfolios:
+        for (scenario, description), loss in zip(scenarios, portfolio.losses(changes), strict=True):
+            yield StressLoss(portfolio.name, scenario, float(loss), description, portfolio.currency)
+
+
+def _worst_period(book: Book) -> Iterator[StressLoss]:
+    """Replay every past period that starts and ends on days with market data, as proportional moves."""
+    market, days = book.market, book.market.settings.stress.historical_days
+    open_days = market.panel.market_days
+    starts = np.flatnonzero(open_days[:-days] & open_days[days:])
+    if not starts.size or not book.exposures:
+        return
+    held = np.unique(np.concatenate([exposure.factors for exposure in book.exposures]))
+    levels = market.replayed_levels(held)
+    moves = np.ascontiguousarray((levels[starts + days] - levels[starts]).T)
+    changes = book.changes(lambda exposure: moves[held.searchsorted(exposure.factors)], starts.size)
+    for portfolio in book.portfolios:
+        losses = portfolio.losses(changes)
+        start = int(starts[losses.argmax()])
+        description = f"Worst {days} days in history: {market.panel.day(start)} to {market.panel.day(start + days)}"
+        yield StressLoss(portfolio.name, f"worst_{days}_days", float(losses.max()), description, portfolio.currency)
+
+
+def _largest_default(book: Book, portfolio: Portfolio) -> Iterator[StressLoss]:
+    """The single name whose default loses most, net over its positions. If none loses, the one that gains most."""
+    losses: dict[str, float] = {}
+    for holding, units in zip(portfolio.holdings, portfolio.units, strict=True):
+        if (exposure := holding.exposure) and not book.market.is_index(holding.name):
+            jump = exposure.contract.jump_to_default(exposure.recovery)
+            losses[holding.name] = losses.get(holding.name, 0.0) - units * jump
+    if losses:
+        sign = 1 if max(losses.values()) > 0 else -1
+        name = max(sorted(losses), key=lambda name: round(sign * losses[name], 2))
+        description = f"Default of the largest name, {name}"
+        yield StressLoss(portfolio.name, "largest_name_default", losses[name], description, portfolio.currency)
+
+
+def _way(change: float) -> str:
+    return "widens" if change >= 0 else "tightens"
