@@ -34,6 +34,10 @@ class Warehouse:
     def of(cls, workspace: Workspace) -> Self:
         return cls(workspace.warehouse, workspace.settings.storage.lock_wait_seconds)
 
+    @property
+    def log(self) -> Path:
+        return self.path.with_name(f"{self.path.name}.wal")
+
     @contextmanager
     def reading(self, *, sandboxed: bool = False) -> Iterator[Connection]:
         """A read-only connection. A sandboxed one, for users' SQL, can touch no other file either."""
@@ -46,6 +50,12 @@ class Warehouse:
         self._ready().close()
         with self._transaction() as connection:
             yield connection
+
+    def checkpoint(self) -> None:
+        """Fold the write-ahead log into the file, and remove it."""
+        self._ready().close()
+        with self._connect(read_only=False) as connection:
+            connection.execute("CHECKPOINT")
 
     def _ready(self, sandboxed: bool = False) -> Connection:
         """Open read-only, after creating or migrating the file if need be. A file to refuse is never written."""

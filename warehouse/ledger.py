@@ -90,7 +90,9 @@ def withdraw(connection: Connection, withdrawn_id: int, reason: str) -> None:
     if not found or found[0]["status"] != "loaded" or found[0]["file"] in ("(withdrawal)", "(aliases)"):
         raise InputError(f"Load {withdrawn_id} is not one that can be withdrawn. `spreadrisk status` lists the loads.")
     load_id = next_load_id(connection)
-    touched = records(connection, "SELECT target, changed_from FROM store.load_tables WHERE load_id = ?", [withdrawn_id])
+    touched = records(
+        connection, "SELECT target, changed_from FROM store.load_tables WHERE load_id = ?", [withdrawn_id]
+    )
     changes = {row["target"]: _correction(row["changed_from"]) for row in touched}
     insert(connection, "withdrawals", load_id=load_id, withdrawn_load_id=withdrawn_id, reason=reason)
     record_load(connection, load_id, Origin("(withdrawal)"), "withdrawal", changes, f"Load {withdrawn_id}: {reason}")

@@ -26,7 +26,8 @@ class Stored:
         return sum(asdict(change)[count] for change in self.changes.values())
 
 
-def store_file(connection: Connection, origin: Origin, parsed: ParsedFile) -> Stored:
+def store_file(connection: Connection, origin: Origin, parsed: ParsedFile, *, fill_only: bool = False) -> Stored:
+    """With `fill_only`, a row whose key is stored already counts as a duplicate, whatever its values."""
     load_id = next_load_id(connection)
     quarantine = validated(QUARANTINE, parsed.quarantine)[QUARANTINE.names]
     changes, notes = {}, list(parsed.notes)
@@ -34,9 +35,9 @@ def store_file(connection: Connection, origin: Origin, parsed: ParsedFile) -> St
         table, rejected = INPUTS[name], quarantine[quarantine["target"] == name]
         rows = rows[[*table.names, "line"]]
         if table is POSITIONS:
-            change = _store_position_sets(connection, load_id, origin.file, rows, rejected, notes)
+            change = _store_position_sets(connection, load_id, origin.file, rows, rejected, notes, fill_only)
         else:
-            change = _store_rows(connection, load_id, table, rows)
+            change = _store_rows(connection, load_id, table, rows, fill_only)
         change.rows_quarantined = len(rejected)
         change.duplicates = len(rows) - change.rows_stored + parsed.duplicates.get(name, 0)
         changes[name] = change
@@ -47,7 +48,7 @@ def store_file(connection: Connection, origin: Origin, parsed: ParsedFile) -> St
     return Stored(load_id, changes, notes)
 
 
-def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.DataFrame) -> Change:
+def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.DataFrame, fill_only: bool) -> Change:
     if rows.empty:
         return Change()
     dated = "date" in table.names and not table.column("date").nullable
@@ -59,7 +60,8 @@ def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.Dat
         fresh = f"SELECT {typed}, line, {load_id} AS load_id FROM {source}"
         if overlaps:
             latest = f"{earlier} QUALIFY load_id = max(load_id) OVER (PARTITION BY {', '.join(table.key)})"
-            fresh = f"SELECT n.* FROM ({fresh}) n ANTI JOIN ({latest}) o ON {_same('n', 'o', table.names)}"
+            same = _same("n", "o", table.key if fill_only else table.names)
+            fresh = f"SELECT n.* FROM ({fresh}) n ANTI JOIN ({latest}) o ON {same}"
         stored = scalar(connection, f"INSERT INTO store.{table.name} BY NAME {fresh}")
     day = "known_on" if "known_on" in table.names else "date" if "date" in table.names else "NULL::DATE"
     first = f"min(coalesce({day}, DATE '{ALWAYS}'))"
@@ -77,7 +79,13 @@ def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.Dat
 
 
 def _store_position_sets(
-    connection: Connection, load_id: int, file: str, rows: pd.DataFrame, rejected: pd.DataFrame, notes: list[str]
+    connection: Connection,
+    load_id: int,
+    file: str,
+    rows: pd.DataFrame,
+    rejected: pd.DataFrame,
+    notes: list[str],
+    fill_only: bool,
 ) -> Change:
     """Store each set of holdings that differs from the current one. A quarantined row marks its set as broken."""
     query = f"SELECT s.*, l.file FROM ({views.position_sets()}) s JOIN store.loads l USING (load_id)"
@@ -94,10 +102,12 @@ def _store_position_sets(
         hashes = sorted(pd.util.hash_pandas_object(holdings[POSITIONS.names], index=False))
         digest = hashlib.sha256(repr((hashes, problem)).encode()).hexdigest()
         before = current.get(key)
-        if before and before["digest"] == digest:
+        if before and (fill_only or before["digest"] == digest):
             continue
         portfolio, day = key
-        insert(connection, "position_sets", load_id=load_id, portfolio=portfolio, date=day, digest=digest, problem=problem)
+        insert(
+            connection, "position_sets", load_id=load_id, portfolio=portfolio, date=day, digest=digest, problem=problem
+        )
         fresh.append(holdings)
         change.rows_stored += len(holdings)
         change.changed_from = min(day or ALWAYS, change.changed_from or date.max)

@@ -31,7 +31,8 @@ def quote_rows(connection: Connection, upto: int, first: date, last: date) -> Qu
     key = ", ".join(inputs.QUOTES.key[1:])
     span = f"date BETWEEN '{first}' AND '{last}'"
     connection.execute(
-        f"""CREATE OR REPLACE TEMP TABLE factors AS SELECT *, (row_number() OVER (ORDER BY {key}) - 1)::INTEGER AS factor
+        f"""CREATE OR REPLACE TEMP TABLE factors AS
+            SELECT *, (row_number() OVER (ORDER BY {key}) - 1)::INTEGER AS factor
             FROM (SELECT DISTINCT {key} FROM ({views.input_versions(inputs.QUOTES, upto)}) WHERE {span})"""
     )
     columns = connection.execute(
@@ -59,11 +60,12 @@ def input_rows(
 def rows_in_effect(
     connection: Connection, table: Table, upto: int, first: date, last: date, by: Sequence[str]
 ) -> list[dict[str, Any]]:
-    """The rows in effect on some day from `first` to `last`, where each date's rows supersede earlier ones `by` group."""
+    """The rows in effect from `first` to `last`, where each date's rows supersede earlier ones of their group."""
     group = ", ".join(by)
     source = views.input_versions(table, upto)
     since = connection.execute(
-        f"SELECT min(latest) FROM (SELECT max(date) AS latest FROM ({source}) WHERE date <= ? GROUP BY {group})", [first]
+        f"SELECT min(latest) FROM (SELECT max(date) AS latest FROM ({source}) WHERE date <= ? GROUP BY {group})",
+        [first],
     ).fetchall()[0][0]
     query = f"""
         SELECT {", ".join(table.names)} FROM ({views.current_input(table, upto)})
@@ -118,13 +120,30 @@ def step_rows(connection: Connection, table: Table, run_id: int, stage: str, day
     return frame(connection, query, [run_id, stage, list(days)])
 
 
-def outcomes(connection: Connection, upto: int, horizon_days: int, first: date, last: date) -> tuple[pd.DataFrame, ...]:
-    """One horizon's forecasts and P&L from `first` to `last`, with only the columns that a backtest needs."""
-    span = "WHERE horizon_days = ? AND as_of BETWEEN ? AND ?"
-    return tuple(
-        frame(connection, f"SELECT {columns} FROM ({views.current_result(table, upto)}) {span}", [horizon_days, first, last])
-        for table, columns in (
-            (results.FORECASTS, "as_of, portfolio, model, level, var, currency"),
-            (results.PNL, "as_of, portfolio, date, hypothetical, actual, currency"),
-        )
+def outcomes(
+    connection: Connection, upto: int, horizon_days: int, first: date, last: date
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """One horizon's VaR and P&L from `first` to `last`: a row for each series, with arrays of `days` and of values.
+
+    A series of VaR also has `since`, the date of its first forecast, which may be before `first`.
+    """
+    inside = "FILTER (as_of >= $first)"
+    days = f"list(as_of - DATE '1970-01-01' ORDER BY as_of) {inside} AS days"
+    chosen = "WHERE horizon_days = $horizon AND as_of <= $last"
+    parameters = {"horizon": horizon_days, "first": first, "last": last}
+
+    def series(table: Table, keys: str, amounts: Sequence[str]) -> list[dict[str, Any]]:
+        lists = ", ".join(f"list(coalesce({name}, 'NaN') ORDER BY as_of) {inside} AS {name}" for name in amounts)
+        query = f"""SELECT {keys}, min(as_of) AS since, {days}, {lists}
+                    FROM ({views.current_result(table, upto)}) {chosen} GROUP BY {keys}"""
+        return [
+            row
+            | {name: np.array(row[name] or [], dtype=np.float64) for name in amounts}
+            | {"days": np.array(row["days"] or [], dtype=np.int64).astype("datetime64[D]")}
+            for row in records(connection, query, parameters)
+        ]
+
+    return (
+        series(results.FORECASTS, "portfolio, model, level", ["var"]),
+        series(results.PNL, "portfolio", ["hypothetical", "actual"]),
     )

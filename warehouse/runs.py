@@ -102,3 +102,8 @@ def write_steps(
     append(connection, "steps", done, run_id=run_id, stage=stage)
     for name, rows in tables.items():
         append(connection, name, rows.drop(columns="stage", errors="ignore"), run_id=run_id, stage=stage)
+
+
+def record_report(connection: Connection, run_id: int, file: str, kind: str, as_of: date, sha256: str) -> None:
+    if not scalar(connection, "SELECT 1 FROM store.reports WHERE run_id = ? AND file = ?", [run_id, file]):
+        insert(connection, "reports", run_id=run_id, file=file, kind=kind, as_of=as_of, sha256=sha256)

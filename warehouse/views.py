@@ -65,7 +65,8 @@ def latest_input(table: Table, upto: int = LATEST) -> str:
             ON s.load_id = p.load_id AND s.portfolio = p.portfolio AND s.date IS NOT DISTINCT FROM p.date
         """
     order = "load_id DESC, source_name" if table.name in ALIASED else "load_id DESC"
-    return f"SELECT * FROM ({versions}) QUALIFY row_number() OVER (PARTITION BY {', '.join(table.key)} ORDER BY {order}) = 1"
+    key = ", ".join(table.key)
+    return f"SELECT * FROM ({versions}) QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY {order}) = 1"
 
 
 def current_input(table: Table, upto: int = LATEST) -> str:

@@ -1,0 +1,141 @@
+"""The nightly and backfill flows. Both take the same stages in the same order, and so give the same numbers."""
+
+import logging
+import time
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from prefect import flow
+
+from ..schemas.errors import InputError
+from ..schemas.workspace import Workspace
+from ..tasks import pipeline
+from ..tasks.alerts import Alert, risk_alerts, send_alerts
+from ..tasks.awaiting import Night, plan_night
+from ..tasks.finishing import finish_run, publish_snapshot
+from ..tasks.planning import outdated_span
+from ..tasks.run_lock import exclusive
+from ..tasks.running import latest_data_date, open_run
+from ..tasks.stages import ALL, chosen_stages
+from ..tasks.summary import Summary
+from .session import load_inbox, session, show_summaries
+
+log = logging.getLogger(__name__)
+
+
+@flow(name="nightly", persist_result=False)
+def nightly(
+    workspace: Path, as_of: date | None = None, only: list[str] | None = None, scheduled: bool = False
+) -> list[Summary]:
+    """Load the inbox and run one date: `as_of`, or else the latest with quotes.
+
+    A `scheduled` night without `as_of` waits for the day's quotes, and first catches up the nights that were missed.
+    """
+    with session(workspace, "nightly") as opened:
+        if scheduled and as_of is None:
+            summaries = _scheduled_night(opened)
+        else:
+            stages = chosen_stages(only)
+            with exclusive(opened, "a nightly run"):
+                refused = load_inbox(opened) if "ingest" in stages else []
+                latest = _latest_date(opened, refused)
+                summaries = [_run(opened, "nightly", as_of or latest, as_of or latest, stages, refused)]
+                publish_snapshot(opened)
+        show_summaries(summaries)
+        return summaries
+
+
+@flow(name="backfill", persist_result=False)
+def backfill(
+    workspace: Path,
+    date_from: date | None = None,
+    date_to: date | None = None,
+    only: list[str] | None = None,
+    restate: bool = False,
+) -> list[Summary]:
+    """Load the inbox and run every date of a range that is not up to date.
+
+    Dates outdated by a correction keep their figures unless `restate` is set; its range defaults to all outdated dates.
+    """
+    with session(workspace, "backfill") as opened, exclusive(opened, "a backfill"):
+        stages = chosen_stages(only)
+        refused = load_inbox(opened) if "ingest" in stages else []
+        _latest_date(opened, refused)
+        if restate and (outdated := outdated_span(opened)):
+            date_from, date_to = date_from or outdated[0], date_to or outdated[1]
+        if date_from and date_to and date_from <= date_to:
+            summary = _run(opened, "backfill", date_from, date_to, stages, refused, restate=restate)
+            publish_snapshot(opened)
+        elif restate:
+            summary = Summary(None, None, None, problems=tuple(refused), remarks=("Nothing needs restating.",))
+        else:
+            raise InputError("A backfill needs a first date and a last date, in that order.")
+        show_summaries([summary])
+        return [summary]
+
+
+@flow(name="report", persist_result=False)
+def report(
+    workspace: Path, kind: str = "backtest", as_of: date | None = None, formats: list[str] | None = None
+) -> list[Path]:
+    """Write a report from stored results."""
+    with session(workspace, "report") as opened:
+        written = pipeline.as_stage(pipeline.single_report, "report", opened)(opened, kind, as_of, formats or ["html"])
+        show_summaries([Summary(None, None, None, remarks=tuple(f"Report: {path}" for path in written))])
+        return written
+
+
+def _run(
+    workspace: Workspace,
+    flow: str,
+    first: date,
+    last: date,
+    stages: Sequence[str],
+    problems: Sequence[str],
+    *,
+    restate: bool = True,
+) -> Summary:
+    with open_run(workspace, flow, first, last, stages, restate=restate) as run:
+        for stage in run.days:
+            pipeline.as_stage(pipeline.compute, stage, workspace)(run, stage)
+        reports = pipeline.as_stage(pipeline.report, "report", workspace)(run) if "report" in stages else []
+        if flow == "nightly":
+            send_alerts(workspace, risk_alerts(workspace, run.id, last))
+        return finish_run(run, problems, reports)
+
+
+def _scheduled_night(workspace: Workspace) -> list[Summary]:
+    """The workspace is let go between looks at the inbox, so that waiting blocks nobody."""
+    schedule, started = workspace.settings.schedule, datetime.now(UTC)
+    deadline = time.monotonic() + 60 * schedule.wait_minutes
+    while True:
+        with exclusive(workspace, "a scheduled night"):
+            refused = load_inbox(workspace)
+            _latest_date(workspace, refused)
+            night = plan_night(workspace, started)
+            if not night.worth_waiting or time.monotonic() >= deadline:
+                return _catch_up(workspace, night, refused)
+        log.info("%s Waiting.", night.late)
+        time.sleep(max(min(schedule.poll_seconds, deadline - time.monotonic()), 0))
+
+
+def _catch_up(workspace: Workspace, night: Night, refused: list[str]) -> list[Summary]:
+    problems = [*refused, night.late] if night.late else refused
+    if night.late:
+        send_alerts(workspace, [Alert(f"late_data:{night.due}", None, "late_data", night.due, "quotes", night.late)])
+    if not night.days:
+        return [Summary(None, None, None, problems=tuple(problems), remarks=("No new date to run.",))]
+    summaries = [
+        _run(workspace, "nightly", day, day, ALL, problems if day == night.days[-1] else []) for day in night.days
+    ]
+    publish_snapshot(workspace)
+    return summaries
+
+
+def _latest_date(workspace: Workspace, refused: list[str]) -> date:
+    """With no data at all, the refused files are what the user needs to hear about."""
+    try:
+        return latest_data_date(workspace)
+    except InputError as error:
+        raise InputError("\n".join([*refused, str(error)])) from None

@@ -1,0 +1,109 @@
+"""The top of the backtest report: what a head of risk needs in the first minute."""
+
+import pandas as pd
+
+from .backtest_data import BacktestData, model_name
+from .document import TONES, Block, Callout, Field, Section, counted, listed, table_of
+
+_ZONES = ("red", "amber", "not enough data", "green")
+_SUMMED_UP = {
+    "proxied_name": "Too little history, so modelled on peers",
+    "stale_quote": "Not quoted lately, so moved with a proxy",
+    "proxy_curve": "Valued on another curve",
+    "fit_fallback": "The fit failed, so fixed parameters are used",
+    "curve_repaired": "Impossible curve, repaired",
+}
+
+
+def verdict_section(data: BacktestData) -> Section:
+    summary = _summary(data)
+    today = data.notices[data.notices["last"] == pd.Timestamp(data.as_of)]
+    failures = today.loc[today["severity"] == "error", "message"].unique().tolist()
+    blocks: list[Block] = []
+    if failures:
+        blocks.append(Callout("bad", "Not everything could be computed", failures))
+    if len(summary):
+        blocks += [_verdict(data, summary), _table(data, summary)]
+    if cautions := [*data.cautions, *_cautions(today)]:
+        blocks.append(Callout("caution", "Read with these in mind", cautions))
+    return Section("Verdict", blocks)
+
+
+def _summary(data: BacktestData) -> pd.DataFrame:
+    """A row for each portfolio. Of actual and hypothetical P&L, the one with more exceptions counts (MAR32.5)."""
+    tests = data.headline_rows(data.backtests).sort_values("basis", ascending=False)
+    tests = tests.sort_values("exceptions", ascending=False, kind="stable")
+    counts, seen = (
+        tests[tests["test"] == test].drop_duplicates("portfolio").set_index("portfolio")
+        for test in ("traffic_light", "traffic_light_observed")
+    )
+    forecasts = data.headline_rows(data.forecasts).set_index("portfolio")
+    summary = pd.DataFrame(
+        {
+            "zone": counts["verdict"],
+            "periods": counts["observations"],
+            "count": counts["exceptions"],
+            "missing": counts["missing"],
+            "real": counts["exceptions"] - counts["missing"],
+            "observed_zone": seen["verdict"],
+            "var": forecasts["var"],
+            "es": forecasts["es"],
+            "stress": data.stress.groupby("portfolio")["loss"].max(),
+            "currency": forecasts["currency"],
+        }
+    )
+    return summary.sort_index().rename_axis("portfolio").reset_index()
+
+
+def _verdict(data: BacktestData, summary: pd.DataFrame) -> Callout:
+    zones = {zone: summary.loc[summary["zone"] == zone, "portfolio"].tolist() for zone in _ZONES}
+    zones = {zone: names for zone, names in zones.items() if names}
+    if not zones:
+        return Callout("neutral", "No backtest is stored for this date")
+    worst = next(iter(zones))
+    state = "too little history for a verdict" if worst == "not enough data" else f"in the {worst} zone"
+    verb = ("has", "have") if worst == "not enough data" else ("is", "are")
+    count = len(zones[worst])
+    subject = "Every portfolio" if count == len(summary) else f"{count} of {len(summary)} portfolios"
+    headline = f"{subject} {verb[count not in (1, len(summary))]} {state}"
+    points = [f"{zone.capitalize()}: {listed(names)}." for zone, names in zones.items()] if len(zones) > 1 else []
+    if worst == "not enough data":
+        points.append("A backtest needs past forecasts. `spreadrisk backfill` makes them.")
+    if (missing := summary["missing"].max()) > 0:
+        observed = summary["observed_zone"].value_counts()
+        told = ", ".join(f"{observed[zone]} {zone}" for zone in _ZONES if zone in observed)
+        points.append(
+            f"Up to {counted(int(missing), 'day')} without P&L or VaR count as exceptions under the Basel rules. "
+            f"On real exceptions alone: {told}."
+        )
+    ended = data.periods[data.periods["date"] == pd.Timestamp(data.as_of)]
+    if breached := ended.loc[-ended[["hypothetical", "actual"]].min(axis=1) > ended["var"], "portfolio"].tolist():
+        points.append(f"New exception on {data.as_of}: {listed(breached)}.")
+    return Callout(TONES.get(worst, "neutral"), headline, points)
+
+
+def _table(data: BacktestData, summary: pd.DataFrame) -> Block:
+    fields = {
+        "portfolio": Field("Portfolio"),
+        "zone": Field("Regulatory zone", "verdict"),
+        "periods": Field("Days" if data.horizon_days == 1 else "Periods", "count"),
+        "count": Field("Regulatory count", "count"),
+        "missing": Field("No P&L or VaR", "count"),
+        "real": Field("Real exceptions", "count"),
+        "observed_zone": Field("Zone on real exceptions", "verdict"),
+        "var": Field("VaR", "amount"),
+        "es": Field("Expected shortfall", "amount"),
+        "stress": Field("Worst stress loss", "amount"),
+        "currency": Field("Currency"),
+    }
+    note = "Credit-spread risk only: interest and exchange rates are held fixed, and VaR leaves out jumps to default."
+    return table_of(f"{data.terms}. Official model: {model_name(data.model)}", summary, fields, note)
+
+
+def _cautions(today: pd.DataFrame) -> list[str]:
+    shown = today[(today["severity"] == "warning") | (today["kind"] == "flat_rate")]
+    cautions: list[str] = shown.loc[~shown["kind"].isin(list(_SUMMED_UP)), "message"].unique().tolist()
+    for kind, words in _SUMMED_UP.items():
+        if names := sorted(set(shown.loc[shown["kind"] == kind, "name"])):
+            cautions.append(f"{words}: {listed(names)}.")
+    return cautions

@@ -1,0 +1,56 @@
+"""The house style of charts. Figures are made without pyplot, so nothing here has global state or needs a screen."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+INK, BLUE, PALE, GREY, RED, AMBER = "#1c2430", "#1f5a96", "#c9dcee", "#8b95a1", "#b3261e", "#b97800"
+WIDTH_INCHES = 10.5
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # A name such as $x^$ is text.
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "legend.frameon": False,
+    "svg.hashsalt": "spreadrisk",  # The same figures give the same file.
+}
+
+
+@contextmanager
+def styled_figure(height_inches: float) -> Iterator[Figure]:
+    """A page-wide figure. Draw on it inside the block."""
+    with matplotlib.rc_context(_STYLE):
+        yield Figure((WIDTH_INCHES, height_inches), layout="constrained")
+
+
+def date_axis(axes: Axes, most_ticks: int = 13) -> None:
+    locator = AutoDateLocator(minticks=3, maxticks=most_ticks)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
+
+
+def money_scale(largest: float, currency: str) -> tuple[float, str]:
+    """A divisor that keeps an axis's numbers short, and the axis's unit."""
+    for divisor, words in ((1e9, " billion"), (1e6, " million"), (1e3, " thousand")):
+        if largest >= divisor:
+            return divisor, currency + words
+    return 1.0, currency
+
+
+def svg(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()

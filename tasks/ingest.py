@@ -1,0 +1,181 @@
+"""Stage `ingest`: load files, one transaction each. A file that is refused does not stop the others."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal
+
+from ..schemas.contracts import shaped
+from ..schemas.errors import InputError
+from ..schemas.ingest_settings import FileMapping
+from ..schemas.inputs import QUARANTINE, SERIES
+from ..schemas.parsed import ParsedFile
+from ..schemas.workspace import Workspace
+from ..sources.derived import DEFAULT_SPREADS, derive_spread
+from ..sources.inbox import wait_until_written, waiting_files
+from ..sources.reading import companions, is_companion, mapping_for, read_file
+from ..warehouse import ledger, queries
+from ..warehouse.connection import Warehouse
+from ..warehouse.ledger import Origin
+from ..warehouse.loads import Stored, store_file
+from .progress import report_progress
+
+Load = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class FileOutcome:
+    file: str
+    status: Literal["loaded", "unchanged", "refused"]
+    message: str
+    sha256: str = ""
+
+
+def ingest_files(
+    workspace: Workspace, files: Sequence[Path] | None = None, options: dict[str, str] | None = None
+) -> list[FileOutcome]:
+    """Load `files`, or else the inbox. `options` override the settings' mapping. The caller holds the run lock."""
+    _sync_aliases(workspace)
+    given = files or [folder for folder in [workspace.inbox] if folder.is_dir()]
+    paths = [path for each in given for path in (waiting_files(each) if each.is_dir() else [each])]
+    paths = [path for path in paths if not is_companion(path)] or paths
+    outcomes: dict[Path, FileOutcome] = {}
+    history = _history(workspace)
+    # Reading a file anew withdraws its earlier load, whose rows may have stood in for another file's duplicates.
+    for _ in range(2):
+        withdrawn = sum(load["status"] == "withdrawn" for load in history)
+        for number, path in enumerate(paths):
+            report_progress("ingest", number, len(paths))
+            if path not in outcomes or outcomes[path].status == "unchanged":
+                outcomes[path] = _ingest(workspace, path, options or {}, history)
+                history = history if outcomes[path].status == "unchanged" else _history(workspace)
+        if withdrawn == sum(load["status"] == "withdrawn" for load in history):
+            break
+    report_progress("ingest", len(paths), len(paths))
+    return [*outcomes.values(), *_derive_spreads(workspace, history)]
+
+
+def mapping_of(workspace: Workspace | None, path: Path, options: dict[str, str]) -> FileMapping:
+    configured = mapping_for(path, workspace.settings.files if workspace else ())
+    return FileMapping.model_validate(configured.model_dump(exclude_defaults=True) | options)
+
+
+def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: list[Load]) -> FileOutcome:
+    warehouse, limits = Warehouse.of(workspace), workspace.settings.ingest
+    mapping = mapping_of(workspace, path, options)
+    recorded = mapping.model_dump_json(exclude={"pattern"}, exclude_defaults=True)
+    origin = Origin(workspace.label(path), "", recorded, "command" if options else "settings")
+    try:
+        wait_until_written(path, limits, origin.file)
+        origin = replace(origin, sha256=_checksum(path, origin.file, limits.max_file_mb))
+        if known := _already_loaded(origin, history):
+            return FileOutcome(origin.file, "unchanged", f"the same as load {known['load_id']}", origin.sha256)
+        parsed = read_file(path, mapping, limits, origin.file)
+        if _checksum(path, origin.file, limits.max_file_mb) != origin.sha256:
+            raise InputError(f"{origin.file}: the file changed while it was read. Run again once it is complete.")
+    except InputError as error:
+        last = next((load for load in reversed(history) if load["file"] == origin.file), None)
+        if not last or (last["sha256"], last["message"]) != (origin.sha256, str(error)):
+            with warehouse.writing() as connection:
+                ledger.record_refusal(connection, origin, str(error))
+        return FileOutcome(origin.file, "refused", str(error), origin.sha256)
+    with warehouse.writing() as connection:
+        own = [load for load in history if (load["file"], load["status"]) == (origin.file, "loaded")]
+        for load in own:
+            if load["sha256"] == origin.sha256 and load["options"] != origin.options:
+                ledger.withdraw(connection, load["load_id"], "read again with another mapping")
+        again = bool(own) and (own[-1]["sha256"], own[-1]["options"]) == (origin.sha256, origin.options)
+        stored = store_file(connection, origin, parsed, fill_only=again)
+    return FileOutcome(origin.file, "loaded", _account(parsed.layout, stored), origin.sha256)
+
+
+def _already_loaded(origin: Origin, history: list[Load]) -> Load | None:
+    """The earlier load that makes this one needless, if there is one."""
+    accepted = [load for load in history if load["status"] != "refused"]
+    of_this_name = [load for load in accepted if load["file"] == origin.file]
+    if not of_this_name:  # A copy under a new name must not undo later corrections.
+        copies = (load for load in accepted if (load["sha256"], load["options"]) == (origin.sha256, origin.options))
+        return next((load for load in copies if load["status"] == "loaded"), None)
+    last = of_this_name[-1]
+    if last["sha256"] != origin.sha256:
+        return None
+    if origin.origin == "settings" and last["origin"] == "command":
+        return last
+    if last["options"] != origin.options or (last["exposed"] and last["status"] == "loaded"):
+        return None
+    return last
+
+
+def _checksum(path: Path, label: str, max_mb: int) -> str:
+    """Of the file and its companions. One that is too large to read is known by its size."""
+    try:
+        if (size := path.stat().st_size) > max_mb * 1_000_000:
+            return f"{size} bytes"
+        digests = []
+        for part in (path, *companions(path)):
+            with part.open("rb") as content:
+                digests.append(hashlib.file_digest(content, "sha256").hexdigest())
+    except OSError as error:
+        raise InputError(
+            f"{label}: the file cannot be read ({error.strerror}). Check its name and permissions."
+        ) from None
+    return "+".join(digests)
+
+
+def _derive_spreads(workspace: Workspace, history: list[Load]) -> Iterator[FileOutcome]:
+    """Store each derived spread as a load of its own, whenever its values or its definition change."""
+    warehouse = Warehouse.of(workspace)
+    definitions = {spread.name: spread for spread in (*DEFAULT_SPREADS, *workspace.settings.spreads)}
+    with warehouse.reading() as connection:
+        needed = sorted({name for spread in definitions.values() for name in (spread.corporate, *spread.government)})
+        series = queries.series_rows(connection, ledger.last_load_id(connection), date.max, needed)
+    derived = {f"(derived {name})": (spread, derive_spread(spread, series)) for name, spread in definitions.items()}
+    earlier = [load for load in history if load["layout"] == "derived" and load["status"] == "loaded"]
+    for load in earlier:
+        if load["file"] not in derived:
+            with warehouse.writing() as connection:
+                ledger.withdraw(connection, load["load_id"], "no longer defined in the settings")
+    for label, (spread, rows) in derived.items():
+        own = [load for load in earlier if load["file"] == label]
+        rows = shaped(SERIES, rows).assign(line=None)
+        origin = Origin(label, hashlib.sha256(rows.to_csv(index=False).encode()).hexdigest(), spread.model_dump_json())
+        if (own[-1]["sha256"] == origin.sha256) if own else rows.empty:
+            continue
+        with warehouse.writing() as connection:
+            before = queries.series_rows(connection, ledger.last_load_id(connection), date.max, [spread.name])
+            if not before["date"].isin(rows["date"]).all():
+                for load in own:
+                    ledger.withdraw(connection, load["load_id"], "its definition or its yields changed")
+            if rows.empty:
+                continue
+            stored = store_file(
+                connection, origin, ParsedFile("derived", {SERIES.name: rows}, shaped(QUARANTINE, rows.iloc[:0, :0]))
+            )
+        yield FileOutcome(label, "loaded", _account("derived", stored))
+
+
+def _sync_aliases(workspace: Workspace) -> None:
+    warehouse = Warehouse.of(workspace)
+    with warehouse.reading() as connection:
+        unchanged = ledger.stored_aliases(connection) == workspace.settings.aliases
+    if not unchanged:
+        with warehouse.writing() as connection:
+            ledger.store_aliases(connection, workspace.settings.aliases)
+
+
+def _history(workspace: Workspace) -> list[Load]:
+    with Warehouse.of(workspace).reading() as connection:
+        return ledger.load_history(connection)
+
+
+def _account(layout: str, stored: Stored) -> str:
+    counts = {
+        "stored": stored.total("rows_stored"),
+        "of them corrections": stored.total("rows_corrected"),
+        "quarantined": stored.total("rows_quarantined"),
+        "duplicates": stored.total("duplicates"),
+    }
+    told = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count or words == "stored")
+    return " ".join([f"load {stored.load_id}, {layout}: {told}.", *stored.notes])

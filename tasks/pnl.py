@@ -1,0 +1,49 @@
+"""Stage `pnl`: the P&L of every horizon that ends on each date."""
+
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from ..pricing.calendars import TradingCalendar
+from ..risk.book import Book
+from ..risk.history import History
+from ..risk.market import Market
+from ..risk.pnl import Realisation
+from ..schemas.results import PNL
+from ..schemas.settings import Settings
+from .output import Output
+from .stage_inputs import StageInputs
+
+_BOOKS_KEPT = 24  # Enough for a day's book to serve as the start of its one-day and its ten-day horizon.
+
+
+def read(inputs: StageInputs, days: list[date]) -> History:
+    return inputs.history(days, reach_days=max(inputs.settings.forecast.horizons_days))
+
+
+def compute(history: History, settings: Settings, days: list[date]) -> Output:
+    output, calendar = Output(), TradingCalendar(settings.calendar)
+
+    @lru_cache(maxsize=_BOOKS_KEPT)
+    def book_of(day: date) -> Book:
+        book = Book(Market(history, day, settings))
+        book.market.drop_working()
+        return book
+
+    for day in days:
+        later = book_of(day).market
+        for horizon in settings.forecast.horizons_days:
+            as_of = calendar.back(day, horizon)
+            book = book_of(as_of)
+            if not book.portfolios:
+                continue
+            realisation = Realisation(book, later)
+            without_data = int(np.argmax(book.market.panel.market_days[::-1])) if book.market.panel.factors else 0
+            for portfolio in book.portfolios:
+                hypothetical, proxied_share = realisation.hypothetical(portfolio) or (None, None)
+                actual = realisation.actual(portfolio, calendar.between(as_of, day)[1:])
+                figures = hypothetical, actual, proxied_share, horizon + without_data
+                output.add(PNL, day, [(as_of, portfolio.name, horizon, day, *figures, portfolio.currency)])
+            output.note(day, realisation.notices)
+    return output

@@ -1,0 +1,14 @@
+"""The kinds of report, by name. Each reads stored results and makes a document; a new kind is one line here."""
+
+from collections.abc import Callable
+from datetime import date
+
+from ..reports.document import Document
+from ..schemas.workspace import Workspace
+from .report_backtest import backtest_report
+from .report_quality import quality_report
+
+KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
+    "backtest": backtest_report,
+    "data-quality": quality_report,
+}

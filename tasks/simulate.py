@@ -1,0 +1,152 @@
+"""Stage `simulate`: value the book, and forecast each portfolio's losses under each fitted model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ..models.interface import Estimate, Fit, Forecast, random_stream
+from ..models.registry import configured_models
+from ..risk.book import Book, Portfolio
+from ..risk.calibration_window import ModelledMarket, TooLittleHistoryError, modelled_market
+from ..risk.forecast import LossDistribution, loss_distribution
+from ..risk.history import History
+from ..risk.market import Market
+from ..risk.measures import PROBABILITIES
+from ..schemas import results
+from ..schemas.notices import Notice
+from ..schemas.settings import Settings
+from ..warehouse import housekeeping, queries
+from .output import Output
+from .stage_inputs import StageInputs
+
+
+@dataclass(frozen=True)
+class Job:
+    history: History
+    estimates: pd.DataFrame
+    arrays: pd.DataFrame
+    pruned_before: date
+    """Fits of earlier dates have lost their arrays, and are made again: a fit depends on its window alone."""
+
+
+def read(inputs: StageInputs, days: list[date]) -> Job:
+    history = inputs.history(days)
+    with inputs.warehouse.reading() as connection:
+        estimates, arrays = (
+            queries.result_rows(connection, table, days[0], days[-1], inputs.run_id)
+            for table in (results.CALIBRATIONS, results.CALIBRATION_ARRAYS)
+        )
+        return Job(history, estimates, arrays, housekeeping.pruned_before(connection, results.CALIBRATION_ARRAYS.name))
+
+
+def compute(job: Job, settings: Settings, days: list[date]) -> Output:
+    output = Output()
+    for day in days:
+        book = Book(Market(job.history, day, settings))
+        output.add(results.VALUATIONS, day, _valuations(book))
+        output.note(day, book.notices)
+        if book.portfolios:
+            _forecast(book, job, output)
+        elif not book.failures and book.market.panel.factors:
+            output.note(day, [Notice("no_positions", "info", "No positions are loaded, so nothing was forecast.")])
+    return output
+
+
+def _forecast(book: Book, job: Job, output: Output) -> None:
+    day, settings = book.market.as_of, book.market.settings
+    try:
+        modelled = modelled_market(book.market)
+    except TooLittleHistoryError as lack:
+        output.note(day, _unforecast(book, f"the models need {lack}"))
+        return
+    output.note(day, _proxied_names(book, modelled))
+    horizons = settings.forecast.horizons_days
+    for name, model in configured_models(settings.models).items():
+        official = name == settings.models.official
+        if lacking := model.lacks(modelled.window):
+            output.note(day, _unforecast(book, f"{name} needs {lacking}") if official else [])
+            continue
+        fit = model.fit(modelled.window) if day < job.pruned_before else _stored_fit(job, day, name)
+        rng = random_stream(settings.forecast.seed, day, name)
+        forecasts = model.simulate(model.update(fit, modelled.window), horizons, settings.forecast.paths, rng)
+        for horizon in horizons:
+            if horizon in forecasts:
+                _store(book, modelled, name, horizon, forecasts[horizon], output)
+            else:
+                message = f"The window is too short for a {horizon}-day forecast by {name}."
+                output.note(day, [Notice("horizon_skipped", "error" if official else "warning", message, name=name)])
+
+
+def _stored_fit(job: Job, day: date, model: str) -> Fit:
+    estimates, arrays = (
+        rows[(rows["as_of"] == pd.Timestamp(day)) & (rows["model"] == model)] for rows in (job.estimates, job.arrays)
+    )
+    return Fit(
+        tuple(map(Estimate, *(estimates[column].tolist() for column in Estimate._fields))),
+        {name: np.asarray(elements) for name, elements in zip(arrays["array_name"], arrays["elements"], strict=True)},
+    )
+
+
+def _store(book: Book, modelled: ModelledMarket, model: str, horizon: int, forecast: Forecast, output: Output) -> None:
+    day, settings, moves = book.market.as_of, book.market.settings, forecast.log_moves
+    changes = book.changes(lambda exposure: moves[modelled.driver[exposure.factors]], moves.shape[1])
+    official = model == settings.models.official
+    for portfolio in book.portfolios:
+        found = loss_distribution(portfolio, changes, forecast, settings.forecast.levels)
+        key, currency = (day, portfolio.name, model, horizon), portfolio.currency
+        output.add(
+            results.DISTRIBUTIONS, day, [(*key, found.mean, found.std, PROBABILITIES, found.quantiles, currency)]
+        )
+        for at in found.levels:
+            figures = at.risk.var, at.risk.es, at.risk.var_std_error, at.risk.es_std_error
+            output.add(results.FORECASTS, day, [(*key, at.level, official, *figures, found.scenarios, currency)])
+        output.add(results.CONTRIBUTIONS, day, _contributions(key, portfolio, found))
+
+
+def _contributions(
+    key: tuple[object, ...], portfolio: Portfolio, found: LossDistribution
+) -> Iterator[tuple[object, ...]]:
+    held = [(each.position["portfolio"], each.position["position_id"], each.name) for each in portfolio.holdings]
+    for at in found.levels:
+        for position, var, es in zip(held, at.var_contributions.tolist(), at.es_contributions.tolist(), strict=True):
+            yield (*key, at.level, *position, var, es, portfolio.currency)
+
+
+def _valuations(book: Book) -> Iterator[tuple[object, ...]]:
+    market = book.market
+    for desk, holdings in book.holdings.items():
+        for holding in holdings:
+            position, units = holding.position, holding.protection
+            terms = (position[column] for column in ("instrument", "side", "notional", "currency"))
+            figures: tuple[object, ...] = position["coupon_bp"], None, 0.0, 0.0, 0.0, None
+            if exposure := holding.exposure:
+                contract = exposure.contract
+                amounts = contract.value, contract.cs01, contract.jump_to_default(exposure.recovery)
+                quoted = market.panel.day(market.last_quoted[exposure.factors].max())
+                figures = contract.coupon_bp, contract.par_spread_bp, *(units * each for each in amounts), quoted
+            yield (
+                market.as_of,
+                desk,
+                position["position_id"],
+                holding.name,
+                *terms,
+                holding.maturity,
+                *figures,
+                holding.status,
+            )
+
+
+def _proxied_names(book: Book, modelled: ModelledMarket) -> Iterator[Notice]:
+    for desk, holdings in book.holdings.items():
+        for holding in holdings:
+            if holding.exposure and not modelled.window.sufficient[modelled.driver[holding.exposure.factors[0]]]:
+                message = f"{holding.name} has too little history for a fit of its own, and is proxied by its peers."
+                yield Notice("proxied_name", "warning", message, desk, holding.name)
+
+
+def _unforecast(book: Book, reason: str) -> Iterator[Notice]:
+    for portfolio in book.portfolios:
+        yield Notice("portfolio_failed", "error", f"{portfolio.name} has no forecast: {reason}.", portfolio.name)

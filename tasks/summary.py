@@ -1,0 +1,45 @@
+"""How a flow ended, in the few facts that a person or a scheduler needs."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Summary:
+    run_id: int | None
+    first: date | None
+    last: date | None
+    computed: dict[str, int] = field(default_factory=dict)
+    """How many dates each stage computed. The others were up to date."""
+    reports: tuple[Path, ...] = ()
+    problems: tuple[str, ...] = ()
+    """The named files and portfolios that were not done."""
+    remarks: tuple[str, ...] = ()
+    headlines: tuple[str, ...] = ()
+    """Each portfolio's official VaR and zone on the last date."""
+
+    @property
+    def status(self) -> str:
+        return "partial" if self.problems else "completed"
+
+    def lines(self) -> list[str]:
+        if self.run_id is None:
+            return list(self.remarks)
+        span = f"{self.last}" if self.first == self.last else f"{self.first} to {self.last}"
+        work = ", ".join(f"{stage} {count:,}" for stage, count in self.computed.items())
+        return [
+            f"Run {self.run_id}, {span}: {self.status}.",
+            f"Dates computed: {work}." if work else "Nothing needed computing.",
+            *self.headlines,
+            *self.remarks,
+            *(f"Report: {path}" for path in self.reports),
+        ]
+
+
+def describe_failure(row: dict[str, Any]) -> str:
+    when = (
+        f"On {row['last']}" if row["dates"] == 1 else f"On {row['dates']:,} dates from {row['first']} to {row['last']}"
+    )
+    return f"{when}: {row['message']}"

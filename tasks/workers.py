@@ -1,0 +1,145 @@
+"""Where batches are computed: in this process, on local worker processes, or on a Dask cluster.
+
+A worker is handed arrays and returns frames. It needs neither the warehouse, nor a shared disk, nor Prefect's API.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Protocol
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from .. import __version__
+from ..schemas.errors import InputError, SpreadriskError, TransientError
+from ..schemas.operation_settings import ComputeSettings
+from ..schemas.settings import Settings
+from .stages import STAGES
+
+Frames = dict[str, pd.DataFrame]
+
+_AHEAD = 2  # Batches in hand for each worker: enough to keep it busy, few enough to bound memory.
+_DASK_TIMEOUT_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Batch:
+    stage: str
+    job: Any
+    settings: Settings
+    days: list[date]
+    release: str = __version__
+
+
+class Pending(Protocol):
+    def result(self) -> Frames: ...
+
+
+def compute_batch(batch: Batch) -> Frames:
+    """One thread for linear algebra: how a sum is split over threads changes its last digits."""
+    if batch.release != __version__:
+        raise SpreadriskError(f"A worker has spreadrisk {__version__}, not {batch.release}. Install the same on all.")
+    module = STAGES[batch.stage].module
+    with threadpool_limits(1):
+        frames: Frames = module.compute(batch.job, batch.settings, batch.days).frames(batch.stage)
+    return frames
+
+
+class Workers:
+    """Started when a stage first has more than one batch, and kept for the run's later stages."""
+
+    def __init__(self, settings: ComputeSettings) -> None:
+        self._settings = settings
+        self._pool: ProcessPoolExecutor | None = None
+        self._client: Any = None
+
+    def map(self, batches: Iterable[Batch], count: int) -> Iterator[tuple[list[date], Frames]]:
+        """Each batch's dates and frames, in order."""
+        cores = self._settings.workers or _cores()
+        if count > 1 and self._settings.dask_scheduler:
+            yield from self._on_dask(batches)
+        elif count > 1 and cores > 1:
+            yield from self._on_processes(batches, cores)
+        else:
+            yield from ((batch.days, compute_batch(batch)) for batch in batches)
+
+    def close(self) -> None:
+        if self._pool is not None:
+            for process in list((self._pool._processes or {}).values()):
+                process.kill()  # They hold nothing that needs saving.
+            self._pool.shutdown(cancel_futures=True)
+        if self._client is not None:
+            self._client.close()
+        self._pool = self._client = None
+
+    def _on_processes(self, batches: Iterable[Batch], cores: int) -> Iterator[tuple[list[date], Frames]]:
+        if self._pool is None:
+            self._pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"), _serve_parent)
+        pool = self._pool
+        try:
+            yield from _in_order(batches, lambda batch: pool.submit(compute_batch, batch), cores)
+        except BrokenProcessPool as error:
+            self.close()
+            raise TransientError("A worker process died. If memory ran out, lower compute.workers.") from error
+
+    def _on_dask(self, batches: Iterable[Batch]) -> Iterator[tuple[list[date], Frames]]:
+        address = self._settings.dask_scheduler
+        try:
+            from distributed import KilledWorker
+            from prefect_dask import client as prefect_dask
+        except ImportError:
+            raise InputError("compute.dask_scheduler needs the extra `dask`: pip install '.[dask]'") from None
+        try:
+            if self._client is None:
+                connect: Callable[..., Any] = prefect_dask.PrefectDaskClient
+                self._client = connect(address, timeout=_DASK_TIMEOUT_SECONDS, set_as_default=False)
+            client = self._client
+            client.wait_for_workers(1, timeout=_DASK_TIMEOUT_SECONDS)
+
+            def submit(batch: Batch) -> Any:
+                with warnings.catch_warnings(action="ignore", category=UserWarning):  # Dask frowns on large arguments.
+                    return client.submit(compute_batch, batch, pure=False)
+
+            yield from _in_order(batches, submit, sum(client.nthreads().values()))
+        except (OSError, KilledWorker, CancelledError) as error:
+            self.close()
+            raise TransientError(f"The Dask cluster at {address} failed: {error}") from error
+
+
+def _in_order(
+    batches: Iterable[Batch], submit: Callable[[Batch], Pending], workers: int
+) -> Iterator[tuple[list[date], Frames]]:
+    pending: deque[tuple[list[date], Pending]] = deque()
+    for batch in batches:
+        pending.append((batch.days, submit(batch)))
+        if len(pending) > _AHEAD * workers:
+            days, first = pending.popleft()
+            yield days, first.result()
+    while pending:
+        days, first = pending.popleft()
+        yield days, first.result()
+
+
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
