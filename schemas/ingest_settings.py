@@ -74,7 +74,7 @@ class FileMapping(Section):
     """What the file holds, if its layout is not recognised."""
     columns: dict[str, str] = Field(default_factory=dict)
     """Our name for a column = the file's heading. In a table with a column for each series: the ones to read."""
-    currency: str | None = Field(None, pattern=r"^[A-Za-z]{3}$")
+    currency: str | None = Field(default=None, pattern=r"^[A-Za-z]{3}$")
     """The currency of rows that state none."""
     kind: Kind | None = None
     """What a series measures, or the type of a risk-free curve's rates."""

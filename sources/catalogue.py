@@ -56,9 +56,24 @@ _OTHERS = {
 }
 _DOLLARS_FOR_ONE = {"EU": "EUR", "UK": "GBP", "AL": "AUD", "NZ": "NZD"}
 _FOR_ONE_DOLLAR = {
-    **{"JP": "JPY", "CA": "CAD", "SZ": "CHF", "CH": "CNY", "HK": "HKD", "SD": "SEK", "NO": "NOK", "DN": "DKK"},
-    **{"SI": "SGD", "KO": "KRW", "MX": "MXN", "BZ": "BRL", "IN": "INR", "SF": "ZAR", "TA": "TWD", "TH": "THB"},
-    **{"MA": "MYR", "SL": "LKR"},
+    "JP": "JPY",
+    "CA": "CAD",
+    "SZ": "CHF",
+    "CH": "CNY",
+    "HK": "HKD",
+    "SD": "SEK",
+    "NO": "NOK",
+    "DN": "DKK",
+    "SI": "SGD",
+    "KO": "KRW",
+    "MX": "MXN",
+    "BZ": "BRL",
+    "IN": "INR",
+    "SF": "ZAR",
+    "TA": "TWD",
+    "TH": "THB",
+    "MA": "MYR",
+    "SL": "LKR",
 }
 EXCHANGE_RATES = {f"DEXUS{code}": (currency, "USD") for code, currency in _DOLLARS_FOR_ONE.items()} | {
     f"DEX{code}US": ("USD", currency) for code, currency in _FOR_ONE_DOLLAR.items()

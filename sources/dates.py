@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 
+from .numbers import is_number
 from .vocabulary import key
 
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -60,7 +61,7 @@ _SET_ORDER = 'Set date_order = "dmy" or "mdy" for this file in spreadrisk.toml.'
 
 def is_spelt_date(text: str) -> bool:
     """Whether `text` is a date that could not be a plain number."""
-    return not text.replace(".", "", 1).isdigit() and is_date(text)
+    return not is_number(text) and is_date(text)
 
 
 def is_date(text: str) -> bool:

@@ -8,9 +8,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,13 +22,24 @@ from ..schemas.ingest_settings import IngestSettings
 from .encodings import as_utf8
 from .grid import TOP_ROWS, Cells, Grid, Indices, check_size, columns_of
 
-_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}  # Ties go to the first: commas are in numbers.
+_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _SAMPLE_BYTES = 1 << 20
+_ENCODED = pa.dictionary(pa.int32(), pa.string())
+_BLOCK_BYTES = 1 << 21
 _MAX_ODD_ROWS = 10_000  # Beyond this, handing rows of another width back from Arrow one by one saves nothing.
+_NARROW = 50  # Up to this width, padding blank lines cannot blow a file up, so its lines need not be counted.
 _BATCH_ROWS = 50_000
 
 Split = tuple[list[Cells], Indices, Indices]
 """Columns, each row's line, and each row's number of fields."""
+
+
+class _Evidence(NamedTuple):
+    """The rows to which a delimiter gives its commonest width."""
+
+    rows: int
+    first_line: int
+    width: int
 
 
 def delimited_grid(data: bytes, label: str, file_name: str, encoding: str | None, limits: IngestSettings) -> Grid:
@@ -45,11 +56,12 @@ def delimited_grid(data: bytes, label: str, file_name: str, encoding: str | None
     if re.match(rb"\s*(<[!?a-zA-Z]|\{|\[\s*[{\[]|%PDF)", data):
         raise InputError(f"{label}: is a web page, XML, JSON or PDF, not a table. Export it as CSV or xlsx.")
     delimiter, width = _dialect(data)
-    check_size(label, data.count(b"\n"), width, limits)
+    if width > min(_NARROW, limits.max_columns):
+        check_size(label, data.count(b"\n"), width, limits)
     split = split_with_arrow(data, delimiter, width, label, limits) or split_with_csv(data, delimiter, label, limits)
     columns, lines, field_counts = split
     if not data.isascii() or b" " in data or (delimiter != "\t" and b"\t" in data) or b'"' in data:
-        columns = [pc.utf8_trim_whitespace(cells) for cells in columns]
+        columns = [_trimmed(cells) for cells in columns]
     return Grid(
         label,
         file_name,
@@ -62,24 +74,38 @@ def delimited_grid(data: bytes, label: str, file_name: str, encoding: str | None
     )
 
 
+def _trimmed(cells: Cells) -> Cells:
+    if cells.type != _ENCODED:
+        return pc.utf8_trim_whitespace(cells)
+    texts = (pc.utf8_trim_whitespace(chunk.dictionary) for chunk in cells.chunks)
+    chunks = [
+        pa.DictionaryArray.from_arrays(c.indices, t, safe=False) for c, t in zip(cells.chunks, texts, strict=True)
+    ]
+    return pa.chunked_array(chunks, _ENCODED)
+
+
 def _dialect(data: bytes) -> tuple[str, int]:
     """The delimiter that gives the most rows one width, and that width."""
     lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[: 2 * TOP_ROWS]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
-    best = (0.0, ",", 1)
+    found = {}
     for delimiter in _DELIMITERS:
-        widths = Counter(line.count(delimiter) + 1 for line in unquoted if delimiter in line)
-        for width, rows in widths.most_common(1):
-            # Decimal commas and commas in titles must not outvote a delimiter that numbers never contain.
-            best = max(best, (rows * (0.5 if delimiter == "," else 1), delimiter, width), key=lambda found: found[0])
-    return best[1], best[2]
+        widths = [line.count(delimiter) + 1 for line in unquoted]
+        for width, rows in Counter(width for width in widths if width > 1).most_common(1):
+            found[delimiter] = _Evidence(rows, widths.index(width), width)
+    comma = found.pop(",", _Evidence(0, 0, 1))
+    if found:
+        delimiter, other = max(found.items(), key=lambda item: item[1].rows)
+        # Decimal commas can be as regular as the delimiter, but they are not in the header.
+        if comma.rows < 2 * other.rows and not (comma.rows > other.rows and comma.first_line < other.first_line):
+            return delimiter, other.width
+    return ",", comma.width
 
 
 def split_with_arrow(data: bytes, delimiter: str, width: int, label: str, limits: IngestSettings) -> Split | None:
     """None if the text has quotes that Arrow would read differently, or many rows of another width."""
-    if b'"' in data and (
-        f'{delimiter} "'.encode() in data or b'  "' in data or data[data.rfind(b"\n", 0, -1) + 1 :].count(b'"') % 2
-    ):
+    quoted = b'"' in data
+    if quoted and (_has_padded_quotes(data, delimiter) or _ends_in_quotes(data, delimiter)):
         return None
     odd_rows: dict[int, str] = {}
 
@@ -87,37 +113,69 @@ def split_with_arrow(data: bytes, delimiter: str, width: int, label: str, limits
         odd_rows[row.number] = row.text
         return "skip" if len(odd_rows) < _MAX_ODD_ROWS else "error"
 
-    names = [str(number) for number in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            # Arrow numbers the rows that it sets aside only when it reads on one thread.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter,
-                ignore_empty_lines=False,
-                newlines_in_values=b'"' in data,
-                invalid_row_handler=set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-        )
-    except pa.ArrowInvalid:
+    table = _arrow_table(data, delimiter, width, quoted, None) or _arrow_table(
+        data, delimiter, width, quoted, set_aside
+    )
+    if table is None:
         return None
-    count = data.count(b"\n") + (not data.endswith(b"\n"))
-    if table.num_rows + len(odd_rows) != count:
+    count = table.num_rows + len(odd_rows)
+    if quoted and count != data.count(b"\n") + (not data.endswith(b"\n")):
         return None
-    lines, field_counts = np.arange(1, count + 1, dtype=np.int32), np.full(count, width, dtype=np.int32)
+    lines = np.arange(1, count + 1)
     if not odd_rows:
-        return table.columns, lines, field_counts
+        return table.columns, lines, np.broadcast_to(width, count)
+    field_counts = np.full(count, width, dtype=np.int32)
     rows = [next(csv.reader([text], delimiter=delimiter), []) for text in odd_rows.values()]
     places = np.array(list(odd_rows)) - 1
     field_counts[places] = [len(row) for row in rows]
     check_size(label, count, int(field_counts.max()), limits)
-    order = np.argsort(np.concatenate([np.delete(lines - 1, places), places]), kind="stable")
     odd_columns = columns_of(rows, width)
     padding = [pa.chunked_array([pa.repeat("", table.num_rows)])] * (len(odd_columns) - width)
-    columns = zip(table.columns + padding, odd_columns, strict=True)
-    return [pa.chunked_array([*even.chunks, odd]).take(order) for even, odd in columns], lines, field_counts
+    columns = [_woven(even, odd, places) for even, odd in zip(table.columns + padding, odd_columns, strict=True)]
+    return columns, lines, field_counts
+
+
+def _has_padded_quotes(data: bytes, delimiter: str) -> bool:
+    return data.startswith(b' "') or any(f'{before} "'.encode() in data for before in (delimiter, "\n", " "))
+
+
+def _ends_in_quotes(data: bytes, delimiter: str) -> bool:
+    """An open quote would swallow a further line."""
+    last_line = data[data.rfind(b"\n", 0, -1) + 1 :].decode()
+    return len(list(csv.reader([last_line, "further"], delimiter=delimiter))) == 1
+
+
+def _arrow_table(data: bytes, delimiter: str, width: int, quoted: bool, set_aside: Callable[[Any], str] | None) -> Any:
+    """Columns that look like text are dictionary-encoded as they are read, which halves the time and the memory."""
+    lines = data[:_SAMPLE_BYTES].split(b"\n", TOP_ROWS + 1)[:-1] or [b""]
+    cells = lines[-1].split(delimiter.encode())
+    texts = {number for number, cell in enumerate(cells) if not re.fullmatch(rb'[" -]*[\d.,"% ]*', cell)}
+    types = {str(number): _ENCODED if number in texts else pa.string() for number in range(width)}
+    try:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            # Arrow numbers the rows that it sets aside only when it reads on one thread.
+            pyarrow.csv.ReadOptions(column_names=list(types), use_threads=set_aside is None, block_size=_BLOCK_BYTES),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted, invalid_row_handler=set_aside
+            ),
+            pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+
+
+def _woven(even: Cells, odd: Cells, places: Indices) -> Cells:
+    """The cells of `even` with those of `odd` put back in their places."""
+    odd = odd.cast(even.type)
+    if len(places) > TOP_ROWS:
+        others = np.delete(np.arange(len(even) + len(odd)), places)
+        return pa.chunked_array([*even.chunks, odd]).take(np.argsort(np.concatenate([others, places]), kind="stable"))
+    chunks, start = [], 0
+    for number, place in enumerate(places):
+        chunks += [*even[start : place - number].chunks, odd[number : number + 1]]
+        start = place - number
+    return pa.chunked_array([*chunks, *even[start:].chunks], even.type)
 
 
 def split_with_csv(data: bytes, delimiter: str, label: str, limits: IngestSettings) -> Split:

@@ -65,10 +65,10 @@ class Draft:
             if isinstance(source, str):
                 self.values[name] = categorical([source], np.zeros(len(self), dtype=np.int8))
             elif source is not None:
-                self.values[name] = self._picked(source.values)
+                self.values[name] = self.picked(source.values)
                 self._sources[name] = source.column
                 for problem, bad in source.faults.items():
-                    self.reject(self._picked(bad), name, problem)
+                    self.reject(self.picked(bad), name, problem)
         return self
 
     def put_each(self, name: str, columns: Mapping[int, Field]) -> None:
@@ -109,5 +109,6 @@ class Draft:
     def series(self, name: str) -> "pd.Series[Any]":
         return pd.Series(self.values.get(name), index=pd.RangeIndex(len(self)), copy=False)
 
-    def _picked(self, values: Any) -> Any:
+    def picked(self, values: Any) -> Any:
+        """An array with a value for each row of the sheet, as one with a value for each row of the draft."""
         return values if self._rows is None else values[self._rows]

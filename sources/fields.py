@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..schemas.errors import InputError
 from . import dates, numbers, vocabulary
 from .grid import Floats, Indices, Mask
 from .sheet import Sheet, listed
@@ -28,9 +29,10 @@ class Field:
 
 def categorical(terms: Sequence[str | None], codes: Indices) -> "pd.Categorical[str]":
     """The column whose row i holds terms[codes[i]]."""
-    places, categories = pd.factorize(pd.array(list(terms), dtype="str"), sort=True)
-    narrow = places.astype(np.int8 if len(categories) < 127 else np.int32)
-    return pd.Categorical.from_codes(narrow[codes], pd.Index(categories, dtype="str"), validate=False)
+    places, categories = pd.factorize(pd.Index(list(terms), dtype="str"), sort=True)
+    narrow = places.astype(np.min_scalar_type(-len(categories) - 2))
+    picked = np.full(len(codes), narrow[0]) if len(narrow) == 1 else narrow[codes]
+    return pd.Categorical.from_codes(picked, categories, validate=False)
 
 
 def terms(
@@ -72,9 +74,8 @@ def days(sheet: Sheet, column: int, *, periods: bool = False, future: bool = Fal
     try:
         order = _order(sheet, column)
         found = [dates.day(text, order, future) for text in texts]
-        if periods and not any(found):
-            found = _period_starts(texts)
-        found = _with_serials(sheet, texts, found, future)
+        starts = _period_starts(texts) if periods and not any(found) else []
+        found = starts if any(starts) else _with_serials(sheet, texts, found, future)
         if not future:
             dates.check_observations(texts, found)
     except dates.DateDoubt as doubt:
@@ -124,9 +125,14 @@ def signed_numbers(sheet: Sheet, column: int) -> tuple[Field, dict[str, Mask]]:
     sheet.used.add(column)
     mark = _decimal_mark(sheet, column)
     parsed = numbers.parse_numbers(sheet.cells(column), mark)
+    if parsed.grouped and not sheet.mapping.decimal_mark:
+        texts = list({*_sample(sheet), *sheet.sample(column, _MARK_SAMPLE_CELLS)})
+        if not numbers.bears_out_grouping(texts, mark, sheet.grid.usual_decimal_mark):
+            raise _unknown_mark(sheet, column, parsed.grouped[0])
     values: Floats = parsed.values
     bad = np.isinf(values)
-    values[bad] = np.nan
+    if bad.any():
+        values = np.where(bad, np.nan, values)
     problem = "is not a number" if mark == "." else "is not a number with a decimal comma"
     return Field(values, column, {problem: bad} if bad.any() else {}), parsed.signed
 
@@ -134,22 +140,33 @@ def signed_numbers(sheet: Sheet, column: int) -> tuple[Field, dict[str, Mask]]:
 def amounts(sheet: Sheet, column: int) -> Field:
     """Numbers that are not rates, so that a cell with % or bp is bad."""
     plain, signed = signed_numbers(sheet, column)
-    return Field(plain.values, column, plain.faults | {f"is in {unit}, not an amount": signed[unit] for unit in signed})
+    return Field(
+        plain.values,
+        column,
+        plain.faults | {f"is in {unit}, not an amount": signed[unit] for unit in signed if unit != "money"},
+    )
+
+
+def _sample(sheet: Sheet) -> list[str]:
+    size = max(5, min(50, _MARK_SAMPLE_CELLS // len(sheet.headings)))
+    return [text for column in range(len(sheet.headings)) for text in sheet.sample(column, size)]
+
+
+def _unknown_mark(sheet: Sheet, column: int, text: str) -> InputError:
+    problem = f"the numbers do not show which decimal mark they use ({sheet.where(column, text)})"
+    return sheet.unsettled(problem, 'decimal_mark = "." or ","')
 
 
 def _decimal_mark(sheet: Sheet, column: int) -> str:
     if sheet.decimal_mark is None:
-        size = max(5, min(50, _MARK_SAMPLE_CELLS // len(sheet.headings)))
-        sample = (text for n in range(len(sheet.headings)) for text in sheet.sample(n, size))
-        sheet.decimal_mark = sheet.mapping.decimal_mark or numbers.commoner_mark(sample) or ""
+        sheet.decimal_mark = sheet.mapping.decimal_mark or numbers.commoner_mark(_sample(sheet)) or ""
     if not sheet.decimal_mark:
         texts = sheet.distinct(column)[1]
         sheet.decimal_mark = numbers.commoner_mark(texts) or ""
         for text in () if sheet.decimal_mark else texts:
             doubtful = numbers.reads_either_way(text) or numbers.mark_shown(text)
             if doubtful and ("," in text or sheet.grid.usual_decimal_mark is None):
-                problem = f"the numbers do not show which decimal mark they use ({sheet.where(column, text)})"
-                raise sheet.unsettled(problem, 'decimal_mark = "." or ","')
+                raise _unknown_mark(sheet, column, text)
     if sheet.decimal_mark:
         sheet.reading.record("decimal mark", "point" if sheet.decimal_mark == "." else "comma")
     return sheet.decimal_mark or "."

@@ -1,6 +1,6 @@
 """What every file format is reduced to: columns of trimmed text, with the line that each row came from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
@@ -8,12 +8,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..schemas.errors import InputError
 from ..schemas.ingest_settings import IngestSettings
 
-Cells: TypeAlias = Any  # An Arrow array of text without nulls. Arrow ships no type information.
+Cells: TypeAlias = Any  # An Arrow array of text, plain or dictionary-encoded, without nulls. Arrow is untyped.
 Indices: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.float64]
@@ -39,6 +40,7 @@ class Grid:
     usual_decimal_mark: str | None = "."
     """The mark to assume if no number shows it. None where both are common, as with semicolons."""
     facts: dict[str, str] = field(default_factory=dict)
+    _distinct: dict[int, tuple[Indices, list[str]]] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -46,6 +48,18 @@ class Grid:
     @cached_property
     def top(self) -> list[list[str]]:
         return [list(row) for row in zip(*(cells[:TOP_ROWS].to_pylist() for cells in self.columns), strict=True)]
+
+    def distinct(self, column: int) -> tuple[Indices, list[str]]:
+        """Each row's place among the texts of a column, and those texts."""
+        if column not in self._distinct:
+            encoded = pa.chunked_array(pc.dictionary_encode(self.columns[column])).combine_chunks()
+            self._distinct[column] = np.asarray(encoded.indices), encoded.dictionary.to_pylist()
+        return self._distinct[column]
+
+    def rows_with(self, column: int, test: Callable[[str], bool]) -> Indices:
+        codes, texts = self.distinct(column)
+        passed = np.array([test(text) for text in texts], dtype=bool)
+        return np.flatnonzero(passed[codes]) if passed.any() else np.empty(0, dtype=int)
 
     def row(self, index: int) -> list[str]:
         return [cells[index].as_py() for cells in self.columns]

@@ -1,15 +1,17 @@
 """The rows of a grid that are not data (blank rows, repeated headers, units, footers), and signs of a cut."""
 
+import operator
 import re
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..schemas.errors import InputError
 from ..schemas.ratings import is_rating
 from .dates import is_date, is_spelt_date
-from .grid import Grid, Indices
+from .grid import Cells, Grid, Indices
 from .numbers import is_number
 from .vocabulary import is_missing, key
 
@@ -24,7 +26,8 @@ _REMARK = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|-+|%|bps?|basis points|percent|pct|decimal|fraction|years?|units?|text|date|[ymd]{2,4}([-/.][ymd]{2,4})+",
+    r"[(\[].*[)\]]|-+|[%$€£]|usd|eur|gbp|bps?|basis points|percent|pct|decimal|fraction"
+    r"|years?|units?|text|date|[ymd]{2,4}([-/.][ymd]{2,4})+",
     re.IGNORECASE,
 )
 _DECIMAL = re.compile(r"[-+]?(\d+)(?:[.,](\d*))?(%?)")
@@ -37,22 +40,26 @@ def is_units_row(cells: Sequence[str]) -> bool:
 
 
 def blank_rows(grid: Grid) -> Indices:
-    rows = np.flatnonzero(pc.equal(grid.columns[0], ""))
-    for cells in grid.columns[1:]:
+    first = _text_first(grid, range(len(grid.columns)))
+    rows = grid.rows_with(first, operator.not_)
+    for cells in grid.columns:
         if len(rows):
             rows = rows[np.asarray(pc.equal(cells.take(rows), ""))]
     return rows
+
+
+def _text_first(grid: Grid, columns: Sequence[int]) -> int:
+    """The column that is quickest to search: one of few distinct texts, if there is one."""
+    return next((n for n in columns if pa.types.is_dictionary(grid.columns[n].type)), columns[0])
 
 
 def repeated_headers(grid: Grid, header: int) -> list[int]:
     """Rows that repeat the header, as in files joined end to end. Another header would misplace the rows below it."""
     headings = [key(cell) for cell in grid.top[header]]
     words = {heading for heading in headings if heading and not heading.isdigit()}
-    first = next((number for number, heading in enumerate(headings) if heading), 0)
-    cells = grid.columns[first]
-    suspects = [text for text in pc.unique(cells[header + 1 :]).to_pylist() if text and key(text) in words]
+    first = _text_first(grid, [number for number, heading in enumerate(headings) if heading] or [0])
     repeats = []
-    for index in np.flatnonzero(pc.is_in(cells, np.array(suspects))) if suspects else ():
+    for index in grid.rows_with(first, lambda text: any(map(str.isalpha, text)) and key(text) in words):
         row = [key(cell) for cell in grid.row(index)]
         if index > header and row == headings:
             repeats.append(int(index))
@@ -74,10 +81,11 @@ def is_footer(cells: Sequence[str], first_row: Sequence[str]) -> bool:
     if len(labels) == 1 and _SUMMARY.fullmatch(labels[0]):
         # A row of data could be about Total, the oil company, but it would have a date of some kind.
         return not any(is_date(cell) and is_date(first_row[number]) for number, cell in filled if number == 0)
+    sparse = len(filled) <= max(1, sum(map(bool, first_row)) // 2)
     if _REMARK.match(lead) and not is_missing(lead) and not lead.endswith(("!", "?")):
-        return len(filled) <= max(1, sum(map(bool, first_row)) // 2)
+        return sparse
     prose = len(re.findall(r"[^\W\d]{3,}", lead)) > 1
-    return prose and is_date(first_row[column]) and not any(map(is_number, rest))
+    return prose and sparse and is_date(first_row[column]) and not any(map(is_number, rest))
 
 
 def check_last_row(grid: Grid, rows: Indices, width: int) -> None:
@@ -92,12 +100,17 @@ def check_last_row(grid: Grid, rows: Indices, width: int) -> None:
             "Send it again, or complete that line."
         )
     if grid.unterminated and last == len(grid) - 1:
-        *earlier, value = grid.columns[grid.field_counts[last] - 1].take(rows[-_LOOK_BACK:]).to_pylist()
+        *earlier, value = _cells_at(grid.columns[grid.field_counts[last] - 1], rows[-_LOOK_BACK:])
         if _looks_cut(value, earlier):
             raise InputError(
                 f"{where} ends in {value!r}, unlike the lines above, so the file seems cut short. "
                 "Send it again or, if it is complete, end it with a line break."
             )
+
+
+def _cells_at(cells: Cells, rows: Indices) -> list[str]:
+    texts: list[str] = cells[rows[0] :].take(rows - rows[0]).to_pylist()
+    return texts
 
 
 def _looks_cut(value: str, earlier: Sequence[str]) -> bool:

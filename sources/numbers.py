@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,8 @@ from .grid import Cells, Floats, Mask
 from .vocabulary import is_missing
 
 _SUFFIX = re.compile(r"(.*?) ?(%|bps?)?", re.IGNORECASE | re.DOTALL)
+_MONEY = re.compile(r"(?:^|(?<=^-))[$€£¥] ?| ?[$€£¥]$")
+_DOUBTS_PER_PROOF = 2
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
     mark: re.compile(
@@ -28,7 +31,9 @@ class Numbers:
     values: Floats
     """NaN where the cell is missing, and infinite where it is unreadable."""
     signed: dict[str, Mask]
-    """The cells that carry a unit's sign, by unit: percent or bp."""
+    """The cells that carry a unit's sign, by unit: percent, bp or money."""
+    grouped: Sequence[str] = ()
+    """The texts such as 1,234 whose separator was taken to group thousands, although it could be a decimal mark."""
 
 
 def is_number(text: str) -> bool:
@@ -53,11 +58,21 @@ def commoner_mark(texts: Iterable[str]) -> str | None:
     return None if points == commas else "." if points > commas else ","
 
 
+def bears_out_grouping(texts: Sequence[str], mark: str, usual_mark: str | None) -> bool:
+    """Whether `texts` justify reading 1.234 as over a thousand. One stray 12,5 must not multiply a column."""
+    group = "," if mark == "." else "."
+    proofs = [text for text in texts if mark_shown(text) == mark]
+    if any(group in text for text in proofs):
+        return True
+    doubts = sum(group in text and reads_either_way(text) for text in texts)
+    return group != usual_mark and len(proofs) * _DOUBTS_PER_PROOF >= doubts
+
+
 def parse_numbers(cells: Cells, mark: str) -> Numbers:
     """Plain numbers are converted by Arrow; each distinct other spelling is looked at once."""
     if mark == "." and (values := _all_plain(cells)) is not None:
         return Numbers(values, {})
-    plain = pc.match_substring_regex(cells, rf"^-?\d{{1,99}}([{mark}]\d+)?$")
+    plain = pa.chunked_array([_plain_cells(chunk, mark) for chunk in pa.chunked_array(cells).chunks], pa.bool_())
     pointed = cells if mark == "." else pc.replace_substring(cells, ",", ".")
     values = np.asarray(pc.if_else(plain, pointed, None).cast(pa.float64())).copy()
     places = np.flatnonzero(~np.asarray(plain))
@@ -71,7 +86,14 @@ def parse_numbers(cells: Cells, mark: str) -> Numbers:
     for unit in {unit for _, unit in read if unit}:
         signed[unit] = np.zeros(len(values), dtype=bool)
         signed[unit][places] = np.array([found == unit for _, found in read])[codes]
-    return Numbers(values, signed)
+    grouped = [text for text in texts if not mixed and mark not in text and reads_either_way(text)]
+    return Numbers(values, signed, grouped)
+
+
+def _plain_cells(cells: Cells, mark: str) -> Any:
+    if mark == "." and _all_plain(cells) is not None:
+        return pc.not_equal(cells, "")
+    return pc.match_substring_regex(cells, rf"^-?\d{{1,99}}([{mark}]\d+)?$")
 
 
 def _all_plain(cells: Cells) -> Floats | None:
@@ -79,7 +101,7 @@ def _all_plain(cells: Cells) -> Floats | None:
     filled = pc.if_else(blank, None, cells) if pc.any(blank).as_py() else cells
     try:
         filled[:100].cast(pa.float64())  # Arrow is slow to give up on a long column of other spellings.
-        return np.asarray(filled.cast(pa.float64())).copy()
+        return np.asarray(filled.cast(pa.float64()))
     except pa.ArrowInvalid:
         return None
 
@@ -101,6 +123,10 @@ def _digits(text: str) -> tuple[str, str | None]:
         text = narrow.replace("\u2212", "-").replace("\u2019", "'")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
+    if _MONEY.search(text):
+        return _MONEY.sub("", text, count=1), "money"
     match = _SUFFIX.fullmatch(text)
     assert match
     return match[1], match[2] and ("percent" if match[2] == "%" else "bp")

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
+from statistics import median
 
 from ..schemas.inputs import QUOTES, SERIES
 from ..schemas.table import Table
@@ -15,6 +16,7 @@ from .units import Convention
 from .vocabulary import is_missing
 
 _HEADER_BLOCK_ROWS = 12
+_JUDGED_CELLS = 24
 _MONTH_DAYS = 31
 _RECENT_SERIALS = range(20_000, 60_000)
 
@@ -47,10 +49,15 @@ def date_columns(sheet: Sheet) -> list[int]:
     """The columns that hold dates, judged from the first rows."""
     found = []
     for column, cells in enumerate(zip(*sheet.grid.top[sheet.header + 1 :], strict=True)):
-        filled = [cell for cell in cells if any(map(str.isdigit, cell))][: 2 * _HEADER_BLOCK_ROWS]
         headed = sheet.keys[column] in DATE_HEADINGS or (column == 0 and not sheet.keys[column])
+        judged = _JUDGED_CELLS if headed or column == 0 else _JUDGED_CELLS // 4
+        filled = list(islice((cell for cell in cells if any(map(str.isdigit, cell))), judged))
         is_date = dates.is_date if headed else dates.is_spelt_date
-        if 2 * sum(map(is_date, filled)) > len(filled) or _count_days(filled):
+        if (
+            sheet.keys[column] in ("date", "dates")
+            or 2 * sum(map(is_date, filled)) > len(filled)
+            or _count_days(filled)
+        ):
             found.append(column)
     return found
 
@@ -60,7 +67,7 @@ def _count_days(cells: Sequence[str]) -> bool:
     if len(cells) < 3 or not all(cell.isdecimal() and int(cell) in _RECENT_SERIALS for cell in cells):
         return False
     steps = [int(later) - int(earlier) for earlier, later in pairwise(cells)]
-    return all(0 < step <= _MONTH_DAYS for step in steps) or all(0 < -step <= _MONTH_DAYS for step in steps)
+    return (min(steps) > 0 or max(steps) < 0) and abs(median(steps)) <= _MONTH_DAYS
 
 
 def open_panel(sheet: Sheet, header_block: bool = False) -> list[int]:
@@ -69,6 +76,9 @@ def open_panel(sheet: Sheet, header_block: bool = False) -> list[int]:
     With `header_block`, rows without a date right below the header belong to it, as a vendor's codes and fields do.
     """
     sheet.date_columns = date_columns(sheet) or [sheet.require(*DATE_HEADINGS)]
+    if not header_block:  # Beside Date, a column such as Maturity dates nothing.
+        headed = [n for n in sheet.date_columns if sheet.keys[n].rstrip("0123456789") in ("", *DATE_HEADINGS)]
+        sheet.date_columns = headed or sheet.date_columns
     for row in sheet.grid.top[sheet.first_row :][: _HEADER_BLOCK_ROWS if header_block else 0]:
         if any(cell[:1].isdigit() or dates.is_date(cell) for cell in (row[n] for n in sheet.date_columns)):
             break
@@ -77,12 +87,7 @@ def open_panel(sheet: Sheet, header_block: bool = False) -> list[int]:
 
 
 def holds_numbers(sheet: Sheet, column: int) -> bool:
-    """False for a column of text. A column without values is marked as read, there being nothing in it to lose."""
-    sample = [cell for cell in sheet.sample(column) if not is_missing(cell)]
-    if not sample:
-        sample = [cell for cell in sheet.distinct(column)[1] if not is_missing(cell)]
-    if not sample:
-        sheet.used.add(column)
+    sample = [cell for cell in sheet.sample(column) if not is_missing(cell)] or sheet.distinct(column)[1]
     return any(map(is_number, sample))
 
 
@@ -90,6 +95,10 @@ def melt(table: Table, sheet: Sheet, name: str, values: Mapping[int, Field], *, 
     """A dated row for each filled cell. Where series stand side by side, each takes the nearest dates to its left."""
     first = sheet.date_columns[0]
     own = {column: max((n for n in sheet.date_columns if n < column), default=first) for column in values}
+    if min(values) < first < max(values) and len(sheet.date_columns) > 1:
+        raise sheet.refusal(
+            "it is not clear which dates go with which values", "Put dates to the left of their values."
+        )
     if len(set(own.values())) == 1:
         own = dict.fromkeys(values, _only_dates(sheet, min(values)))
     days = {column: fields.days(sheet, column, periods=by_period) for column in set(own.values())}

@@ -1,12 +1,13 @@
 """A file to tidy, validated rows: format, then layout, then screening."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from ..schemas.contracts import from_records
 from ..schemas.errors import InputError
@@ -33,6 +34,8 @@ def read_file(path: Path, mapping: FileMapping, limits: IngestSettings, label: s
         raise InputError(
             f"{label}: could not be read ({type(error).__name__}: {error}). Save it again as a plain CSV table."
         ) from error
+    finally:
+        pa.default_memory_pool().release_unused()  # Or Arrow would keep a large file's text while the rows are stored.
 
 
 def mapping_for(path: Path, mappings: Sequence[FileMapping]) -> FileMapping:
@@ -85,7 +88,7 @@ def _read(path: Path, mapping: FileMapping, limits: IngestSettings, label: str) 
         quarantine=_quarantine([entry for outcome in screened.values() for entry in outcome.quarantined]),
         duplicates={name: outcome.duplicates for name, outcome in screened.items()},
         facts={topic: listed(findings) for topic, findings in reading.facts.items()} | _date_range(tables),
-        notes=tuple(dict.fromkeys(reading.notes)),
+        notes=tuple(dict.fromkeys([*reading.notes, *_look_alikes(tables, label)])),
     )
 
 
@@ -128,6 +131,14 @@ def _quarantine(entries: list[dict[str, Any]]) -> pd.DataFrame:
         if seen[place] > 1:
             entry["field"] += f" ({entry['target']}, {seen[place]})"
     return from_records(QUARANTINE, sorted(entries, key=lambda entry: (entry["file"], entry["line"])))
+
+
+def _look_alikes(tables: dict[str, pd.DataFrame], label: str) -> Iterator[str]:
+    for rows in tables.values():
+        for column in rows.select_dtypes("category").columns.intersection(["portfolio", "name"]):
+            names = rows[column].cat.categories
+            if len(alike := names[names.str.casefold().str.rstrip(".").duplicated(keep=False)]):
+                yield f"{label}: kept apart, although they differ only in case or a full stop: {listed(list(alike))}."
 
 
 def _date_range(tables: dict[str, pd.DataFrame]) -> dict[str, str]:

@@ -32,6 +32,10 @@ from .layouts import (
 from .numbers import is_number
 from .sheet import NothingToRead, Reading, Sheet, listed
 
+# The search for a header gives up early in a very wide table, so that a refusal is quick.
+_MAX_HEADER_CELLS = 5000
+_MIN_HEADER_ROWS = 10
+
 
 class Reader(Protocol):
     def matches(self, sheet: Sheet) -> bool:
@@ -76,9 +80,11 @@ def recognise(grid: Grid, reading: Reading) -> tuple[Layout, Sheet]:
     """The first row that is some layout's header."""
     wanted = reading.mapping.table
     layouts = [layout for layout in LAYOUTS if wanted is None or not layout.tables or wanted in layout.tables]
-    candidates = []
+    candidates: list[Sheet] = []
+    looked_at = 0
     for header, cells in enumerate(grid.top):
-        if _is_data(cells):
+        looked_at += sum(map(bool, cells))
+        if _is_data(cells) or (looked_at > _MAX_HEADER_CELLS and len(candidates) >= _MIN_HEADER_ROWS):
             break
         if any(cells):
             sheet = Sheet(grid, header, reading)

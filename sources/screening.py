@@ -54,7 +54,7 @@ def _checked(draft: Draft) -> pd.DataFrame:
     for column in draft.table.columns:
         if column.name not in draft.values and column.type == "VARCHAR":
             draft.put(**{column.name: column.default})
-    lines = draft.sheet.grid.lines[draft.sheet.rows][draft.rows].astype(np.int64)
+    lines = draft.picked(draft.sheet.picked(draft.sheet.grid.lines))
     frame = shaped(draft.table, pd.DataFrame(draft.values | {"line": lines}, copy=False))
     for name, problem, rows in breaches(draft.table, frame):
         draft.reject(rows, name, problem)
@@ -91,7 +91,8 @@ def _duplicates(table: Table, frame: pd.DataFrame, good: Mask) -> tuple[Mask, Ma
     """Among the good rows, those that repeat an earlier one exactly and those that contradict another."""
     repeats, conflicts = np.zeros(len(frame), dtype=bool), np.zeros(len(frame), dtype=bool)
     keys = _key_numbers(table, frame)
-    ordered = np.sort(keys[good])
+    ordered = keys[good]
+    ordered.sort()
     shared = ordered[1:][ordered[1:] == ordered[:-1]]
     if len(shared):
         rows = np.flatnonzero(good & pd.Series(keys, copy=False).isin(shared).to_numpy())
@@ -107,17 +108,23 @@ def _key_numbers(table: Table, frame: pd.DataFrame) -> Indices:
     keys: Any = np.zeros(len(frame), dtype=np.int64)
     span = 1
     for name in table.key:
-        values = frame[name]
-        codes = (
-            values.cat.codes.to_numpy() if isinstance(values.dtype, pd.CategoricalDtype) else pd.factorize(values)[0]
-        )
-        size = int(codes.max(initial=0)) + 2  # A null is -1.
+        codes = _codes(frame[name])
+        size = int(codes.max(initial=0)) - int(codes.min(initial=0)) + 1
         if span * size >= 2**62:
             keys, span = pd.factorize(keys)[0], len(frame)
-        keys *= size
-        keys += codes
-        span *= size
+        if size > 1:
+            keys *= size
+            keys += codes
+            span *= size
     return np.asarray(keys)
+
+
+def _codes(values: "pd.Series[Any]") -> Indices:
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return np.asarray(values.array.codes)
+    if values.dtype.kind == "M" and not values.hasnans:
+        return values.to_numpy().view(np.int64)
+    return pd.factorize(values)[0]
 
 
 def _check_share(drafts: Sequence[Draft], bad: int, rows: int, limits: IngestSettings, label: str) -> None:

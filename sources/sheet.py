@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +22,9 @@ DATE_HEADINGS = (
     *("quotedate", "timeperiod", "datum", "data", "fecha", "day", "month", "quarter", "period", "yyyymm", "year"),
     *("yyyy", "datetime", "timestamp", "time"),
 )
+_HEADER_ROWS = 15
 _MAX_FOOTER_ROWS = 30
+_SAMPLED_WHOLE = 100_000
 
 
 class NothingToRead(InputError):
@@ -63,6 +66,7 @@ class Sheet:
         """Further columns whose dates can show the order of day and month."""
         self.decimal_mark: str | None = None
         """None until a number is read, and empty while no number shows it."""
+        self._cells: dict[int, Cells] = {}
         self._distinct: dict[int, tuple[Indices, list[str]]] = {}
 
     @property
@@ -78,6 +82,15 @@ class Sheet:
     def has_rows(self) -> bool:
         """Unlike `len`, this leaves open where the data begin."""
         return len(self.grid) > len(self.grid.top) or any(map(any, self.grid.top[self.header + 1 :]))
+
+    @cached_property
+    def tab(self) -> str:
+        """The sheet's name, if another sheet has the same headings, so that only their names tell them apart."""
+        own = {key(heading) for heading in self.headings} - {"", *DATE_HEADINGS}
+        others = (grid for grid in self.reading.grids if grid is not self.grid)
+        rows = (row for grid in others for row in grid.top[:_HEADER_ROWS] if sum(map(bool, row)) > 1)
+        twinned = any(own & {*map(key, row)} and {*DATE_HEADINGS, ""} & {*map(key, row)} for row in rows)
+        return self.grid.sheet_name if twinned else ""
 
     def has(self, *names: str) -> bool:
         return any(key(name) in self.keys for name in names)
@@ -128,17 +141,17 @@ class Sheet:
         aside = [row for row in range(start) if keep[row] and row != self.header]
         repeats = margins.repeated_headers(grid, self.header)
         keep[:start] = keep[repeats] = False
-        rows = np.flatnonzero(keep)
+        rows = np.arange(start, len(grid), dtype=np.int32) if keep[start:].all() else np.flatnonzero(keep)
         end = len(rows)
         while end > max(1, len(rows) - _MAX_FOOTER_ROWS) and margins.is_footer(
             grid.row(rows[end - 1]), grid.row(rows[0])
         ):
             end -= 1
-        for what, skipped in (("above the data", aside), ("repeating the header", repeats), ("footer", rows[end:])):
+        for what, skipped in (("above the data", aside), ("repeat of the header", repeats), ("footer", rows[end:])):
             if len(skipped):
-                lines = listed([str(grid.lines[row]) for row in skipped])
+                lines = f"line{'s' * (len(skipped) > 1)} {listed([str(grid.lines[row]) for row in skipped])}"
                 text = " ".join(filter(None, grid.row(skipped[0])))[:60]
-                self.note(f"not read as data ({what}): line {lines}, beginning {text!r}.")
+                self.note(f"{lines} not read as data ({what}): {text!r}.")
         if end:
             margins.check_last_row(grid, rows[:end], self.width)
         return rows[:end]
@@ -154,41 +167,51 @@ class Sheet:
     @cached_property
     def ragged(self) -> Indices:
         """Rows with more or fewer fields than the header, whose values may stand in the wrong columns."""
-        counts = self.grid.field_counts
-        if counts is None:
+        if self.grid.field_counts is None:
             return np.empty(0, dtype=int)
-        odd = counts[self.rows] < self.width
-        for column in range(max(int(counts[self.header]), self.width), len(self.headings)):
+        counts = self.picked(self.grid.field_counts)
+        header_count = max(int(self.grid.field_counts[self.header]), self.width)
+        if not len(counts) or self.width <= counts.min() <= counts.max() <= header_count:
+            return np.empty(0, dtype=int)
+        # A decimal comma can push a blank last field beyond the header, where only the count shows it.
+        odd = (counts < self.width) | (counts > max(np.bincount(counts).argmax(), header_count))
+        for column in range(header_count, len(self.headings)):
             odd |= np.asarray(pc.not_equal(self.cells(column), ""))
-        # A decimal comma pushes a blank last field beyond the header, where only the count shows it.
-        usual = np.bincount(counts[self.rows]).argmax() if len(self) else 0
-        return np.flatnonzero(odd | (counts[self.rows] > max(usual, counts[self.header], self.width)))
+        return np.flatnonzero(odd)
+
+    def picked(self, values: Any) -> Any:
+        """The data rows' part of an array that runs down the grid, without a copy if they are adjacent."""
+        rows = self.rows
+        adjacent = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+        return values[rows[0] : rows[-1] + 1] if adjacent else values.take(rows)
 
     def cells(self, column: int) -> Cells:
-        cells, rows = self.grid.columns[column], self.rows
-        if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
-            return cells[rows[0] : rows[-1] + 1]
-        return cells.take(rows)
+        if column not in self._cells:
+            self._cells[column] = self.picked(self.grid.columns[column]).cast(pa.string())
+        return self._cells[column]
 
     def distinct(self, column: int) -> tuple[Indices, list[str]]:
-        """A column's distinct texts, and each row's place among them."""
+        """Each row's place among the texts of a column, and those texts. Any that no data row has are blank."""
         if column not in self._distinct:
-            encoded = pc.dictionary_encode(self.cells(column))
-            encoded = encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
-            self._distinct[column] = np.asarray(encoded.indices), encoded.dictionary.to_pylist()
+            codes, texts = self.grid.distinct(column)
+            codes, present = self.picked(codes), np.zeros(len(texts), dtype=bool)
+            present[codes] = True
+            self._distinct[column] = codes, [text if kept else "" for text, kept in zip(texts, present, strict=True)]
         return self._distinct[column]
 
     def sample(self, column: int, size: int = 50) -> list[str]:
         """Filled cells from all over a column."""
+        cells = self.grid.columns[column]
+        if len(self) > _SAMPLED_WHOLE:
+            starts = self.rows[:: len(self) // size]
+            return [text for start in starts if (text := cells[start].as_py())]
         cells = self.cells(column)
-        if len(cells) > 100 * size:
-            cells = cells.take(np.linspace(0, len(cells) - 1, 100 * size, dtype=int))
         filled = cells.filter(pc.not_equal(cells, ""))
         texts: list[str] = filled.take(np.arange(0, len(filled), max(1, len(filled) // size))).to_pylist()
         return texts
 
     def is_empty(self, column: int) -> bool:
-        return not pc.any(pc.not_equal(self.cells(column), "")).as_py()
+        return not self.sample(column, 5) and not pc.any(pc.not_equal(self.cells(column), "")).as_py()
 
     def line(self, row: int) -> int:
         return int(self.grid.lines[self.rows[row]])
@@ -201,9 +224,11 @@ class Sheet:
         self.reading.notes.append(f"{self.grid.label}: {text}")
 
     def note_unused_columns(self) -> None:
-        unused = [n for n in range(len(self.headings)) if n not in self.used and not self.is_empty(n)]
-        if unused:
-            self.note(f"columns not read: {listed([self.field(column) for column in unused], 60)}.")
+        unused = {n: self.is_empty(n) for n in range(len(self.headings)) if n not in self.used}
+        if filled := [self.field(column) for column, empty in unused.items() if not empty]:
+            self.note(f"columns not read: {listed(filled, 60)}.")
+        if blank := [self.field(column) for column, empty in unused.items() if empty and self.headings[column]]:
+            self.note(f"columns without values: {listed(blank)}.")
 
     def refusal(self, problem: str, remedy: str) -> InputError:
         return InputError(f"{self.grid.label}: {problem}. {remedy}")

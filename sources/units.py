@@ -20,6 +20,7 @@ _STATED = {
     "percent": re.compile(r"%|(?<![a-z])(pct|per ?cent)(?![a-z])", re.IGNORECASE),
     "decimal": re.compile(r"(?<![a-z])(decimals?|fraction)(?![a-z])", re.IGNORECASE),
 }
+_OUR_HEADING = re.compile(r"(?:spread|coupon|rate|yield|defaultrate|probability)(bps?|pct)")
 _SET_UNIT = 'unit = "bp", "percent" or "decimal"'
 
 
@@ -44,8 +45,8 @@ def heading_unit(sheet: Sheet, column: int) -> str | None:
     """The unit in a column's heading or in the row below it. BP alone is a company."""
     heading = sheet.headings[column]
     named = stated_unit(heading[2:] if heading.upper().startswith("BP") else heading)
-    if named is None and sheet.keys[column] in ("spreadbp", "spreadbps", "ratepct", "defaultratepct", "probabilitypct"):
-        named = "percent" if sheet.keys[column].endswith("pct") else "bp"
+    if named is None and (ours := _OUR_HEADING.fullmatch(sheet.keys[column])):
+        named = "percent" if ours[1] == "pct" else "bp"
     below = stated_unit(sheet.units[column]) if sheet.units else None
     if named and below and named != below and not sheet.mapping.unit:
         raise sheet.unsettled(f"{heading} is in {named} by its heading and in {below} by the row below", _SET_UNIT)
@@ -79,7 +80,7 @@ def rates(
             unit, why = units[column]
             sheet.note(f"{sheet.field(column)} is read in {unit}, not {overruled[0]}, going by {why}.")
     if unstated := {n: read[n][0] for n in columns if n not in units and not np.isnan(read[n][0].values).all()}:
-        units |= dict.fromkeys(unstated, (_conventional(sheet, unstated, conventions), "the source's convention"))
+        units |= dict.fromkeys(unstated, (_conventional(sheet, unstated, conventions, main), "the source's convention"))
     fields = {}
     for column, (plain, signed) in read.items():
         unit, why = units.get(column, (to, ""))
@@ -103,10 +104,10 @@ def recovery(sheet: Sheet, column: int) -> Field:
     plain, signed = signed_numbers(sheet, column)
     values = plain.values
     marked = signed.get("percent", np.zeros(len(values), dtype=bool))
-    faults = plain.faults | ({"is in bp, not a recovery": signed["bp"]} if "bp" in signed else {})
+    faults = plain.faults | {f"is in {unit}, not a recovery": signed[unit] for unit in signed if unit != "percent"}
     if heading_unit(sheet, column) == "percent" and not np.any(values[~marked] <= 1):
         marked = np.ones(len(values), dtype=bool)
-    elif np.sum(values[~marked] > 1) > max(np.sum((values > 0) & (values <= 1)), 0):
+    elif np.sum(values[~marked] > 1) > np.sum(~marked & (values > 0) & (values <= 1)):
         sheet.reading.record("recovery", "percent")
         faults["could be a fraction, but its column is in percent"] = ~marked & (values > 0) & (values <= 1)
         marked = np.ones(len(values), dtype=bool)
@@ -119,7 +120,7 @@ def typical(values: Floats) -> float:
     return float(np.median(sizes[sizes > 0])) if (sizes > 0).any() else np.nan
 
 
-def _conventional(sheet: Sheet, fields: dict[int, Field], conventions: Sequence[Convention]) -> str:
+def _conventional(sheet: Sheet, fields: dict[int, Field], conventions: Sequence[Convention], main: bool) -> str:
     size = typical(np.concatenate([found.values for found in fields.values()]))
     for convention in conventions:
         if np.isnan(size) or convention.low <= size <= convention.high:
@@ -128,4 +129,5 @@ def _conventional(sheet: Sheet, fields: dict[int, Field], conventions: Sequence[
     row = int(np.flatnonzero(~np.isnan(first.values))[0])
     example = f"line {sheet.line(row)}: {sheet.cells(column)[row].as_py()}"
     doubt = f", and its values do not look like the usual {conventions[0].unit}" if conventions else ""
-    raise sheet.unsettled(f"nothing states the unit of {sheet.field(column)}{doubt} ({example})", _SET_UNIT)
+    problem = f"nothing states the unit of {sheet.field(column)}{doubt} ({example})"
+    raise sheet.unsettled(problem, _SET_UNIT) if main else sheet.refusal(problem, "Add (bp) or (%) to its heading.")

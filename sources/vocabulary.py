@@ -11,6 +11,7 @@ from ..schemas.ratings import common_rating
 _NO_TEXT = {"", "-", "--", "*", ".", "n/a", "nan", "null", "<na>", "\u2013", "\u2014"}
 _NO_VALUE = _NO_TEXT | {"na", "nd", "nc", "n.a.", "n.a", "n.d.", "none", "nat", "..", "#na", "#nv", "#n/d", "#n/b"}
 _CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # Full-width forms of ASCII.
 _TENOR = re.compile(r"(\d+(?:[.,]\d+)?)[ _-]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\.?")
 _CURRENCY_SIGNS = {"US$": "USD", "U$": "USD", "€": "EUR", "£": "GBP", "EURO": "EUR"}
 
@@ -30,8 +31,8 @@ def is_missing(text: str) -> bool:
 
 def free_text(text: str) -> str | None:
     """A name or label. NA is kept, being a ticker, a country and a region."""
-    text = " ".join(_CONTROLS.sub("", unicodedata.normalize("NFC", text)).split())
-    if re.fullmatch(r"#(REF|VALUE|NAME|NUM|NULL|DIV/0)[!?]", text):
+    text = " ".join(_CONTROLS.sub("", unicodedata.normalize("NFC", text).translate(_NARROW)).split())
+    if re.fullmatch(r"#(REF|VALUE|NAME|NUM|NULL|DIV/0|UNCALCULATED)[!?]", text):
         raise ValueError("is a spreadsheet error")
     return None if text.lower() in _NO_TEXT or text.upper().startswith("#N/A") else text
 

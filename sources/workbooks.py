@@ -17,7 +17,9 @@ from ..schemas.ingest_settings import IngestSettings
 from .grid import Grid, check_size, columns_of
 
 _BUILT_IN_PERCENT_FORMATS = ("9", "10")
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?(?:<v>(#[^<]*))?')
+_FILLED_CELL = re.compile(
+    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(<f[^>]*>(?:[^<]*</f>)?)?(?:<v>(#[^<]*)|(<v>[^<]|<is>))?'
+)
 
 
 @dataclass
@@ -121,7 +123,9 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
 def _sheet_marks(xml: bytes, percent_styles: list[bytes], label: str, limits: IngestSettings) -> _Marks:
     marks, last_row, columns = _Marks(), 0, set()
     for cell in _FILLED_CELL.finditer(xml):
-        letters, digits, attributes, error = cell.groups()
+        letters, digits, attributes, formula, error, value = cell.groups()
+        if formula and not (error or value or b't="str"' in attributes):
+            error = b"#UNCALCULATED!"  # Written by a program and never opened: calamine would give a blank.
         columns.add(letters)
         last_row = max(last_row, int(digits))
         if error:

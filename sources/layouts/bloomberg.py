@@ -88,7 +88,7 @@ def _curve(sheet: Sheet, ticker: str) -> Curve | None:
     if match:
         priced = ticker.startswith(_QUOTED_AS_PRICE) and "SPRD" not in match["rest"]
         tenor = vocabulary.as_tenor(match["tenor"])
-        if priced or tenor is None or re.search(r"PRC|UPF|BID|ASK", match["rest"]):
+        if priced or tenor is None or re.search(r"PRC|UPF|BID|ASK|HIGH|LOW|OPEN|CHG|CHANGE", match["rest"]):
             return None
         if match.re is _INDEX:
             return Curve(f"{match['name']} {match['series']}".removesuffix(" GEN").replace(" ", "_"), tenor)

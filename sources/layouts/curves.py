@@ -6,13 +6,17 @@ from ...schemas.inputs import QUOTES, RATES
 from .. import fields, units, vocabulary
 from ..draft import Draft
 from ..sheet import DATE_HEADINGS, NothingToRead, Sheet
-from .native import read_column
+from .native import read_column, spellings
 
 _HEADING = re.compile(r"(?:(?:cds|spread|px)[ _]?)?(.+?)(?:[ _]?[(\[]?(?:bps?|%|pct)[)\]]?)?", re.IGNORECASE)
 
 
 def matches(sheet: Sheet) -> bool:
-    return sheet.has(*DATE_HEADINGS) and bool(_tenors(sheet)) and not sheet.has("tenor")
+    """A lone 3M among other names is the company."""
+    tenors = _tenors(sheet)
+    known = {vocabulary.key(heading) for name in QUOTES.names for heading in spellings(name)}
+    alone = all(n in tenors or heading in ("", *known) for n, heading in enumerate(sheet.keys))
+    return sheet.has(*DATE_HEADINGS) and len(tenors) >= (1 if alone else 2) and not sheet.has("tenor")
 
 
 def read(sheet: Sheet) -> list[Draft]:

@@ -9,6 +9,7 @@ from .. import catalogue, fields, panel, periods
 from ..draft import Draft
 from ..panel import Series
 from ..sheet import Sheet
+from ..vocabulary import free_text
 
 _SHORT, _LONG = catalogue.SHORT_GOVERNMENT_YIELD, catalogue.LONG_GOVERNMENT_YIELD
 _VARIABLES = {
@@ -27,7 +28,7 @@ def matches(sheet: Sheet) -> bool:
 def read(sheet: Sheet) -> list[Draft]:
     """Series such as FED_2025_SEVERELY_ADVERSE_BBB_YIELD.
 
-    A scenario is published whole in its first quarter, and is of the kind "other" so that no model takes it for history.
+    A scenario is published whole in its first quarter, and has the kind "other" so that no model takes it for history.
     """
     variables = {n: _VARIABLES[sheet.keys[n]] for n in panel.open_panel(sheet) if sheet.keys[n] in _VARIABLES}
     scenarios = fields.terms(sheet, sheet.require("scenario name"), _scenario)
@@ -43,4 +44,6 @@ def read(sheet: Sheet) -> list[Draft]:
 
 
 def _scenario(text: str) -> str | None:
-    return "_".join(word for word in re.findall(r"\w+", text.upper()) if word != "SUPERVISORY") or None
+    return (
+        "_".join(word for word in re.findall(r"\w+", (free_text(text) or "").upper()) if word != "SUPERVISORY") or None
+    )

@@ -17,7 +17,7 @@ _PLAIN_HEADINGS = ("value", "values", "close", "oas", "spread", "yield", "rate")
 
 
 def matches(sheet: Sheet) -> bool:
-    if sheet.mapping.columns or sheet.mapping.tenor:
+    if sheet.mapping.columns:
         return False
     ids = _ids(sheet)
     if not ids or not (sheet.has(*DATE_HEADINGS) or not sheet.keys[0]):
@@ -26,14 +26,15 @@ def matches(sheet: Sheet) -> bool:
         return True
     # AAA and BAA also head columns in tables by rating, whose values are not Moody's yields.
     others = [h for n, h in enumerate(sheet.headings) if h and n not in ids and sheet.keys[n] not in DATE_HEADINGS]
-    return not others or (_id_in_file_name(sheet) in ids.values() and not any(map(is_rating, others)))
+    named = _id_in_file_name(sheet) in ids.values() and not any(map(is_rating, others))
+    return (named or not others) and not sheet.mapping.tenor
 
 
 def read(sheet: Sheet) -> list[Draft]:
     columns, ids = panel.open_panel(sheet), _ids(sheet)
     pairs = {n: catalogue.EXCHANGE_RATES[name] for n, name in ids.items() if name in catalogue.EXCHANGE_RATES}
     series = {n: _as_sampled(sheet, found) for n, name in ids.items() if (found := catalogue.fred_series(name))}
-    if len(series) == 1 and sheet.mapping.name:
+    if len(series) == 1 and sheet.mapping.name and not sheet.mapping.tenor:
         series = {column: replace(found, name=sheet.mapping.name) for column, found in series.items()}
     tenors = {column: tenor for column, found in series.items() if (tenor := catalogue.treasury_tenor(found.name))}
     if unknown := [sheet.field(n) for n in columns if n not in ids and panel.holds_numbers(sheet, n)]:
@@ -63,7 +64,7 @@ def _id_in_file_name(sheet: Sheet) -> str | None:
         ids = [word for word in words if _known(word)]
         alone = set(words) <= {*ids, "FRED", "COPY", "DAILY", "MONTHLY", "DATA"}
         if len(ids) == 1 and alone:
-            return ids[0]
+            return str(ids[0])
     return None
 
 
@@ -72,7 +73,8 @@ def _as_sampled(sheet: Sheet, series: Series) -> Series:
     days = fields.days(sheet, sheet.date_columns[0], periods=True).values
     found = periods.spacing(days)
     averaged = found in ("monthly", "quarterly", "annual") and periods.opens_period(days[~np.isnat(days)]).all()
-    if not averaged or found == series.frequency or len(days) < 3 or sheet.mapping.name:
+    finer = series.frequency == "monthly" and found in ("daily", "weekly")
+    if not (averaged or finer) or found == series.frequency or len(days) < 3 or sheet.mapping.name:
         return series
     name = f"{series.name}_{found}".upper()
     sheet.note(f"{series.name} is {series.frequency}, but these values are {found}, so they are stored as {name}.")

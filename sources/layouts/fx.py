@@ -7,6 +7,7 @@ from ...schemas.inputs import FX_RATES
 from .. import fields, panel
 from ..draft import Draft
 from ..sheet import DATE_HEADINGS, Sheet
+from ..vocabulary import free_text
 
 _PAIR_HEADINGS = ("pair", "currency pair", "ccy pair")
 # Only known codes make a heading a pair: six letters are also a ticker.
@@ -50,7 +51,7 @@ def pairs_draft(sheet: Sheet, pairs: Mapping[int, tuple[str, str]]) -> Draft:
 
 
 def _currencies(text: str) -> tuple[str, str]:
-    match = _PAIR.fullmatch(text.upper())
+    match = _PAIR.fullmatch((free_text(text) or "").upper())
     if match is None or match[1] == match[2]:
         raise ValueError("is not a currency pair such as EURUSD")
     return match[1], match[2]

@@ -41,5 +41,8 @@ def read(sheet: Sheet) -> list[Draft]:
 
 def _series_name(measure: str, index: str) -> str | None:
     """The sign stays, as "10+" is not "10"."""
-    words = re.findall(r"[\w+-]+", index.upper().replace("€", " EUR ").replace("£", " GBP ").replace("$", " USD "))
+    words = re.findall(
+        r"[\w+-]+",
+        (vocabulary.free_text(index) or "").upper().replace("€", " EUR ").replace("£", " GBP ").replace("$", " USD "),
+    )
     return "_".join([*words, measure]) if words else None

@@ -66,12 +66,14 @@ def _description(spreads: Sheet) -> pd.DataFrame:
     if (column := sheet.find("maturity", "maturity date")) is not None:
         found["maturity"] = fields.days(sheet, column, future=True)
         if undated := [
-            str(sheet.line(row)) for bad in found["maturity"].faults.values() for row in np.flatnonzero(bad)
+            str(sheet.line(int(row))) for bad in found["maturity"].faults.values() for row in np.flatnonzero(bad)
         ]:
             sheet.note(f"the maturity is left blank where it is not a date: line {listed(undated)}.")
     bonds = pd.DataFrame({name: cells.values for name, cells in found.items()}).dropna(subset="isin").drop_duplicates()
     if doubtful := [*sheet.ragged, *bonds.index[bonds["isin"].duplicated()]]:
-        problem = f"line {sheet.line(doubtful[0])} has the wrong number of fields, or describes a bond a second time"
+        problem = (
+            f"line {sheet.line(int(doubtful[0]))} has the wrong number of fields, or describes a bond a second time"
+        )
         raise sheet.refusal(problem, "Correct that line.")
     if "type" in bonds:
         kinds = bonds.pop("type").astype("str").str.lower()

@@ -66,7 +66,9 @@ def _entities(sheet: Sheet, days: Field, names: Field) -> Draft:
     tier = read_column(sheet, QUOTES, QUOTES.column("seniority"))
     rows = pd.DataFrame({"name": names.values, "date": days.values} | {n: f.values for n, f in described.items()})
     rows["junior"] = np.asarray(tier.values != "SNRFOR") if isinstance(tier, Field) else False
-    rows = rows.drop(index=sheet.ragged).dropna(subset=["name", "date"]).dropna(subset=list(described), how="all")
+    rows = (
+        rows.drop(index=sheet.ragged.tolist()).dropna(subset=["name", "date"]).dropna(subset=list(described), how="all")
+    )
     rows = rows.sort_values(["name", "date", "junior"], kind="stable").drop_duplicates(["name", "date"])
     known = rows.groupby("name", observed=True)[list(described)].ffill().assign(name=rows["name"])
     codes = known.apply(lambda column: column.cat.codes) if len(known) else known

@@ -23,7 +23,7 @@ SYNONYMS = {
     "portfolio": ("book",),
     "position_id": ("trade id",),
     "maturity": ("maturity date",),
-    "coupon_bp": ("coupon bps",),
+    "coupon_bp": ("coupon bps", "coupon pct", "coupon"),
     "rate_pct": ("rate percent", "rate bp", "yield pct", "rate"),
     "rate": ("fx rate", "exchange rate"),
     "pnl": ("actual_pnl", "actual", "p&l", "actual p&l"),
@@ -73,6 +73,7 @@ _MAIN_VALUES = {"quotes", "rates", "default_rates", "transitions"}
 _SETTINGS = ("name", "tenor", "currency", "kind", "rating", "unit")
 _IMPOSSIBLE_MEDIAN_BP = 0.1
 _DOUBTFUL_MEDIAN_BP = 3.0
+_DOUBTFUL_MEDIAN_PCT = 0.1
 
 
 def spellings(name: str) -> tuple[str, ...]:
@@ -102,7 +103,8 @@ def read(sheet: Sheet) -> list[Draft]:
 def near_miss(sheet: Sheet) -> str:
     """A sentence on what the header lacks to be the nearest native layout, if any is near."""
     lacking = {name: _absent(sheet, signature) for name, signature in _SIGNATURES.items()}
-    name = sheet.mapping.table or max(lacking, key=lambda name: len(_SIGNATURES[name]) - 2 * len(lacking[name]))
+    nearest = max(lacking, key=lambda table: len(_SIGNATURES[table]) - 2 * len(lacking[table]))
+    name = sheet.mapping.table or nearest
     near = name in lacking and (sheet.mapping.table or len(_SIGNATURES[name]) - len(lacking[name]) > 1)
     return f"As {name}, it lacks {', '.join(lacking[name])}. " if near and lacking[name] else ""
 
@@ -170,9 +172,13 @@ def _finish_quotes(draft: Draft) -> None:
         if size < _IMPOSSIBLE_MEDIAN_BP:
             raise sheet.unsettled(problem, 'unit = "bp", "percent" or "decimal"')
         sheet.note(f"{problem}.")
-    names = draft.values["name"].categories
-    if len(alike := names[names.str.casefold().duplicated(keep=False)]):
-        sheet.note(f"names that differ only in case are kept apart: {', '.join(alike[:8])}.")
+
+
+def _finish_rates(draft: Draft) -> None:
+    if units.typical(draft.values["rate_pct"]) < _DOUBTFUL_MEDIAN_PCT and not draft.sheet.mapping.unit:
+        draft.sheet.note(
+            'the rates are read as percent although nearly zero; if they are decimals, set unit = "decimal".'
+        )
 
 
 def _finish_events(draft: Draft) -> None:
@@ -210,6 +216,7 @@ def _finish_series(draft: Draft) -> None:
 
 _FINISHES = {
     "quotes": _finish_quotes,
+    "rates": _finish_rates,
     "credit_events": _finish_events,
     "fx_rates": _finish_fx,
     "default_rates": _finish_default_rates,

@@ -10,6 +10,7 @@ from ...schemas.inputs import TRANSITIONS
 from .. import fields, units, vocabulary
 from ..draft import Draft
 from ..fields import Field
+from ..numbers import is_number
 from ..sheet import Sheet
 from .native import setting
 
@@ -24,10 +25,10 @@ def matches(sheet: Sheet) -> bool:
     if sheet.has("from states") and sheet.has("to states"):
         return True
     states = _states(sheet)
-    below = [row for row in sheet.grid.top[sheet.header + 1 :] if any(row)][:2]
-    if len(states) < 3 or min(states) == 0 or len(below) < 2:
+    if len(states) < 3 or _label_column(states) >= len(sheet.headings):
         return False
-    return all(_state(row[min(states) - 1]) for row in below)
+    below = [row for row in sheet.grid.top[sheet.header + 1 :][:10] if any(map(is_number, row))][:2]
+    return len(below) == 2 and all(_state(row[_label_column(states)]) for row in below)
 
 
 def read(sheet: Sheet) -> list[Draft]:
@@ -46,9 +47,15 @@ def _states(sheet: Sheet) -> dict[int, str]:
     return {column: state for column, heading in enumerate(sheet.headings) if (state := _state(heading))}
 
 
+def _label_column(states: Mapping[int, str]) -> int:
+    return min(states) - 1 if min(states) else max(states) + 1
+
+
 def _labelled(sheet: Sheet) -> Draft:
     states = _states(sheet)
-    draft = _probabilities(sheet, states).put(from_rating=fields.terms(sheet, min(states) - 1, vocabulary.rating_state))
+    draft = _probabilities(sheet, states).put(
+        from_rating=fields.terms(sheet, _label_column(states), vocabulary.rating_state)
+    )
     horizons = sheet.find("horizon_years", "horizon", "years")
     if horizons is not None:
         return draft.put(horizon_years=fields.amounts(sheet, horizons))
@@ -69,10 +76,10 @@ def _horizon(sheet: Sheet) -> float:
 
 def _stacked(sheet: Sheet) -> Draft:
     """The second row gives the numbers of rows, of columns and of matrices, and then each matrix's horizon."""
-    sizes = next((row for row in sheet.grid.top[sheet.header + 1 :] if any(row)), [])
-    counts = [float(cell.replace(",", ".")) for cell in sizes if re.fullmatch(r"\d+([.,]\d+)?", cell)]
+    sizes = next((row for row in sheet.grid.top[sheet.header + 1 :] if any(map(is_number, row))), [])
+    counts = [float(cell.replace(",", ".")) for cell in sizes if re.fullmatch(r"\d+([.,]\d+)?([eE][-+]?\d+)?", cell)]
     horizons = np.array(counts[3:])
-    sheet.first_row = sheet.grid.top.index(sizes, sheet.header) + 1
+    sheet.first_row = sheet.grid.top.index(sizes, sheet.header) + 1 if sizes else sheet.first_row
     sheet.width = len(_STACKED_STATES)
     if counts[:3] != [_STACKED_ROWS, len(_STACKED_STATES), len(horizons)] or len(sheet) != _STACKED_ROWS * len(
         horizons

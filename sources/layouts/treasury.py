@@ -14,7 +14,7 @@ _ALWAYS_QUOTED = {"3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y"}
 
 
 def matches(sheet: Sheet) -> bool:
-    """By the Treasury's own spelling of its own tenors. Its curve of real yields, which starts at 5Y, does not match."""
+    """By the Treasury's own spelling of its own tenors. Its real yields, which start at 5Y, do not match."""
     unnamed = not sheet.has("name", "ticker") and not sheet.mapping.name
     in_dollars = (sheet.mapping.currency or "USD").upper() == "USD"
     return set(_tenors(sheet).values()) >= _ALWAYS_QUOTED and sheet.has(*DATE_HEADINGS) and unnamed and in_dollars

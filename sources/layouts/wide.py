@@ -9,7 +9,7 @@ from .. import catalogue, dates, margins, panel, units, vocabulary
 from ..draft import Draft
 from ..numbers import is_number
 from ..panel import Curve, Series
-from ..sheet import NothingToRead, Sheet
+from ..sheet import DATE_HEADINGS, NothingToRead, Sheet
 from .native import setting
 
 _PLAIN_HEADINGS = {
@@ -39,14 +39,22 @@ _UNITS_OF_KINDS = {"duration": "years", "total_return": "index", "equity": "inde
 
 
 def matches(sheet: Sheet) -> bool:
-    """The header is the row above the first date."""
-    if any(map(dates.is_spelt_date, sheet.headings)) or all(is_number(text) for text in sheet.headings if text):
+    """The header is the row of names above the first row of data."""
+    names = [heading for heading in sheet.headings[1:] if heading]
+    if not names or any(map(dates.is_spelt_date, sheet.headings)) or all(map(_is_value, names)):
         return False
     below = [row for row in sheet.grid.top[sheet.header + 1 :][:5] if any(row) and not margins.is_units_row(row)]
-    if not below or sheet.has("name", "ticker", "portfolio", "isin", "tenor") or sum(map(bool, sheet.headings)) < 1:
+    if not below or not any(map(_is_value, below[0])) or sheet.has("name", "ticker", "portfolio", "isin", "tenor"):
         return False
     columns = panel.date_columns(sheet)
-    return bool(columns) and dates.is_date(below[0][columns[0]]) and any(sheet.headings[1:])
+    if not columns:
+        return False
+    misdated = sheet.keys[columns[0]] in DATE_HEADINGS and all(map(_is_value, below[0][1:]))
+    return misdated or dates.is_date(below[0][columns[0]])
+
+
+def _is_value(text: str) -> bool:
+    return is_number(text) or vocabulary.is_missing(text)
 
 
 def read(sheet: Sheet) -> list[Draft]:
@@ -67,8 +75,8 @@ def read(sheet: Sheet) -> list[Draft]:
 def read_single(sheet: Sheet, column: int) -> Draft:
     """One column of values whose heading does not say what they are."""
     name = setting(sheet, "name")
-    if sheet.grid.sheet_name and len(sheet.reading.grids) > 1:
-        name = f"{name}_{sheet.grid.sheet_name}" if name else sheet.grid.sheet_name
+    if sheet.tab and not vocabulary.as_tenor(sheet.tab):
+        name = f"{name}_{sheet.tab}" if name else sheet.tab
     if name is None:
         raise NothingToRead(
             f"{sheet.grid.label}: does not say what {sheet.field(column)} is (line {sheet.line(0)}). "
@@ -96,7 +104,7 @@ def _read_columns(sheet: Sheet, names: Mapping[int, str], qualified: bool) -> Dr
 
 
 def _series(sheet: Sheet, column: int, name: str, qualified: bool) -> Series:
-    tab = sheet.grid.sheet_name if len(sheet.reading.grids) > 1 else ""
+    tab = sheet.tab
     heading = _UNIT_SUFFIX.sub("", sheet.headings[column])
     rating = setting(sheet, "rating", vocabulary.rating_class) or _rating(tab) or _rating(heading)
     words = vocabulary.key(heading)
@@ -108,6 +116,7 @@ def _series(sheet: Sheet, column: int, name: str, qualified: bool) -> Series:
     if qualified:
         # A column that is merely headed AAA must not replace FRED's series of that name.
         clash = catalogue.fred_series(name.upper()) and name not in sheet.mapping.columns and not tab
+        name = name if name in sheet.mapping.columns else name.upper()
         name = "_".join(filter(None, (setting(sheet, "name") or (sheet.stem if clash else ""), tab, name)))
     if not sheet.mapping.table and not sheet.mapping.kind and kind == "other" and unit == "bp":
         sheet.note("stored as series; if these are CDS quotes, set tenor.")
@@ -126,6 +135,7 @@ def _unit(sheet: Sheet, column: int) -> str:
     if unit is None:
         raise NothingToRead(
             f"{sheet.grid.label}: nothing states the unit of {sheet.field(column)} (line "
-            f"{sheet.grid.lines[sheet.header]}). Set unit for this file in spreadrisk.toml, and tenor if it holds CDS quotes."
+            f"{sheet.grid.lines[sheet.header]}). Set unit for this file in spreadrisk.toml, "
+            "and tenor if it holds CDS quotes."
         )
     return unit
