@@ -11,7 +11,7 @@ from . import dates, fields, periods, units
 from .draft import Draft
 from .fields import Field
 from .numbers import is_number
-from .sheet import DATE_HEADINGS, Sheet
+from .sheet import DATE_HEADINGS, NothingToRead, Sheet
 from .units import Convention
 from .vocabulary import is_missing
 
@@ -80,9 +80,14 @@ def open_panel(sheet: Sheet, header_block: bool = False) -> list[int]:
         headed = [n for n in sheet.date_columns if sheet.keys[n].rstrip("0123456789") in ("", *DATE_HEADINGS)]
         sheet.date_columns = headed or sheet.date_columns
     for row in sheet.grid.top[sheet.first_row :][: _HEADER_BLOCK_ROWS if header_block else 0]:
-        if any(cell[:1].isdigit() or dates.is_date(cell) for cell in (row[n] for n in sheet.date_columns)):
+        if any(
+            cell[:1].isdigit() or cell[:1] == "#" or dates.is_date(cell)
+            for cell in (row[n] for n in sheet.date_columns)
+        ):
             break
         sheet.first_row += 1
+    if not len(sheet):
+        raise NothingToRead(f"{sheet.grid.label}: has a header but no dated rows. Export it again.")
     return [column for column in range(len(sheet.headings)) if column not in sheet.date_columns]
 
 

@@ -15,7 +15,7 @@ from ..schemas.errors import InputError
 from ..schemas.ingest_settings import FileMapping
 from . import margins
 from .grid import Cells, Grid, Indices
-from .vocabulary import key
+from .vocabulary import is_missing, key
 
 DATE_HEADINGS = (
     *("date", "dates", "observationdate", "asof", "asofdate", "businessdate", "cobdate", "valuationdate", "pricedate"),
@@ -211,7 +211,7 @@ class Sheet:
         return texts
 
     def is_empty(self, column: int) -> bool:
-        return not self.sample(column, 5) and not pc.any(pc.not_equal(self.cells(column), "")).as_py()
+        return all(map(is_missing, self.sample(column, 5))) and all(map(is_missing, self.distinct(column)[1]))
 
     def line(self, row: int) -> int:
         return int(self.grid.lines[self.rows[row]])
