@@ -16,7 +16,7 @@ from ..tasks.awaiting import Night, plan_night
 from ..tasks.finishing import finish_run, publish_snapshot
 from ..tasks.planning import outdated_span
 from ..tasks.run_lock import exclusive
-from ..tasks.running import latest_data_date, open_run
+from ..tasks.running import latest_data_date, open_run, require_inputs
 from ..tasks.stages import ALL, chosen_stages
 from ..tasks.summary import Summary
 from .session import load_inbox, session, show_summaries
@@ -39,8 +39,9 @@ def nightly(
             stages = chosen_stages(only)
             with exclusive(opened, "a nightly run"):
                 refused = load_inbox(opened) if "ingest" in stages else []
-                latest = _latest_date(opened, refused)
-                summaries = [_run(opened, "nightly", as_of or latest, as_of or latest, stages, refused)]
+                require_inputs(opened, refused)
+                day = as_of or latest_data_date(opened)
+                summaries = [_run(opened, "nightly", day, day, stages, refused)]
                 publish_snapshot(opened)
         show_summaries(summaries)
         return summaries
@@ -61,7 +62,7 @@ def backfill(
     with session(workspace, "backfill") as opened, exclusive(opened, "a backfill"):
         stages = chosen_stages(only)
         refused = load_inbox(opened) if "ingest" in stages else []
-        _latest_date(opened, refused)
+        require_inputs(opened, refused)
         if restate and (outdated := outdated_span(opened)):
             date_from, date_to = date_from or outdated[0], date_to or outdated[1]
         if date_from and date_to and date_from <= date_to:
@@ -112,7 +113,7 @@ def _scheduled_night(workspace: Workspace) -> list[Summary]:
     while True:
         with exclusive(workspace, "a scheduled night"):
             refused = load_inbox(workspace)
-            _latest_date(workspace, refused)
+            require_inputs(workspace, refused)
             night = plan_night(workspace, started)
             if not night.worth_waiting or time.monotonic() >= deadline:
                 return _catch_up(workspace, night, refused)
@@ -131,11 +132,3 @@ def _catch_up(workspace: Workspace, night: Night, refused: list[str]) -> list[Su
     ]
     publish_snapshot(workspace)
     return summaries
-
-
-def _latest_date(workspace: Workspace, refused: list[str]) -> date:
-    """With no data at all, the refused files are what the user needs to hear about."""
-    try:
-        return latest_data_date(workspace)
-    except InputError as error:
-        raise InputError("\n".join([*refused, str(error)])) from None

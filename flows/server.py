@@ -13,8 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-_FLUSH_SECONDS = 0.1  # How often task states and events reach Prefect's database, so that little is left at the end.
-_LINGER_SECONDS = 3 * _FLUSH_SECONDS
+_LINGER_SECONDS = 0.3  # For the last task states and events to reach Prefect's database. They are written unbatched.
 
 
 def main(socket_fd: int, scheduling: bool) -> None:
@@ -26,8 +25,7 @@ def main(socket_fd: int, scheduling: bool) -> None:
         PREFECT_SERVER_REGISTER_BLOCKS_ON_START=str(scheduling),
         PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION="false",
         PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false",
-        PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL=str(_FLUSH_SECONDS),
-        PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL=str(_FLUSH_SECONDS),
+        PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE="1",
     )
     import uvicorn
     from prefect.server.api.server import create_app

@@ -15,20 +15,17 @@ def kendall_tau(values: Floats) -> tuple[Floats, Floats]:
     missing. A pair's concordant days are then the bits that their tables share, and the discordant ones those that
     one shares with the other's transpose. Tau is NaN with fewer than two shared rows.
     """
-    count = values.shape[1]
-    above, below = [], []
-    for column in np.ascontiguousarray(values.T):
-        above.append(_words(column[:, None] > column))
-        below.append(_words(column[:, None] < column))
-    rising, falling = np.array(above), np.array(below)
-    balance = np.zeros((count, count))
-    for i in range(count):
-        concordant = np.bitwise_count(rising[i] & rising[i:]).sum(axis=1, dtype=np.int32)
-        discordant = np.bitwise_count(falling[i] & rising[i:]).sum(axis=1, dtype=np.int32)
-        balance[i, i:] = balance[i:, i] = concordant - discordant
     seen = np.isfinite(values).astype(np.float64)
     shared = seen.T @ seen
-    return balance / np.where(shared > 1, shared * (shared - 1) / 2, np.nan), shared
+    pairs = shared * (shared - 1) / 2
+    columns = np.ascontiguousarray(values.T)
+    rising = np.array([_words(column[:, None] > column) for column in columns])
+    concordant = _shared_bits(rising, rising)
+    if (concordant.diagonal() == pairs.diagonal()).all():  # No ties, so every other pair of days is discordant.
+        discordant = pairs - concordant
+    else:
+        discordant = _shared_bits(np.array([_words(column[:, None] < column) for column in columns]), rising)
+    return (concordant - discordant) / np.where(pairs > 0, pairs, np.nan), shared
 
 
 def repair(matrix: Floats) -> tuple[Floats, float]:
@@ -47,3 +44,10 @@ def repair(matrix: Floats) -> tuple[Floats, float]:
 def _words(bits: NDArray[np.bool_]) -> NDArray[np.uint64]:
     packed = np.packbits(bits)
     return np.concatenate([packed, np.zeros(-packed.size % 8, np.uint8)]).view(np.uint64)
+
+
+def _shared_bits(left: NDArray[np.uint64], right: NDArray[np.uint64]) -> Floats:
+    counts = np.zeros((len(left), len(left)))
+    for i, words in enumerate(left):
+        counts[i, i:] = counts[i:, i] = np.bitwise_count(words & right[i:]).sum(axis=1, dtype=np.uint32)
+    return counts

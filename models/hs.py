@@ -14,13 +14,15 @@ MIN_SCENARIOS = 10
 
 @dataclass(frozen=True)
 class HistoricalSimulation:
-    """The window's log returns, equally weighted. A longer horizon takes every run of consecutive scenario days."""
+    """The latest log returns, equally weighted. A longer horizon takes every run of consecutive scenario days."""
+
+    window_days: int
 
     def lacks(self, window: Window) -> str | None:
         return None
 
     def fit(self, window: Window) -> Fit:
-        return Fit((Estimate("(all)", "scenario_days", float(window.scenario_days.sum())),))
+        return Fit((Estimate("(all)", "scenario_days", float(min(window.scenario_days.sum(), self.window_days))),))
 
     def update(self, fit: Fit, window: Window) -> Window:
         return window
@@ -29,7 +31,7 @@ class HistoricalSimulation:
         self, state: Window, horizons: Sequence[int], paths: int, rng: np.random.Generator
     ) -> dict[int, Scenarios]:
         """A horizon that leaves fewer than `MIN_SCENARIOS` runs has no forecast."""
-        returns = complete(state.returns, state, rng).T
+        returns = complete(state.returns, state, rng)[-self.window_days :].T
         level = np.concatenate([np.zeros((len(returns), 1)), returns.cumsum(axis=1)], axis=1)
         return {
             days: Scenarios(level[:, days:] - level[:, :-days], overlap=days)

@@ -102,7 +102,10 @@ class MultivariateArGarch:
 
 
 class ResidualDraw:
-    """One day's residuals by (10), (factors, paths), each time it is called."""
+    """One day's residuals by (10), (factors, paths), each time it is called.
+
+    The distribution is symmetric, so the second half of the paths mirrors the first, which halves the cost.
+    """
 
     def __init__(self, state: MagState, paths: int, rng: np.random.Generator) -> None:
         self._state, self._paths, self._rng = state, paths, rng
@@ -110,11 +113,12 @@ class ResidualDraw:
         self._loadings = loadings.astype(np.float32)
 
     def __call__(self) -> Singles:
-        state, rng = self._state, self._rng
-        factors = rng.standard_normal((len(state.a) + 1, self._paths), dtype=np.float32)
-        factors[:-1] *= np.sqrt(state.nu / rng.chisquare(state.nu, self._paths)).astype(np.float32)
-        factors[-1] *= np.sqrt((state.nu0 - 2) / rng.chisquare(state.nu0, self._paths)).astype(np.float32)
-        return self._loadings @ factors
+        state, rng, half = self._state, self._rng, -(-self._paths // 2)
+        factors = rng.standard_normal((len(state.a) + 1, half), dtype=np.float32)
+        factors[:-1] *= np.sqrt(state.nu / rng.chisquare(state.nu, half)).astype(np.float32)
+        factors[-1] *= np.sqrt((state.nu0 - 2) / rng.chisquare(state.nu0, half)).astype(np.float32)
+        residuals = self._loadings @ factors
+        return np.hstack([residuals, -residuals[:, : self._paths - half]])
 
 
 def _common_factor(window: Window, filters: Fit, residuals: Floats) -> tuple[Floats, Estimate, Fit]:

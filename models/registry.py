@@ -15,7 +15,7 @@ from .mag import MultivariateArGarch
 MODELS: dict[str, Callable[[ModelSettings], Model[Any]]] = {
     "fhs": lambda settings: FilteredHistoricalSimulation(),
     "mag": lambda settings: MultivariateArGarch(),
-    "hs": lambda settings: HistoricalSimulation(),
+    "hs": lambda settings: HistoricalSimulation(settings.hs_window_days),
     "ewma": lambda settings: Ewma(settings.ewma_decay),
 }
 

@@ -68,6 +68,8 @@ class ModelSettings(Section):
     """A name is also proxied if its one-day returns in the window number less than this share of min_days."""
     min_day_coverage: float = Field(0.1, ge=0, le=1)
     """A day is a historical scenario only if this share of the modelled names has a return."""
+    hs_window_days: int = Field(250, ge=20)
+    """The `hs` benchmark takes the latest this many scenario days of the window: the regulatory twelve months."""
     ewma_decay: Fraction = 0.94
     """Daily decay of the `ewma` benchmark."""
 

@@ -136,6 +136,15 @@ def month_end(day: date) -> date:
     return (day + timedelta(days=1)).replace(day=1) - timedelta(days=1)
 
 
+def require_inputs(workspace: Workspace, refused: Sequence[str]) -> None:
+    """With nothing loaded there is nothing to run, and the refused files are what the user needs to hear about."""
+    with Warehouse.of(workspace).reading() as connection:
+        if runs.input_changes(connection):
+            return
+    advice = f"Nothing is loaded. Put files into {workspace.inbox} and run again; with --only, name `ingest` too."
+    raise InputError("\n".join([*refused, advice]))
+
+
 def latest_data_date(workspace: Workspace) -> date:
     """The latest trading day with quotes; in a workspace without quotes, the latest date of its other market data."""
     calendar = TradingCalendar(workspace.settings.calendar)
@@ -145,10 +154,7 @@ def latest_data_date(workspace: Workspace) -> date:
             return max(filter(calendar.is_trading_day, recent), default=span[1])
         spans = [span for table in (inputs.BONDS, inputs.SERIES) if (span := queries.input_span(connection, table))]
     if not spans:
-        raise InputError(
-            f"No market data is loaded. Put files into {workspace.inbox} and run again, with the stage `ingest` "
-            "if you use --only."
-        )
+        raise InputError("No market data is loaded, so there is no latest date. Load some, or give --as-of DATE.")
     return spans[0][1]
 
 

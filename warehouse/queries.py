@@ -123,17 +123,17 @@ def step_rows(connection: Connection, table: Table, run_id: int, stage: str, day
 def outcomes(
     connection: Connection, upto: int, horizon_days: int, first: date, last: date
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """One horizon's VaR and P&L from `first` to `last`: a row for each series, with arrays of `days` and of values.
+    """One horizon's VaR and P&L over a span: a row for each series, with arrays of `days` and of values in like order.
 
     A series of VaR also has `since`, the date of its first forecast, which may be before `first`.
     """
     inside = "FILTER (as_of >= $first)"
-    days = f"list(as_of - DATE '1970-01-01' ORDER BY as_of) {inside} AS days"
+    days = f"list(as_of - DATE '1970-01-01') {inside} AS days"
     chosen = "WHERE horizon_days = $horizon AND as_of <= $last"
     parameters = {"horizon": horizon_days, "first": first, "last": last}
 
     def series(table: Table, keys: str, amounts: Sequence[str]) -> list[dict[str, Any]]:
-        lists = ", ".join(f"list(coalesce({name}, 'NaN') ORDER BY as_of) {inside} AS {name}" for name in amounts)
+        lists = ", ".join(f"list(coalesce({name}, 'NaN')) {inside} AS {name}" for name in amounts)
         query = f"""SELECT {keys}, min(as_of) AS since, {days}, {lists}
                     FROM ({views.current_result(table, upto)}) {chosen} GROUP BY {keys}"""
         return [
