@@ -1,5 +1,6 @@
 """The `spreadrisk` command. Each command imports what it needs when it runs, so that the quick ones start quickly."""
 
+import gc
 import os
 import sys
 import traceback
@@ -11,6 +12,8 @@ from .. import __version__
 from ..schemas.errors import InputError, SpreadriskError
 from . import files, looking, running
 from .console import BAD_INPUT, FAILED, INTERRUPTED, log, start_logging
+
+_COLLECT_AFTER_OBJECTS = 200_000  # At the default of 700, collecting takes a fifth of the time spent on imports.
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -58,6 +61,7 @@ def _root(
 
 
 def main() -> None:
+    gc.set_threshold(_COLLECT_AFTER_OBJECTS)
     start_logging()
     try:
         app()

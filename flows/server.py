@@ -4,6 +4,7 @@ It serves until its standard input closes, which also happens when its parent is
 """
 
 import asyncio
+import gc
 import os
 import socket
 import sys
@@ -27,11 +28,14 @@ def main(socket_fd: int, scheduling: bool) -> None:
         PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false",
         PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE="1",
     )
+    gc.disable()  # Importing Prefect makes millions of objects that all stay alive.
     import uvicorn
     from prefect.server.api.server import create_app
 
     _prepare_database(home)
     config = uvicorn.Config(create_app(ephemeral=not scheduling, final=True), log_level="warning", lifespan="on")
+    gc.freeze()
+    gc.enable()
     uvicorn.Server(config).run([socket.socket(fileno=socket_fd)])
 
 

@@ -58,7 +58,7 @@ def _pnl(data: BacktestData) -> list[Block]:
         "market_days": Field("Days of moves", "count"),
         "currency": _CURRENCY,
     }
-    note = "After a gap in the data, one day's P&L catches up several days of moves."
+    note = "After a gap in the data, a P&L catches up several days of moves. 99.99% stands for that or beyond."
     blocks.append(table_of("Real exceptions", exceptions, fields, note, folded=len(exceptions) > 15))
     missing = periods[periods["hypothetical"].isna() | periods["var"].isna()]
     if len(missing):
@@ -166,7 +166,7 @@ def _contributions(data: BacktestData) -> list[Block]:
         return []
     rows = []
     for portfolio, own in data.contributions.groupby("portfolio"):
-        by_name = own.groupby("name")[["var", "es"]].sum().sort_values("es", ascending=False)
+        by_name = own.groupby("name")[["var", "es"]].sum().sort_values("es", ascending=False, key=abs)
         total, rest = by_name["es"].sum(), by_name.iloc[_TOP_NAMES:]
         shown = list(by_name.head(_TOP_NAMES).itertuples(name=None))
         shown += [(counted(len(rest), "other name"), rest["var"].sum(), rest["es"].sum())] if len(rest) else []

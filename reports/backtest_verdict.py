@@ -3,7 +3,7 @@
 import pandas as pd
 
 from .backtest_data import BacktestData, model_name
-from .document import TONES, Block, Callout, Field, Section, counted, listed, table_of
+from .document import TONES, Block, Callout, Field, Section, listed, table_of
 
 _ZONES = ("red", "amber", "not enough data", "green")
 _SUMMED_UP = {
@@ -73,7 +73,7 @@ def _verdict(data: BacktestData, summary: pd.DataFrame) -> Callout:
         observed = summary["observed_zone"].value_counts()
         told = ", ".join(f"{observed[zone]} {zone}" for zone in _ZONES if zone in observed)
         points.append(
-            f"Up to {counted(int(missing), 'day')} without P&L or VaR count as exceptions under the Basel rules. "
+            f"A day without P&L or VaR counts as an exception under the Basel rules; there are up to {missing:.0f}. "
             f"On real exceptions alone: {told}."
         )
     ended = data.periods[data.periods["date"] == pd.Timestamp(data.as_of)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from scipy.special import expit, logit
 
 from ..models.window import Columns, Floats
 
@@ -73,8 +74,11 @@ def allocate(total: float, parts: Floats) -> Floats:
 
 
 def loss_probability(probabilities: Floats, losses: Floats, loss: float) -> float:
-    """Where a realised loss falls in a stored distribution: P(L <= loss), within the stored range."""
-    return float(np.interp(loss, losses, probabilities))
+    """Where a realised loss falls in a stored distribution: P(L <= loss), within the stored range.
+
+    Interpolation is in log odds, in which a tail is nearly straight.
+    """
+    return float(expit(np.interp(loss, losses, logit(probabilities))))
 
 
 def _tail_weights(count: int, level: float) -> Floats:

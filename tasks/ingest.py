@@ -131,15 +131,19 @@ def _derive_spreads(workspace: Workspace, history: list[Load]) -> Iterator[FileO
     with warehouse.reading() as connection:
         needed = sorted({name for spread in definitions.values() for name in (spread.corporate, *spread.government)})
         series = queries.series_rows(connection, ledger.last_load_id(connection), date.max, needed)
-    derived = {f"(derived {name})": (spread, derive_spread(spread, series)) for name, spread in definitions.items()}
+    derived = {f"(derived {name})": spread for name, spread in definitions.items()}
     earlier = [load for load in history if load["layout"] == "derived" and load["status"] == "loaded"]
     for load in earlier:
         if load["file"] not in derived:
             with warehouse.writing() as connection:
                 ledger.withdraw(connection, load["load_id"], "no longer defined in the settings")
-    for label, (spread, rows) in derived.items():
+    for label, spread in derived.items():
         own = [load for load in earlier if load["file"] == label]
-        rows = shaped(SERIES, rows).assign(line=None)
+        try:
+            rows = shaped(SERIES, derive_spread(spread, series)).assign(line=None)
+        except InputError as error:
+            yield FileOutcome(label, "refused", str(error))
+            continue
         origin = Origin(label, hashlib.sha256(rows.to_csv(index=False).encode()).hexdigest(), spread.model_dump_json())
         if (own[-1]["sha256"] == origin.sha256) if own else rows.empty:
             continue

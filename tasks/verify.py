@@ -99,15 +99,15 @@ def _compare(
 
 
 def _differences(table: Table, stored: pd.DataFrame, fresh: pd.DataFrame) -> Iterator[str]:
-    both = stored.merge(fresh, on=list(table.key), how="outer", suffixes=("", " now"), indicator="side")
+    both = stored.merge(fresh, on=list(table.key), how="outer", suffixes=("", " now"), indicator="found_in")
 
     def where(row: "pd.Series[Any]") -> str:
         key = (row[name].date() if isinstance(row[name], pd.Timestamp) else row[name] for name in table.key)
         return f"{table.name} ({', '.join(map(str, key))})"
 
-    for _, row in both[both["side"] != "both"].iterrows():
-        yield f"{where(row)}: {'stored' if row['side'] == 'left_only' else 'recomputed'} only"
-    both = both[both["side"] == "both"]
+    for _, row in both[both["found_in"] != "both"].iterrows():
+        yield f"{where(row)}: {'stored' if row['found_in'] == 'left_only' else 'recomputed'} only"
+    both = both[both["found_in"] == "both"]
     for name in table.values:
         old, new, kind = both[name], both[f"{name} now"], table.column(name).type
         if kind == "DOUBLE":

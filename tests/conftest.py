@@ -1,8 +1,14 @@
+import json
 import os
+import subprocess
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from workspaces import clean_environment, make_workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -21,3 +27,39 @@ def real_data():
 def reference_data(real_data):
     """Published reference values, in the folder `reference` beside the real data."""
     return real_data.parent / "reference"
+
+
+@pytest.fixture(scope="session")
+def prefect_url(tmp_path_factory):
+    """A Prefect server on loopback for commands to share, as starting one each would take most of a test's time."""
+    root = make_workspace(tmp_path_factory.mktemp("prefect")).root
+    script = (
+        "import sys, pathlib; from spreadrisk.flows.embedded import prefect_api\n"
+        "from spreadrisk.schemas.workspace import Workspace\n"
+        "with prefect_api(Workspace.open(pathlib.Path(sys.argv[1]))) as ready: print(ready(), flush=True); sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script, root], cwd=root, env=clean_environment(), **pipes) as server:
+        yield server.stdout.readline().strip()
+
+
+@pytest.fixture
+def webhook():
+    """A server on loopback that keeps what is posted to it. Set `status` to make it refuse."""
+
+    class Receiver(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if server.status == 200:
+                server.received.append(body)
+            self.send_response(server.status)
+            self.end_headers()
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
+        server.received, server.status, server.url = [], 200, f"http://127.0.0.1:{server.server_port}/hook"
+        threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True).start()
+        yield server
+        server.shutdown()

@@ -24,6 +24,9 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 _POLL_SECONDS = 0.02  # Short, to slip in between the writes of a backfill.
 _MAGIC, _MAGIC_OFFSET = b"DUCK", 8
 
+_accepted: set[tuple[Path, int | None]] = set()
+"""Files that this process has found to be of its own format, and need not look at read-only before each write."""
+
 
 @dataclass(frozen=True)
 class Warehouse:
@@ -47,8 +50,10 @@ class Warehouse:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction: all of it is stored, or none."""
-        self._ready().close()
+        if self._identity() not in _accepted:
+            self._ready().close()
         with self._transaction() as connection:
+            format_version(connection, self.path)  # A newer release may have migrated it meanwhile.
             yield connection
 
     def checkpoint(self) -> None:
@@ -64,6 +69,7 @@ class Warehouse:
         connection = self._connect(read_only=True, sandboxed=sandboxed)
         try:
             if format_version(connection, self.path) == latest_version():
+                _accepted.add(self._identity())
                 return connection
         except BaseException:
             connection.close()
@@ -72,6 +78,9 @@ class Warehouse:
         with self._transaction() as writer:
             migrate(writer, format_version(writer, self.path))
         return self._connect(read_only=True, sandboxed=sandboxed)
+
+    def _identity(self) -> tuple[Path, int | None]:
+        return self.path, self.path.stat().st_ino if self.path.exists() else None
 
     def _create(self) -> None:
         with replacing(self.path) as partial, duckdb.connect(partial, config=_CONFIG) as connection:

@@ -1,8 +1,10 @@
 """Small synthetic workspaces, and ways to run them with and without Prefect."""
 
 import os
+import socket
 import subprocess
 import sys
+import time
 from datetime import date
 
 import numpy as np
@@ -43,9 +45,9 @@ def configure(root, **sections):
     return create_workspace(root)
 
 
-def make_workspace(root, files=None, **sections):
+def make_workspace(root, inbox=None, **sections):
     workspace = configure(root, **sections)
-    for name, content in (files or {}).items():
+    for name, content in (inbox or {}).items():
         drop(workspace, name, content)
     return workspace
 
@@ -122,3 +124,23 @@ def cli(folder, *arguments, **environment):
     """Run the command as a user would, in `folder`."""
     env = clean_environment(**environment)
     return subprocess.run(command_line(*arguments), cwd=folder, env=env, capture_output=True, text=True, timeout=600)
+
+
+def start(folder, *arguments, **environment):
+    """Start the command in a process group of its own, and do not wait for it."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    env = clean_environment(**environment)
+    return subprocess.Popen(command_line(*arguments), cwd=folder, env=env, start_new_session=True, **pipes)
+
+
+def wait_for(condition, seconds=240, pause=0.05):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(pause)
+    return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
