@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-crashes lint bench constraints
+.PHONY: install demo test test-crashes lint bench docs constraints
 
 install: $(INSTALLED)
 
@@ -29,6 +29,9 @@ lint: install
 
 bench: install
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
+
+docs: install
+	$(BIN)/python docs/reference.py
 
 constraints: install
 	$(BIN)/uv pip compile --quiet --upgrade --extra dev --no-header --no-annotate pyproject.toml --output-file constraints.txt

@@ -36,7 +36,8 @@ def prefect_url(tmp_path_factory):
     script = (
         "import sys, pathlib; from spreadrisk.flows.embedded import prefect_api\n"
         "from spreadrisk.schemas.workspace import Workspace\n"
-        "with prefect_api(Workspace.open(pathlib.Path(sys.argv[1]))) as ready: print(ready(), flush=True); sys.stdin.read()"
+        "with prefect_api(Workspace.open(pathlib.Path(sys.argv[1]))) as ready:\n"
+        "    print(ready(), flush=True); sys.stdin.read()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", script, root], cwd=root, env=clean_environment(), **pipes) as server:

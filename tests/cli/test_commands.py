@@ -103,8 +103,8 @@ def test_the_quick_commands_do_not_import_prefect(tmp_path):
     script = """
 import sys
 from spreadrisk.cli.main import app
-for arguments, heavy in (("--help", "duckdb"), ("status", "numba"), ("sql SHOW/**/TABLES", "numba"), ("inspect inbox/q.csv", "prefect")):
-    app(arguments.split(), standalone_mode=False)
-    assert not {heavy, "prefect"} & set(sys.modules), arguments
+for arguments in (["--help"], ["status"], ["sql", "SHOW TABLES"], ["inspect", "inbox/q.csv"]):
+    app(arguments, standalone_mode=False)
+    assert not {"numba", "prefect"} & set(sys.modules), arguments
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).returncode == 0

@@ -38,7 +38,9 @@ COMMANDS = {
 TORN_STEPS = """
     SELECT count(*) FROM (
         SELECT run_id, step_date FROM store.steps WHERE stage = 'simulate'
-    ) s FULL JOIN (SELECT run_id, step_date, count(*) AS n FROM store.forecasts GROUP BY ALL) f USING (run_id, step_date)
+    ) s FULL JOIN (
+        SELECT run_id, step_date, count(*) AS n FROM store.forecasts GROUP BY ALL
+    ) f USING (run_id, step_date)
     WHERE s.run_id IS NULL OR f.n IS DISTINCT FROM 24
 """
 TORN_LOADS = (

@@ -54,7 +54,8 @@ def workspace(tmp_path_factory, quotes):
         "quotes.csv": quotes,
         "positions.csv": POSITIONS + books,
         "dated.csv": "date," + POSITIONS + dated,
-        "events.csv": f"date,name,event,recovery,successor\n{DEFAULT},DOOMED,default,0.25,\n{SUCCESSION},OLDCO,succession,,DELTA\n",
+        "events.csv": f"date,name,event,recovery,successor\n"
+        f"{DEFAULT},DOOMED,default,0.25,\n{SUCCESSION},OLDCO,succession,,DELTA\n",
         "fx.csv": "date,base,quote,rate\n2021-09-13,EUR,USD,1.25\n",
         "actual.csv": "date,portfolio,pnl\n2021-09-15,firm/long,-9000000\n2021-09-15,firm/short,1000\n",
     }

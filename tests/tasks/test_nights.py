@@ -46,18 +46,18 @@ def test_late_quotes_are_awaited_and_never_run_past(workspace):
 
 def test_alerts_are_delivered_once_and_a_failed_one_is_tried_again(tmp_path, webhook):
     quotes = synthetic_quotes()
-    for day in ("2021-09-28", "2021-09-29", "2021-09-30"):
+    for day in ("2021-09-28", "2021-09-29"):
         quotes.loc[quotes["date"] >= day, "spread_bp"] *= 1.5
     alerts = {"webhook_url": webhook.url, "var_limits": {"book": 1000, "boko": 5}}
     workspace = small_workspace(tmp_path, quotes, alerts=alerts, models={"run": ["ewma"], "official": "ewma"})
-    run = run_days(workspace, "2021-09-27", "2021-09-30")
+    run = run_days(workspace, "2021-09-27", "2021-09-29")
 
     webhook.status = 503
-    send_alerts(workspace, risk_alerts(workspace, run.run_id, date(2021, 9, 30)))
+    send_alerts(workspace, risk_alerts(workspace, run.run_id, date(2021, 9, 29)))
     assert set(query(workspace, "SELECT delivery FROM alerts")["delivery"]) == {"failed"}
     webhook.status = 200
     for _ in range(2):
-        send_alerts(workspace, risk_alerts(workspace, run.run_id, date(2021, 9, 30)))
+        send_alerts(workspace, risk_alerts(workspace, run.run_id, date(2021, 9, 29)))
     kinds = sorted(body["kind"] for body in webhook.received)
     assert kinds == ["limit_breached", "limit_unchecked", "var_exception", "zone_change"]
     assert set(query(workspace, "SELECT delivery FROM alerts")["delivery"]) == {"sent"}

@@ -25,7 +25,8 @@ PROMISED = {
     "calibrations": "as_of model name parameter value status run_id",
     "forecasts": "as_of portfolio model horizon_days level official var es currency run_id",
     "pnl": "as_of portfolio horizon_days date hypothetical actual proxied_share currency run_id",
-    "backtests": "as_of portfolio model horizon_days level basis test observations exceptions statistic p_value verdict",
+    "backtests": "as_of portfolio model horizon_days level basis test observations exceptions statistic "
+    "p_value verdict",
     "stress_results": "as_of portfolio scenario loss currency run_id",
     "loss_quantiles": "as_of portfolio model component level loss loss_pct currency run_id",
     "spread_stresses": "as_of name method level start_bp stress_bp run_id",
