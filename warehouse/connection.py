@@ -59,7 +59,7 @@ class Warehouse:
     def checkpoint(self) -> None:
         """Fold the write-ahead log into the file, and remove it."""
         self._ready().close()
-        with self._connect(read_only=False) as connection:
+        with self._writer() as connection:
             connection.execute("CHECKPOINT")
 
     def _ready(self, sandboxed: bool = False) -> Connection:
@@ -90,14 +90,19 @@ class Warehouse:
 
     @contextmanager
     def _transaction(self) -> Iterator[Connection]:
-        connection = self._connect(read_only=False)
-        try:
+        with self._writer() as connection:
             connection.begin()
             yield connection
             connection.commit()
+
+    @contextmanager
+    def _writer(self) -> Iterator[Connection]:
+        connection = self._connect(read_only=False)
+        try:
+            yield connection
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
             raise SpreadriskError(
-                f"{self.path}: the write failed and was rolled back ({_first_line(error)}). "
+                f"{self.path}: a write failed, and what was stored before it is whole ({_first_line(error)}). "
                 "Check the disk's free space and permissions, then run again."
             ) from error
         finally:

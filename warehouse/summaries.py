@@ -28,7 +28,8 @@ def failures(connection: Connection, first: date, last: date, stages: Sequence[s
 
 def skipped(connection: Connection, as_of: date, month_end: date) -> list[str]:
     query = """SELECT DISTINCT message FROM notices
-               WHERE as_of IN ($day, $month_end) AND kind LIKE '%skipped' AND severity = 'warning'
+               WHERE as_of IN ($day, $month_end) AND severity = 'warning'
+               AND (kind LIKE '%skipped' OR (kind = 'no_market_data' AND as_of = $day))
                ORDER BY message"""
     return [row["message"] for row in records(connection, query, {"day": as_of, "month_end": month_end})]
 

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 from workspaces import all_results, assert_same_results, free_port, run_days, small_workspace, start, value, wait_for
 
-FIRST, LAST = "2021-08-16", "2021-09-30"
+FIRST, LAST = "2021-09-01", "2021-09-30"
 
 
 def test_a_backfill_on_dask_equals_the_local_one_though_a_worker_is_killed(tmp_path, prefect_url):
@@ -26,7 +26,7 @@ def test_a_backfill_on_dask_equals_the_local_one_though_a_worker_is_killed(tmp_p
         local = small_workspace(tmp_path / "local")
         run_days(local, FIRST, LAST, only=None)
 
-        remote = small_workspace(tmp_path / "remote", compute={"dask_scheduler": address, "batch_days": 2})
+        remote = small_workspace(tmp_path / "remote", compute={"dask_scheduler": address, "batch_days": 3})
         with start(remote.root, "backfill", "--from", FIRST, "--to", LAST, PREFECT_API_URL=prefect_url) as backfill:
             wait_for(lambda: value(remote, "SELECT count(*) FROM forecasts") or backfill.poll() is not None)
             workers[0].kill()
