@@ -64,9 +64,18 @@ def latest_input(table: Table, upto: int = LATEST) -> str:
             SELECT p.* FROM ({versions}) p SEMI JOIN ({position_sets(upto)}) s
             ON s.load_id = p.load_id AND s.portfolio = p.portfolio AND s.date IS NOT DISTINCT FROM p.date
         """
-    order = "load_id DESC, source_name" if table.name in ALIASED else "load_id DESC"
-    key = ", ".join(table.key)
-    return f"SELECT * FROM ({versions}) QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY {order}) = 1"
+    # Only a load that corrected something, or a name with an alias, can supersede a row. Looking among those alone is
+    # several times quicker than ranking every row.
+    rivals = f"load_id IN (SELECT load_id FROM store.load_tables WHERE target = '{table.name}' AND rows_corrected > 0)"
+    later = "rival.load_id > v.load_id"
+    if table.name in ALIASED:
+        rivals += f" OR name IN (SELECT name FROM ({aliases(upto)}))"
+        later = "(rival.load_id, v.source_name) > (v.load_id, rival.source_name)"
+    same_key = " AND ".join(f"rival.{name} IS NOT DISTINCT FROM v.{name}" for name in table.key)
+    return f"""
+        SELECT v.* FROM ({versions}) v
+        ANTI JOIN (SELECT * FROM ({versions}) WHERE {rivals}) rival ON {same_key} AND {later}
+    """
 
 
 def current_input(table: Table, upto: int = LATEST) -> str:

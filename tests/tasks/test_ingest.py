@@ -4,6 +4,8 @@ from datetime import date
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from workspaces import (
     POSITIONS,
     all_results,
@@ -208,3 +210,25 @@ def test_retention_prunes_bulk_and_old_dates_can_still_be_verified_and_recompute
     assert any("pruned" in remark for remark in checked.remarks)
     configure(tmp_path, forecast={"seed": 3})
     assert run_days(workspace, "2021-09-23").computed["simulate"] == 1
+
+
+@settings(max_examples=12)
+@given(
+    st.lists(
+        st.dictionaries(st.tuples(st.integers(4, 5), st.sampled_from("AB")), st.integers(1, 2), min_size=1),
+        min_size=2,
+        max_size=4,
+    ),
+    st.booleans(),
+)
+def test_the_view_holds_the_last_value_sent_for_each_key(tmp_path_factory, files, aliased):
+    workspace = make_workspace(tmp_path_factory.mktemp("versions"))
+    as_sent, expected = {}, {}
+    for number, rows in enumerate(files):
+        lines = [f"2021-01-0{day},{name},5Y,{spread}\n" for (day, name), spread in rows.items()]
+        load(workspace, f"{number}.csv", HEADER + "".join(lines) + "\n" * number)
+        for (day, name), spread in sorted(rows.items(), reverse=True):  # Within a file, the first name wins.
+            if as_sent.get((day, name)) != spread:
+                as_sent[day, name] = expected[day, "A" if aliased else name] = spread
+    ingest_files(configure(workspace.root, aliases={"B": "A"} if aliased else {}))
+    assert spreads(workspace) == [expected[key] for key in sorted(expected)]
