@@ -18,7 +18,7 @@ test: install
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not exhaustive'
 
 test-crashes: install
-	$(BIN)/pytest -m exhaustive
+	$(BIN)/pytest -m exhaustive -rP
 
 lint: install
 	$(BIN)/ruff check .

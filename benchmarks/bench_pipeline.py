@@ -70,7 +70,8 @@ def store_years_of_results(workspace: Workspace, years: int) -> None:
             dates = ["step_date", *(column.name for column in columns if column.type == "DATE")]
             shifted = ", ".join(f"{column} - 7 * weeks::INTEGER AS {column}" for column in dates)
             connection.execute(
-                f"""INSERT INTO store.{name} SELECT t.* REPLACE ({shifted}) FROM store.{name} t, range(1, {52 * years}) r(weeks)
+                f"""INSERT INTO store.{name} SELECT t.* REPLACE ({shifted})
+                    FROM store.{name} t, range(1, {52 * years}) r(weeks)
                     WHERE stage <> 'validate' AND step_date >= '2024-06-20' ORDER BY weeks DESC, step_date"""
             )
 

@@ -90,6 +90,7 @@ def has_stored(workspace, stage):
 def kill_nine(process):
     """Kill the command alone. Its workers and its Prefect server have to notice for themselves."""
     children = psutil.Process(process.pid).children(recursive=True)
+    print("had ended" if process.poll() is not None else "killed")
     process.kill()
     process.communicate(timeout=60)
     wait_for(lambda: not any(alive(child) for child in children), seconds=60)
@@ -116,10 +117,12 @@ def durations(tmp_path_factory, undisturbed):
     for command, arguments in COMMANDS.items():
         workspace, began = prepared(tmp_path_factory.mktemp(command) / "ws", command, undisturbed), time.monotonic()
         with start(workspace.root, *arguments) as process:
-            wait_for(has_started(workspace))
+            if command != "report":  # A report takes no lock, so its start cannot be seen.
+                wait_for(has_started(workspace))
             idle = time.monotonic() - began
             process.communicate()
-        found[command] = idle, time.monotonic() - began
+        total = time.monotonic() - began
+        found[command] = total / 2 if command == "report" else idle, total
     return found
 
 
@@ -129,7 +132,11 @@ def test_kill_nine_at_a_random_moment(tmp_path, undisturbed, durations, moment):
     command = ("backfill", "ingest", "backfill", "report")[moment % 4]
     workspace, (idle, total) = prepared(tmp_path / "ws", command, undisturbed), durations[command]
     process = start(workspace.root, *COMMANDS[command])
-    time.sleep(random.Random(moment).uniform(0.7 * idle, 0.9 * total))
+    if command != "report" and moment % 5:  # Most moments fall in the work itself, and the rest in the start-up.
+        wait_for(has_started(workspace))
+        time.sleep(random.Random(moment).uniform(0, 0.8 * (total - idle)))
+    else:
+        time.sleep(random.Random(moment).uniform(0.5 * idle, 0.9 * total if command == "report" else idle))
     kill_nine(process)
     assert_whole(workspace)
     assert_recovers(workspace, undisturbed[1])
