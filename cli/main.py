@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..schemas.errors import InputError, SpreadriskError
-from . import files, looking, running
+from . import files, looking, running, scenarios
 from .console import BAD_INPUT, FAILED, INTERRUPTED, log, start_logging
 
 _COLLECT_AFTER_OBJECTS = 200_000  # At the default of 700, collecting takes a fifth of the time spent on imports.
@@ -35,6 +35,7 @@ for command in (
     looking.verify,
     looking.backup,
     looking.export,
+    scenarios.paths,
 ):
     app.command()(command)
 

@@ -24,6 +24,7 @@ from .risk_settings import (
     QualitySettings,
     StressSettings,
 )
+from .scenario_settings import ScenarioSettings
 from .section import Section
 
 
@@ -37,6 +38,7 @@ class Settings(Section):
     forecast: ForecastSettings = ForecastSettings()
     backtest: BacktestSettings = BacktestSettings()
     stress: StressSettings = StressSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()

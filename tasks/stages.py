@@ -49,6 +49,7 @@ STAGES = {
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
         Stage("backtest", (*_MARKET, "forecast", "backtest"), ("positions",), looks_back_on=("simulate", "pnl")),
         Stage("stress", (*_MARKET, "stress"), _BOOK),
+        Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly"),
     )
 }
 ALL = ("ingest", *STAGES, "report")

@@ -506,3 +506,46 @@ CREATE TABLE store.study_results (
     ljung_box_reject_rate DOUBLE,
     quantile_loss DOUBLE NOT NULL
 );
+
+CREATE TABLE store.scenario_quantiles (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    horizon_months BIGINT NOT NULL,
+    level DOUBLE NOT NULL,
+    value DOUBLE,
+    unit VARCHAR NOT NULL
+);
+
+CREATE TABLE store.scenario_checks (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    other VARCHAR NOT NULL,
+    statistic VARCHAR NOT NULL,
+    history DOUBLE NOT NULL,
+    lower DOUBLE,
+    median DOUBLE,
+    upper DOUBLE,
+    place DOUBLE NOT NULL,
+    inside BOOLEAN NOT NULL
+);
+
+CREATE TABLE store.scenario_diagnostics (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    study VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    item VARCHAR NOT NULL,
+    measure VARCHAR NOT NULL,
+    value DOUBLE
+);
