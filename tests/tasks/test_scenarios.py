@@ -21,6 +21,8 @@ from spreadrisk.tasks.export_paths import COLUMNS, export_paths
 from spreadrisk.tasks.publish import publish
 from spreadrisk.tasks.report_scenarios import scenarios_report
 from spreadrisk.tasks.verify import verify_run
+from spreadrisk.warehouse import housekeeping
+from spreadrisk.warehouse.connection import Warehouse
 
 DAY, ONLY = "2020-12-31", ["scenarios"]
 SMALL = {"paths": 500, "years": 5, "nu_grid": [6, 11], "stability_step_months": 60}
@@ -155,6 +157,8 @@ def test_spreads_alone_under_other_settings(tmp_path):
     stored = value(workspace, "SELECT max(value) FROM scenario_quantiles WHERE name = 'IG' AND horizon_months = 12")
     assert np.sort(paths.loc[paths["month"] == 12, "ig_spread_bp"])[449] == pytest.approx(stored, rel=1e-6)
     assert "settings other than the present" in export.warnings[0]
+    with Warehouse.of(workspace).writing() as connection:
+        housekeeping.prune(connection, 1, date(2021, 6, 30))  # The report then does without history's charts.
     page = publish(workspace, "scenarios", None)[0].read_text()
     assert "leave out the rates" in page
     assert "settings other than the present" in page

@@ -50,10 +50,15 @@ def test_correlations_and_both_degrees_of_freedom_are_recovered():
     )
 
 
-@pytest.mark.parametrize(("nu", "rho", "published"), [(4, 0.5, 0.25), (4, -0.9, 0.63), (10, 0.9, 0.46), (10, 0, 0.01)])
-def test_tail_dependence_matches_demarta_and_mcneil_2005(nu, rho, published):
-    copula = Copula(np.array([[1, rho], [rho, 1]]), np.full(2, float(nu)))
-    assert copula.tail_dependence(0, 1) == pytest.approx(published, abs=0.005)
+@given(st.floats(2.5, 30), st.floats(-0.95, 0.95))
+def test_tail_dependence_matches_the_integral_over_angles(nu, rho):
+    """X is a radius with tail index nu, times the cosine of a uniform angle; the other variable's angle is shifted."""
+
+    def mass(start):
+        return integrate.quad(lambda angle: np.cos(angle) ** nu, start, np.pi / 2)[0]
+
+    copula = Copula(np.array([[1, rho], [rho, 1]]), np.full(2, nu))
+    assert copula.tail_dependence(0, 1) == pytest.approx(mass(np.arccos(abs(rho)) / 2) / mass(0), abs=1e-7)
 
 
 @pytest.mark.parametrize(("copula_nu", "nu"), [(2.5, 100), (8.8, 11), (100, 2.5), (np.inf, 4)])
