@@ -72,7 +72,7 @@ def backfill(
 
 
 def report(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="backtest or data-quality.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="backtest, data-quality or scenarios.")],
     as_of: AsOf = None,
     formats: Annotated[str, typer.Option("--format", metavar="FORMAT,...", help="The file format.")] = "html",
     workspace: WorkspaceOption = HERE,
