@@ -83,4 +83,4 @@ class StorageSettings(Section):
     snapshot: bool = True
     """After each run, publish a read-only copy as snapshot.duckdb."""
     retention_days: int = Field(0, ge=0)
-    """Prune contributions and fitted matrices older than this many calendar days. 0 keeps everything."""
+    """Prune daily contributions and fitted matrices older than this many calendar days. 0 keeps everything."""

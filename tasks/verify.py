@@ -85,7 +85,8 @@ def _compare(
     connection: Connection, writer: int, stage: str, days: list[date], frames: Frames, result: Verification
 ) -> None:
     for name, table in RESULTS.items():
-        pruned = housekeeping.pruned_before(connection, name, writer)
+        bulky = housekeeping.BULKY.get(name) == stage
+        pruned = housekeeping.pruned_before(connection, name, writer) if bulky else date.min
         stored = shaped(table, queries.step_rows(connection, table, writer, stage, days))
         fresh = stored.iloc[:0]
         if name in frames:

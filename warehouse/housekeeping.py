@@ -10,7 +10,8 @@ from ..schemas.workspace import replacing
 from .connection import Connection, Warehouse
 from .rows import insert, records, scalar
 
-BULKY = (CONTRIBUTIONS.name, CALIBRATION_ARRAYS.name)
+BULKY = {CONTRIBUTIONS.name: "simulate", CALIBRATION_ARRAYS.name: "calibrate"}
+"""The tables that are pruned, and the daily stage whose rows they lose. Other stages' rows are few, and stay."""
 _READ_ONLY = 0o444
 
 
@@ -42,8 +43,9 @@ def export_parquet(connection: Connection, folder: Path) -> list[Path]:
 
 def prune(connection: Connection, run_id: int, before: date) -> None:
     """The one exception to never removing rows. What goes is recorded, and can be recomputed from the inputs."""
-    for table in BULKY:
-        if removed := scalar(connection, f"DELETE FROM store.{table} WHERE step_date < ?", [before]):
+    for table, stage in BULKY.items():
+        query = f"DELETE FROM store.{table} WHERE stage = ? AND step_date < ?"
+        if removed := scalar(connection, query, [stage, before]):
             insert(connection, "prunings", run_id=run_id, target=table, before_date=before, rows_removed=removed)
 
 
