@@ -53,7 +53,6 @@ class Warehouse:
         if self._identity() not in _accepted:
             self._ready().close()
         with self._transaction() as connection:
-            format_version(connection, self.path)  # A newer release may have migrated it meanwhile.
             yield connection
 
     def checkpoint(self) -> None:
@@ -75,8 +74,8 @@ class Warehouse:
             connection.close()
             raise
         connection.close()
-        with self._transaction() as writer:
-            migrate(writer, format_version(writer, self.path))
+        with self._transaction():
+            pass  # Opening a transaction migrates.
         return self._connect(read_only=True, sandboxed=sandboxed)
 
     def _identity(self) -> tuple[Path, int | None]:
@@ -91,7 +90,10 @@ class Warehouse:
     @contextmanager
     def _transaction(self) -> Iterator[Connection]:
         with self._writer() as connection:
+            version = format_version(connection, self.path)  # Another process may have migrated it meanwhile.
             connection.begin()
+            if version < latest_version():
+                migrate(connection, version)
             yield connection
             connection.commit()
 
