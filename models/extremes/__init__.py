@@ -1,0 +1,1 @@
+"""One-year spread stresses, after the Extreme Events Working Party (2011)."""
