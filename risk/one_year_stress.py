@@ -1,0 +1,148 @@
+"""The month-end's one-year spread stresses as instant scenarios on the portfolios, by full revaluation."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import product
+
+import numpy as np
+
+from ..models.window import Floats
+from ..schemas.notices import Notice
+from ..schemas.ratings import letter_grade
+from ..schemas.spread_stress_settings import GRADES, SpreadStressSettings
+from ..schemas.spread_stress_titles import METHOD_TITLES, odds, series_title
+from .book import Book, Portfolio
+from .cds_position import Exposure, Holding
+from .stress import StressLoss
+
+SCENARIOS = ("one_year_widening", "one_year_tightening", "one_year_widening_multiple", "one_year_tightening_multiple")
+_WORDS = [f"{way}, {form}" for form, way in product(("in bp", "as a multiple"), ("widening", "tightening"))]
+_INVESTMENT_GRADES = GRADES[: GRADES.index("BBB") + 1]
+
+
+@dataclass(frozen=True)
+class SeriesStress:
+    """A series' official stress."""
+
+    name: str
+    rating: str | None
+    method: str
+    data_date: date
+    months: int
+    start_bp: float
+    widening_bp: float
+    tightening_bp: float
+
+    @property
+    def shifts_bp(self) -> Floats:
+        return np.array([self.widening_bp, self.tightening_bp])
+
+    @property
+    def multiples(self) -> Floats:
+        """A spread that is not positive has none, and its portfolios go without those scenarios."""
+        return 1 + self.shifts_bp / self.start_bp if self.start_bp > 0 else np.ones(2)
+
+    @property
+    def grade(self) -> str | None:
+        return self.rating if self.rating in (None, "IG", "HY") else _grade(str(self.rating))
+
+
+def one_year_losses(book: Book, stresses: Sequence[SeriesStress]) -> tuple[list[StressLoss], list[Notice]]:
+    """Every position moves, at all its tenors, by the stress of the series for its rating."""
+    if not stresses or not book.exposures:
+        return [], []
+    settings, floor_bp = book.market.settings.spread_stress, book.market.settings.stress.floor_bp
+    named = {stress.name for stress in stresses}
+    if absent := sorted(set(settings.portfolio_series.values()) - named):
+        return [], [_skipped(f"{absent[0]} (spread_stress.portfolio_series) has no stress. Load it, or name another.")]
+    if not (by_grade := series_by_grade(stresses, settings)):
+        return [], [_skipped("no stressed series has a rating. Name one in spread_stress.portfolio_series.")]
+    used = list(dict.fromkeys(stress for stress, _ in by_grade.values()))
+
+    def moves(exposure: Exposure) -> Floats:
+        start = exposure.spreads_bp[:, None]
+        ends = np.hstack([part for each in used for part in (start + each.shifts_bp, start * each.multiples)])
+        return np.asarray(np.log(np.maximum(ends, np.minimum(start, floor_bp)) / start))
+
+    changes = book.changes(moves, len(used) * len(SCENARIOS))
+    losses, notices = [], []
+    for portfolio in book.portfolios:
+        live = [row for row, holding in enumerate(portfolio.holdings) if holding.exposure]
+        ratings = [_rating(book, portfolio.holdings[row]) for row in live]
+        grades = [_grade(rating) if rating else settings.unrated for rating in ratings]
+        # Names on one proxy curve share an exposure but not a rating, so the series is chosen holding by holding.
+        table = portfolio.position_losses(changes).reshape(-1, len(used), len(SCENARIOS))
+        totals = table[live, [used.index(by_grade[grade][0]) for grade in grades]].sum(axis=0)
+        held = {grade: by_grade[grade] for grade in GRADES if grade in grades}
+        sources = list(dict.fromkeys(stress for stress, _ in held.values()))
+        for column, scenario in enumerate(SCENARIOS):
+            if column < 2 or all(stress.start_bp > 0 for stress in sources):
+                words = _description(column, sources, settings.level)
+                losses.append(StressLoss(portfolio.name, scenario, float(totals[column]), words, portfolio.currency))
+        notices += _stand_ins(portfolio, held, ratings.count(None), settings.unrated)
+    return losses, notices
+
+
+def series_by_grade(
+    stresses: Sequence[SeriesStress], settings: SpreadStressSettings
+) -> dict[str, tuple[SeriesStress, bool]]:
+    """Each grade's series, and whether it covers that grade. Empty if no series has a rating.
+
+    The setting comes first, then a series of the grade, then one of its class, then the nearest worse grade's, then
+    the worst there is. Of several, one that is not stale is taken, and then the longest.
+    """
+    newest = max(stress.data_date for stress in stresses)
+
+    def rank(stress: SeriesStress) -> tuple[bool, int, str]:
+        behind = 12 * (newest.year - stress.data_date.year) + newest.month - stress.data_date.month
+        return behind <= settings.stale_months, stress.months, stress.name
+
+    best = {stress.grade: stress for stress in sorted(stresses, key=rank)}
+    best |= {grade: each for grade, name in settings.portfolio_series.items() for each in stresses if each.name == name}
+    own = {grade: best.get(grade) or best.get("IG" if grade in _INVESTMENT_GRADES else "HY") for grade in GRADES}
+    found = {}
+    for place, grade in enumerate(GRADES):
+        if stress := next(filter(None, map(own.get, (*GRADES[place:], *GRADES[::-1]))), None):
+            found[grade] = stress, own[grade] is not None
+    return found
+
+
+def _rating(book: Book, holding: Holding) -> str | None:
+    rating: str | None = holding.position["rating"] or book.market.entities.get(holding.name, {}).get("rating")
+    return rating
+
+
+def _grade(rating: str) -> str:
+    """A name that is rated D and still trades is stressed as the worst live grade."""
+    return grade if (grade := letter_grade(rating)) in GRADES else GRADES[-1]
+
+
+def _description(column: int, sources: Sequence[SeriesStress], level: float) -> str:
+    def size(stress: SeriesStress) -> str:
+        return f"{stress.shifts_bp[column]:+,.0f} bp" if column < 2 else f"times {stress.multiples[column - 2]:.2f}"
+
+    parts = [
+        f"{series_title(each.name)} {size(each)} ({METHOD_TITLES[each.method]}, data to {each.data_date:%B %Y})"
+        for each in sources
+    ]
+    return f"{odds(level)} {_WORDS[column]}: {'; '.join(parts) or 'no live position'}"
+
+
+def _stand_ins(
+    portfolio: Portfolio, held: dict[str, tuple[SeriesStress, bool]], unrated: int, assumed: str
+) -> Iterator[Notice]:
+    if unrated:
+        message = f"{portfolio.name}: the one-year stress takes {unrated} position(s) without a rating as {assumed}."
+        yield Notice("stress_rating_assumed", "info", message, portfolio.name)
+    for grade, (stress, covers) in held.items():
+        if not covers:
+            message = (
+                f"{portfolio.name}: no series covers {grade}, so the one-year stress of {series_title(stress.name)} "
+                "stands in, which understates the move of a worse rating and overstates that of a better one."
+            )
+            yield Notice("stress_series_substituted", "warning", message, portfolio.name, grade)
+
+
+def _skipped(reason: str) -> Notice:
+    return Notice("stress_scenario_skipped", "warning", f"The one-year stress was not applied to portfolios: {reason}")
