@@ -1,0 +1,123 @@
+"""The stress report: the portfolios' scenarios, and the one-year stress of each spread series."""
+
+import pandas as pd
+
+from ..schemas.spread_stress_titles import odds
+from .document import Block, Callout, Field, Section, counted, listed, table_of
+from .lineage import lineage_section
+from .stress_data import OneYearData, StressData
+from .stress_evidence import evidence_blocks
+from .stress_methods import BP, METHOD, SERIES, judgement_blocks, method_blocks, return_blocks, stability_blocks
+
+_PORTFOLIO = {"portfolio": Field("Portfolio")}
+_LOSS = {"description": Field("Scenario"), "loss": Field("Loss", "amount"), "currency": Field("Currency")}
+_HEADLINE_NOTICES = ("series_stale", "official_method_replaced", "stress_series_substituted")
+_MOST_POINTS = 12
+
+
+def stress_sections(data: StressData) -> list[Section]:
+    sections = [Section("Summary", _summary(data)), Section("Portfolio scenarios", _scenarios(data.scenarios))]
+    if (year := data.one_year) and not year.stresses.empty:
+        sections += [
+            Section("One-year stress by method", method_blocks(year)),
+            Section("Judgement", judgement_blocks(year)),
+            Section("Stability and track record", stability_blocks(year)),
+            Section("Evidence", evidence_blocks(year)),
+        ]
+    if year:
+        sections.append(Section("Index returns", return_blocks(year)))
+    sections += [Section("Notices", _notices(data.notices)), lineage_section(data.lineage)]
+    return [section for section in sections if section.blocks]
+
+
+def _summary(data: StressData) -> list[Block]:
+    blocks: list[Block] = []
+    year, notices = data.one_year, data.notices
+    cautions = list(data.cautions)
+    if year and not year.stresses.empty:
+        blocks += _official(year)
+        cautions += _weaknesses(year)
+    elif year and not year.returns.empty:
+        blocks.append(Callout("neutral", "Only total-return indices are stressed: no spread series has a stress."))
+    else:
+        blocks.append(Callout("neutral", "No one-year spread stress is stored for this date."))
+    skipped = notices["kind"].str.endswith("skipped") & (notices["severity"] == "warning")
+    urgent = notices["kind"].isin(_HEADLINE_NOTICES) | skipped | (notices["severity"] == "error")
+    cautions = [*notices["message"][urgent], *cautions]
+    if (more := len(cautions) - _MOST_POINTS) > 0:
+        cautions = [*cautions[:_MOST_POINTS], f"There are {more} more; see the notices and the track record."]
+    if cautions:
+        blocks.insert(1, Callout("caution", "Before you rely on these figures", cautions))
+    if data.credits:
+        blocks.append(Callout("neutral", "Real data in this report", data.credits))
+    if not data.scenarios.empty:
+        worst = data.scenarios.loc[data.scenarios.groupby("portfolio")["loss"].idxmax()]
+        blocks.append(table_of("Each portfolio's worst scenario", worst, _PORTFOLIO | _LOSS))
+    return blocks
+
+
+def _official(year: OneYearData) -> list[Block]:
+    settings, official = year.settings, year.stresses[year.stresses["official"].astype(bool)]
+    up, down = year.at(official, settings.level), year.at(official, settings.mirror_level)
+    rows = up.merge(down[["name", "stress_bp"]], on="name", suffixes=("", "_down")).merge(
+        year.evidence[["name", "rating", "months"]], on="name"
+    )
+    rows = rows.assign(years=rows["months"] // 12, loss=rows["loss_pct"] / 100)
+    judged = (rows["stress_bp"] != rows["unadjusted_bp"]).any()
+    fields = {
+        **SERIES,
+        "rating": Field("Rating"),
+        **METHOD,
+        "data_date": Field("Data to", "date"),
+        "years": Field("Years of data", "count"),
+        "start_bp": BP("Start"),
+        "stress_bp": BP("Widening"),
+        **({"unadjusted_bp": BP("Before judgement")} if judged else {}),
+        "lower_bp": BP("Interval from"),
+        "upper_bp": BP("to"),
+        "multiple": Field("Multiple", "number"),
+        "loss": Field("Loss of value", "percent", 1),
+        "stress_bp_down": BP("Tightening"),
+    }
+    figures = [
+        f"{row['series']} {row['stress_bp']:+,.0f} bp from {row['start_bp']:,.0f} bp in {row['data_date']:%B %Y}"
+        for row in rows.to_dict("records")
+    ]
+    note = (
+        f"In basis points. The interval is a {100 * settings.interval:g}% block bootstrap. The loss of value is that "
+        f"of a zero-coupon bond of duration {settings.duration_years:g} years. Defaults and downgrades are left out."
+    )
+    return [
+        Callout("neutral", f"{odds(settings.level)} one-year widening: {listed(figures, 3)}"),
+        table_of(f"The official stresses of {year.as_of}", rows, fields, note),
+    ]
+
+
+def _weaknesses(year: OneYearData) -> list[str]:
+    """Official stresses that history has exceeded more than twice as often as it should, or significantly often."""
+    settings, moves = year.settings, year.moves
+    worst = moves[(moves["measure"] == "spread") & (moves["months"] == 12) & (moves["direction"] == "up")]
+    worst_bp, found = worst.groupby("name")["move_bp"].max(), []
+    for row in year.at(year.stresses[year.stresses["official"].astype(bool)], settings.level).to_dict("records"):
+        rate = row["exceedances"] / max(row["tested_months"], 1)
+        if rate > 2 * settings.mirror_level or row["p_value"] < settings.significance:
+            found.append(
+                f"{row['series']}: out of sample, the official method's stress was exceeded in {rate:.1%} of years, "
+                f"against {100 * settings.mirror_level:g}% expected ({counted(row['episodes'], 'episode')}). "
+                f"The worst year on record widened by {worst_bp.get(row['name'], 0):,.0f} bp."
+            )
+    return found
+
+
+def _scenarios(scenarios: pd.DataFrame) -> list[Block]:
+    note = "An instant move, by full revaluation, with no carry. A gain is negative."
+    ordered = scenarios.sort_values(["loss", "scenario"], ascending=[False, True])
+    return [
+        table_of(str(portfolio), rows, _LOSS, note, folded=scenarios["portfolio"].nunique() > 6)
+        for portfolio, rows in ordered.groupby("portfolio")
+    ]
+
+
+def _notices(notices: pd.DataFrame) -> list[Block]:
+    fields = {"severity": Field("Severity", "verdict"), "message": Field("Notice")}
+    return [table_of("What was skipped, assumed or flagged", notices, fields)] if len(notices) else []
