@@ -35,14 +35,17 @@ def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spread
     from ..schemas.operation_settings import WorkspaceSettings
     from ..schemas.settings import Settings
     from ..sources.demo import FIRST_FORECAST, LAST_QUOTE, write_demo_inbox
+    from ..sources.demo_spread import DEMO_STRESS, write_demo_spread
     from ..tasks.creation import create_workspace
 
     if not (folder / "spreadrisk.toml").exists() and any(folder.glob("inbox/*")):
         raise InputError(f"{folder} has files in its inbox, which the demo must not mix with. Name a new folder.")
-    workspace = create_workspace(folder, Settings(workspace=WorkspaceSettings(title="Demo", synthetic=True)))
+    settings = Settings(workspace=WorkspaceSettings(title="Demo", synthetic=True), spread_stress=DEMO_STRESS)
+    workspace = create_workspace(folder, settings)
     if not workspace.settings.workspace.synthetic:
         raise InputError(f"{folder} is a workspace for real data, which the demo must not mix with. Name a new folder.")
     write_demo_inbox(workspace.inbox)
+    write_demo_spread(workspace.inbox)
     _run_flow(workspace, "backfill", date_from=FIRST_FORECAST, date_to=LAST_QUOTE)
 
 
@@ -72,7 +75,7 @@ def backfill(
 
 
 def report(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="backtest or data-quality.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="backtest, data-quality or stress.")],
     as_of: AsOf = None,
     formats: Annotated[str, typer.Option("--format", metavar="FORMAT,...", help="The file format.")] = "html",
     workspace: WorkspaceOption = HERE,

@@ -25,6 +25,7 @@ from .risk_settings import (
     StressSettings,
 )
 from .section import Section
+from .spread_stress_settings import SpreadStressSettings
 
 
 class Settings(Section):
@@ -37,6 +38,7 @@ class Settings(Section):
     forecast: ForecastSettings = ForecastSettings()
     backtest: BacktestSettings = BacktestSettings()
     stress: StressSettings = StressSettings()
+    spread_stress: SpreadStressSettings = SpreadStressSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()

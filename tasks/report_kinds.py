@@ -7,8 +7,10 @@ from ..reports.document import Document
 from ..schemas.workspace import Workspace
 from .report_backtest import backtest_report
 from .report_quality import quality_report
+from .report_stress import stress_report
 
 KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
     "backtest": backtest_report,
     "data-quality": quality_report,
+    "stress": stress_report,
 }

@@ -48,7 +48,8 @@ STAGES = {
         Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",)),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
         Stage("backtest", (*_MARKET, "forecast", "backtest"), ("positions",), looks_back_on=("simulate", "pnl")),
-        Stage("stress", (*_MARKET, "stress"), _BOOK),
+        Stage("spread_stress", ("spread_stress", "forecast"), ("series",), cadence="monthly"),
+        Stage("stress", (*_MARKET, "stress", "spread_stress"), _BOOK, looks_back_on=("spread_stress",)),
     )
 }
 ALL = ("ingest", *STAGES, "report")

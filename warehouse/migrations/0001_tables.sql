@@ -478,7 +478,20 @@ CREATE TABLE store.spread_stresses (
     method VARCHAR NOT NULL,
     level DOUBLE NOT NULL,
     start_bp DOUBLE NOT NULL,
-    stress_bp DOUBLE NOT NULL
+    stress_bp DOUBLE NOT NULL,
+    official BOOLEAN NOT NULL,
+    data_date DATE NOT NULL,
+    multiple DOUBLE,
+    loss_pct DOUBLE,
+    lower_bp DOUBLE,
+    upper_bp DOUBLE,
+    unadjusted_bp DOUBLE NOT NULL,
+    overridden_bp DOUBLE NOT NULL,
+    reverted_bp DOUBLE NOT NULL,
+    tested_months BIGINT NOT NULL,
+    exceedances BIGINT NOT NULL,
+    episodes BIGINT NOT NULL,
+    p_value DOUBLE
 );
 
 CREATE TABLE store.capital (
@@ -505,4 +518,75 @@ CREATE TABLE store.study_results (
     kupiec_reject_rate DOUBLE,
     ljung_box_reject_rate DOUBLE,
     quantile_loss DOUBLE NOT NULL
+);
+
+CREATE TABLE store.spread_evidence (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    name VARCHAR NOT NULL,
+    rating VARCHAR,
+    data_date DATE NOT NULL,
+    months BIGINT NOT NULL,
+    spreads_bp DOUBLE[] NOT NULL,
+    level_slope DOUBLE NOT NULL,
+    level_p_value DOUBLE,
+    autocorrelations DOUBLE[] NOT NULL,
+    magnitude_autocorrelations DOUBLE[] NOT NULL,
+    shapiro_wilk DOUBLE NOT NULL,
+    normal_p_value DOUBLE NOT NULL
+);
+
+CREATE TABLE store.spread_moves (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    name VARCHAR NOT NULL,
+    measure VARCHAR NOT NULL,
+    months BIGINT NOT NULL,
+    direction VARCHAR NOT NULL,
+    rank BIGINT NOT NULL,
+    end_date DATE NOT NULL,
+    move_bp DOUBLE NOT NULL
+);
+
+CREATE TABLE store.spread_stress_history (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    name VARCHAR NOT NULL,
+    method VARCHAR NOT NULL,
+    level DOUBLE NOT NULL,
+    year_end DATE NOT NULL,
+    stress_bp DOUBLE NOT NULL,
+    realised_bp DOUBLE
+);
+
+CREATE TABLE store.joint_spread_stresses (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    method VARCHAR NOT NULL,
+    level DOUBLE NOT NULL,
+    names VARCHAR NOT NULL,
+    stress_bp DOUBLE NOT NULL,
+    undiversified_bp DOUBLE NOT NULL
+);
+
+CREATE TABLE store.return_stresses (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    name VARCHAR NOT NULL,
+    method VARCHAR NOT NULL,
+    level DOUBLE NOT NULL,
+    data_date DATE NOT NULL,
+    loss_pct DOUBLE NOT NULL,
+    lower_pct DOUBLE,
+    upper_pct DOUBLE
 );
