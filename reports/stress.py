@@ -94,11 +94,16 @@ def _official(year: OneYearData) -> list[Block]:
 
 
 def _weaknesses(year: OneYearData) -> list[str]:
-    """Official stresses that history has exceeded more than twice as often as it should, or significantly often."""
+    """Official stresses with a doubtful fit, or exceeded significantly often or at twice the expected rate."""
     settings, moves = year.settings, year.moves
     worst = moves[(moves["measure"] == "spread") & (moves["months"] == 12) & (moves["direction"] == "up")]
     worst_bp, found = worst.groupby("name")["move_bp"].max(), []
-    for row in year.at(year.stresses[year.stresses["official"].astype(bool)], settings.level).to_dict("records"):
+    official = year.at(year.stresses[year.stresses["official"].astype(bool)], settings.level)
+    for row in official.merge(year.parameters, on=["name", "method"]).to_dict("records"):
+        if row.get("persistence", 0) >= 1:
+            found.append(f"{row['series']}: the official method's variance is not stationary.")
+        if row.get("free_tail_shape", 0) > settings.max_tail_shape:
+            found.append(f"{row['series']}: the official method's tail is held lighter than it was estimated.")
         rate = row["exceedances"] / max(row["tested_months"], 1)
         if rate > 2 * settings.mirror_level or row["p_value"] < settings.significance:
             found.append(

@@ -25,6 +25,7 @@ _PARAMETERS = {
             "direction_autocorrelation": _NUMBER("Of direction (not simulated)"),
             "tail_count": Field("Moves in the tail", "count"),
             "tail_shape": _NUMBER("Tail shape"),
+            "free_tail_shape": _NUMBER("Before its limit"),
         },
     ),
     "GARCH": ("alpha", {"omega": _NUMBER("Omega"), "alpha": _NUMBER("Alpha"), "beta": _NUMBER("Beta")}),

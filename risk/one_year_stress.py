@@ -66,7 +66,7 @@ def one_year_losses(book: Book, stresses: Sequence[SeriesStress]) -> tuple[list[
         return np.asarray(np.log(np.maximum(ends, np.minimum(start, floor_bp)) / start))
 
     changes = book.changes(moves, len(used) * len(SCENARIOS))
-    losses, notices = [], []
+    losses, notices = list[StressLoss](), list[Notice]()
     for portfolio in book.portfolios:
         live = [row for row, holding in enumerate(portfolio.holdings) if holding.exposure]
         ratings = [_rating(book, portfolio.holdings[row]) for row in live]

@@ -43,6 +43,8 @@ class SpreadStressSettings(Section):
     """Warn when a series ended more than this many months before the month-end."""
     tail_share: float = Field(0.1, ge=0, le=0.5)
     """The share of largest moves that is replaced by a generalised Pareto tail; 0 for plain resampling."""
+    max_tail_shape: float = Field(0.5, gt=0, le=5)
+    """A heavier fitted tail is held at this shape, with a warning. From 0.5 a tail has no variance, from 1 no mean."""
     paths: int = Field(200_000, ge=1000, le=5_000_000)
     """Monte Carlo paths behind a stress."""
     refit_paths: int = Field(10_000, ge=1000, le=5_000_000)

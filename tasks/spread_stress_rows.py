@@ -25,7 +25,6 @@ from ..schemas.spread_stress_titles import CALIBRATION_PREFIX, METHOD_TITLES, se
 from .output import Output
 from .spread_stress_inputs import LOG_BP, ChosenSeries, refusal
 
-_INFINITE_VARIANCE_SHAPE = 0.5
 _NO_LINK = 0.01  # A fitted power leaves a correlation this large only when it has stopped at an end of its range.
 
 
@@ -70,7 +69,7 @@ class MonthEnd:
             self._note("series_stale", name, words)
         if gaps := int(np.isnan(series.values).sum()):
             self._note("series_gaps", name, f"{gaps} month(s) have no value; changes across them are left out.", "info")
-        if months < YEAR * terms.window_years:
+        if name in self.chosen.spreads and months < YEAR * terms.window_years:
             words = f"the history has {months // YEAR} years, short of the window of {terms.window_years}."
             self._note("short_history", name, words, "info")
         for reason_words in dict.fromkeys(ruled_out.values()):
@@ -86,9 +85,10 @@ class MonthEnd:
         for method, fit in fits.items():
             rows = ((self.day, CALIBRATION_PREFIX + method, name, *pair, None, "ok") for pair in fit.items())
             self.output.add(CALIBRATIONS, self.day, rows)
+        limit = self.settings.max_tail_shape
         for kind, parameter, bound, words in (
             ("not_stationary", "persistence", 1, "a persistence of 1 or more, so the variance has no long-run level"),
-            ("heavy_tail", "tail_shape", _INFINITE_VARIANCE_SHAPE, "a tail so heavy that it has no variance"),
+            ("heavy_tail", "free_tail_shape", limit, f"the tail shape is held at {limit:g}, below its estimate"),
         ):
             if flagged := {each: fit[parameter] for each, fit in fits.items() if fit.get(parameter, 0) >= bound}:
                 figures = ", ".join(f"{METHOD_TITLES[method]} ({value:.3f})" for method, value in flagged.items())

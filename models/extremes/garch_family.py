@@ -15,7 +15,8 @@ from .monthly import YEAR, Monthly, RuledOutError
 from .terms import NO_OVERLAY, Overlay, Shocks, Terms, block_rows, quantiles
 
 GARCH_METHODS = ("garch", "threshold_garch", "switching_garch")
-THRESHOLD_QUANTILES = np.linspace(0.1, 0.9, 9)
+THRESHOLD_QUANTILES = np.arange(5, 96) / 100
+_COARSE_STEP = 10
 
 # The floor on omega stops a variance from collapsing onto unchanged quotes. Beta above 1 would explode without news.
 _MU, _OMEGA, _ALPHA, _BETA, _STAY = (-3, 3), (1e-5, 50), (0, 3), (0, 0.9999), (0.01, 0.999)
@@ -47,7 +48,7 @@ class GarchModel:
         if self.method == "switching_garch":
             *_, stay_0, stay_1 = self.estimates
             return np.column_stack([self.estimates[1:7].reshape(2, 3)[:, [0, 1, 1, 2]], [stay_0, 1 - stay_1]])
-        return np.tile([*self._five[1:], 1.0], (2, 1))
+        return np.tile([*self.five[1:], 1.0], (2, 1))
 
     @property
     def persistence(self) -> float:
@@ -82,7 +83,7 @@ class GarchModel:
         """(T + 1, 3). Before each change and after the last: the two variances, and the probability of regime 0."""
         if self.method == "switching_garch":
             return switching_filter(y, self.estimates, self.start)[2]
-        variances = threshold_filter(y, self._five, self.threshold, self.start)[2]
+        variances = threshold_filter(y, self.five, self.threshold, self.start)[2]
         return np.column_stack([variances, variances, np.ones_like(variances)])
 
     def stresses(
@@ -98,7 +99,8 @@ class GarchModel:
         return np.asarray(self.scale * np.array(moves) + (1 - overlay.decay(YEAR)) * gaps_bp)
 
     @property
-    def _five(self) -> Floats:
+    def five(self) -> Floats:
+        """A one-regime model's estimates, in the order of the threshold filter."""
         return _ONE_ALPHA @ self.estimates if self.method == "garch" else self.estimates
 
 
@@ -114,7 +116,7 @@ def fit_garch(method: str, window: Monthly) -> GarchModel:
     if method == "garch":
         return plain
     if method == "threshold_garch":
-        return _best(_at_each_threshold(replace(plain, method=method, estimates=plain._five), y), y, weights)
+        return _best_threshold(replace(plain, method=method, estimates=plain.five), y, weights)
     mu, omega, alpha, beta = plain.estimates
     guesses = [
         [mu, omega / 2, alpha / 2, beta, 3 * omega, 1.5 * alpha, beta, 0.9, 0.7],
@@ -133,11 +135,20 @@ def refit_garch(model: GarchModel, window: Monthly, terms: Terms, rng: np.random
     """
     y = window.changes() / model.scale
     weights = np.bincount(block_rows(len(y), terms.block_months, rng), minlength=len(y)).astype(float)
-    return _best(_at_each_threshold(model, y) if model.method == "threshold_garch" else [model], y, weights)
+    return _best_threshold(model, y, weights) if model.method == "threshold_garch" else _best([model], y, weights)
 
 
-def _at_each_threshold(model: GarchModel, y: Floats) -> list[GarchModel]:
-    return [replace(model, threshold=float(each)) for each in np.unique(np.quantile(y, THRESHOLD_QUANTILES))]
+def _best_threshold(model: GarchModel, y: Floats, weights: Floats) -> GarchModel:
+    """Fit at every tenth percentile. Then move the threshold to a better one nearby and refit, while there is one."""
+    grid = np.quantile(y, THRESHOLD_QUANTILES, method="lower")
+    best = _best([replace(model, threshold=float(each)) for each in np.unique(grid[::_COARSE_STEP])], y, weights)
+    while True:
+        places = np.flatnonzero(grid == best.threshold)
+        nearby = np.unique(grid[max(places[0] - _COARSE_STEP + 1, 0) : places[-1] + _COARSE_STEP])
+        heights = [weights @ threshold_filter(y, best.estimates, each, best.start)[0] for each in nearby]
+        if max(heights) <= best.log_likelihood + 1e-6:
+            return best
+        best = _best([replace(best, threshold=float(nearby[np.argmax(heights)]))], y, weights)
 
 
 def _best(starts: list[GarchModel], y: Floats, weights: Floats) -> GarchModel:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..window import Floats
+from .magnitudes import Magnitudes
 from .monthly import YEAR, Monthly, RuledOutError
 from .terms import Shocks, Terms
 from .transformed import TransformModel, normal_scores, restore, transform
@@ -23,9 +24,7 @@ def joint_changes(
     moves = moves[:, np.isfinite(moves).all(axis=0)].round(12)
     if moves.shape[1] < _FEWEST_SHARED_STEPS or not np.ptp(np.abs(moves), axis=1).all():
         raise RuledOutError("they share too little history")
-    sizes = np.corrcoef([normal_scores(row, np.sort(row)) for row in np.abs(moves)])
-    # Agreement of signs is weighted by size, which keeps the covariance: large moves agree more often than small ones.
-    agreement = moves @ moves.T / np.maximum(np.abs(moves) @ np.abs(moves).T, np.finfo(float).tiny)
+    sizes = np.atleast_2d(np.corrcoef([normal_scores(row, np.sort(row)) for row in np.abs(moves)]))
     persistence = np.array([model.magnitude_autocorrelation for model in models])
     fresh = np.sqrt(1 - persistence**2)
     innovations = sizes * (1 - np.outer(persistence, persistence)) / np.outer(fresh, fresh)
@@ -33,12 +32,26 @@ def joint_changes(
     steps, count = YEAR // terms.step_months, len(models)
     size, turn = rng.standard_normal((2, steps, count, terms.paths))
     size[0], size[1:] = _root(sizes) @ size[0], _root(innovations) @ size[1:]
-    turn = _root(np.sin(np.pi / 2 * agreement)) @ turn
+    turn = _root(np.sin(np.pi / 2 * _sign_correlations(moves, size[0]))) @ turn
     changes = []
     for i, (model, own) in enumerate(zip(models, series, strict=True)):
         start_bp, moved = own.values[-1:], model.year_moves(Shocks(size[:, i], turn[:, i]))
         changes.append(restore(transform(start_bp, model.power) + moved, model.power) - start_bp)
     return np.array(changes)
+
+
+def _sign_correlations(moves: Floats, scores: Floats) -> Floats:
+    """Those that give simulated moves the observed correlations, where sizes have the joint normal `scores`.
+
+    The observed correlation of signs would give too little, because large moves agree more often than small ones.
+    """
+
+    def cosines(rows: Floats) -> Floats:
+        units = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+        return np.asarray(units @ units.T)
+
+    sizes = [Magnitudes(np.sort(np.abs(row))).at_scores(own) for row, own in zip(moves, scores, strict=True)]
+    return np.clip(cosines(moves) / cosines(np.array(sizes)), -1, 1)
 
 
 def _root(correlations: Floats) -> Floats:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import exprel, ndtr, softmax
+from scipy.optimize import brentq
+from scipy.special import boxcox, ndtr, softmax
 
 from ..window import Floats
 
@@ -31,6 +32,15 @@ def fit_pareto(excesses: Floats) -> tuple[float, float]:
     return float(shape), float(-shape / theta)
 
 
+def pareto_scale(excesses: Floats, shape: float) -> float:
+    """The likeliest scale for a given positive shape. It lies between the least and the largest excess."""
+
+    def score(scale: float) -> float:
+        return float(np.mean((1 + shape) * excesses / (scale + shape * excesses)) - 1)
+
+    return float(brentq(score, excesses.min() / 2, 2 * excesses.max()))
+
+
 @dataclass(frozen=True)
 class Magnitudes:
     ordered: Floats
@@ -38,9 +48,11 @@ class Magnitudes:
     """How many of the largest the tail replaces."""
     shape: float = np.nan
     scale: float = np.nan
+    free_shape: float = np.nan
+    """The shape before it was held at its limit."""
 
     @classmethod
-    def fitted(cls, sizes: Floats, tail_share: float) -> Self:
+    def fitted(cls, sizes: Floats, tail_share: float, max_shape: float = np.inf) -> Self:
         ordered = np.sort(sizes)
         if not tail_share:
             return cls(ordered)
@@ -49,7 +61,10 @@ class Magnitudes:
         excesses = excesses[excesses > 1e-9 * ordered[-1]]  # Quotes are rounded, so sizes tie with the threshold.
         if len(excesses) < MIN_EXCESSES / 2:
             return cls(ordered)
-        return cls(ordered, len(excesses), *fit_pareto(excesses))
+        shape, scale = fit_pareto(excesses)
+        if shape > max_shape:
+            return cls(ordered, len(excesses), max_shape, pareto_scale(excesses, max_shape), shape)
+        return cls(ordered, len(excesses), shape, scale, shape)
 
     @property
     def threshold(self) -> float:
@@ -60,8 +75,8 @@ class Magnitudes:
         sizes: Floats = self.ordered[np.minimum((probabilities * count).astype(np.intp), count - 1)]
         if self.tail_count:
             beyond = probabilities > 1 - self.tail_count / count
-            depth = -np.log((1 - probabilities[beyond]) * count / self.tail_count)
-            sizes[beyond] = self.threshold + self.scale * depth * exprel(self.shape * depth)
+            rarity = self.tail_count / count / (1 - probabilities[beyond])
+            sizes[beyond] = self.threshold + self.scale * boxcox(rarity, self.shape)
         return sizes
 
     def at_scores(self, scores: Floats) -> Floats:

@@ -90,6 +90,7 @@ def _with_interval(method: str, series: Monthly, terms: Terms, shocks: Shocks, p
     bounds = np.full((2, len(levels)), np.nan)
     if len(resampled) >= _LEAST_REFITTED_SHARE * terms.resamples:
         with np.errstate(invalid="ignore"):
-            bounds = np.quantile(resampled, [(1 - terms.interval) / 2, (1 + terms.interval) / 2], axis=0)
+            ends = [(1 - terms.interval) / 2, (1 + terms.interval) / 2]
+            bounds = np.quantile(resampled, ends, axis=0, method="weibull")
     lower_bp, upper_bp = np.where(np.isfinite(bounds), bounds, np.nan)
     return Stress(model, stress_bp, lower_bp, upper_bp, terms.resamples - len(resampled))

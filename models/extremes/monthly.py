@@ -81,7 +81,7 @@ def difference(left: Monthly, right: Monthly) -> Monthly | None:
     shared = both.dropna().index
     if shared.empty:
         return None
-    return Monthly(int(shared[0]), both.loc[shared[0] : shared[-1]].to_numpy(float))
+    return Monthly(int(shared[0]), np.asarray(both.loc[shared[0] : shared[-1]], dtype=np.float64))
 
 
 def require_history(series: Monthly, min_years: int) -> None:

@@ -23,6 +23,7 @@ class Terms:
     garch_window_years: int
     min_years: int
     tail_share: float
+    max_tail_shape: float
     paths: int
     refit_paths: int
     resamples: int
@@ -34,7 +35,8 @@ class Terms:
     def of(cls, settings: SpreadStressSettings, seed: int) -> Self:
         alike = {name: getattr(settings, name) for name in cls.__annotations__ if hasattr(settings, name)}
         step_months = 3 if settings.step == "quarterly" else 1
-        return cls(**alike | {"levels": settings.all_levels, "step_months": step_months, "seed": seed})
+        alike.update(levels=settings.all_levels, step_months=step_months, seed=seed)
+        return cls(**alike)
 
 
 @dataclass(frozen=True)

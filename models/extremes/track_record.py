@@ -47,7 +47,7 @@ def count_exceedances(stresses_bp: Floats, realised_bp: Floats, level: float) ->
     if not tested.any():
         return Exceedances(0, 0, 0, np.nan)
     years, counts = (np.bincount(np.flatnonzero(each) % YEAR, minlength=YEAR) for each in (tested, beyond))
-    least = binom.sf(counts - 1, years, min(level, 1 - level))[years > 0].min()
+    least = float(np.min(binom.sf(counts - 1, years, min(level, 1 - level))))
     episodes = (np.diff(np.flatnonzero(beyond), prepend=-YEAR) >= YEAR).sum()
     return Exceedances(int(tested.sum()), int(beyond.sum()), int(episodes), min(np.count_nonzero(years) * least, 1.0))
 

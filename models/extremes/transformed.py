@@ -95,6 +95,7 @@ class TransformModel:
             "tail_count": self.magnitudes.tail_count,
             "tail_threshold": self.magnitudes.threshold if self.magnitudes.tail_count else np.nan,
             "tail_shape": self.magnitudes.shape,
+            "free_tail_shape": self.magnitudes.free_shape,
             "tail_scale": self.magnitudes.scale,
         }
 
@@ -135,7 +136,7 @@ def fit_transform(method: str, window: Monthly, terms: Terms, rng: np.random.Gen
     if power is None:
         power = fit_power(ends[rows], ends[rows + 1])
     moves = np.diff(transform(ends, power)).round(12)  # Equal moves must tie, whatever the rounding of a difference.
-    magnitudes = Magnitudes.fitted(np.abs(moves[rows]), terms.tail_share)
+    magnitudes = Magnitudes.fitted(np.abs(moves[rows]), terms.tail_share, terms.max_tail_shape)
     scores = normal_scores(np.abs(moves), magnitudes.ordered)
     later = rows[(rows > 0) & seen[rows - 1]]
     persistence = np.clip(correlation(scores[later - 1], scores[later]), -_MAX_AUTOCORRELATION, _MAX_AUTOCORRELATION)
