@@ -51,6 +51,7 @@ def points(blocks):
 def rated(tmp_path_factory):
     desks = {"aa": "ALFA", "bbb": "BRAVO", "b": "COBRA", "unrated": "DELTA"}
     positions = POSITIONS + "".join(book(f"firm/{desk}", [name]) for desk, name in desks.items())
+    positions += "firm/matured,cds,ALFA,sell,10000000,USD,2021-06-20\n"
     own = FEW | {"excess_returns": {"CORPORATES": "GILTS"}}
     workspace = small_workspace(tmp_path_factory.mktemp("rated"), positions=positions, spread_stress=own)
     gilts = log_walk(150, 100, 0.02, seed=3)
@@ -100,6 +101,7 @@ def test_each_position_loses_what_the_plain_shift_of_its_ratings_stress_loses(ra
         assert loss[desk, "one_year_widening_multiple"] == pytest.approx(loss[desk, f"proportional_{change_pct:+g}pct"])
         assert loss[desk, "one_year_tightening"] < 0
     widening = loss.xs("one_year_widening", level="scenario")
+    assert widening["firm/matured"] == 0
     assert widening["firm"] == pytest.approx(widening.drop("firm").sum())
     assert "firm/b: no series covers B," in messages(workspace, "stress_series_substituted")
     assert "firm/unrated" in messages(workspace, "stress_rating_assumed")
@@ -173,7 +175,7 @@ def test_a_negative_spread_with_a_gap_falls_back_to_the_identity_and_has_no_mult
 
 
 def test_the_demos_real_series_is_stressed_years_after_it_ends_and_says_so(tmp_path):
-    own = LIGHT | DEMO_STRESS.model_dump(exclude_defaults=True)
+    own = DEMO_STRESS.model_dump(exclude_defaults=True) | LIGHT
     workspace = small_workspace(tmp_path, workspace={"synthetic": True}, spread_stress=own)
     write_demo_spread(workspace.inbox)
     run_days(workspace, DAY, only=["stress"])
