@@ -13,6 +13,7 @@ from scipy.special import ndtri
 from .charts import BLUE, GREY, INK, PALE, RED, date_axis, styled_figure
 
 _ACROSS = 3
+_REACH = 2  # An interval beyond this many times the largest stress ends in an arrow, so that the rest can be read.
 
 
 def floats(stored: Any) -> NDArray[np.float64]:
@@ -31,7 +32,10 @@ def stresses_with_intervals(stresses: pd.DataFrame) -> Figure:
             axes.plot(rows["stress_bp"][official], places[official], "D", color=INK, label="Official stress")
             axes.set_yticks(places, rows["approach"])
             axes.set(title=series, xlabel="Widening (bp)", ylim=(len(rows) - 0.5, -0.5))
-            axes.set_xlim(left=min(0, rows["stress_bp"].min()))
+            edge = min(axes.get_xlim()[1], _REACH * rows["stress_bp"].abs().max())
+            cut = places[rows["upper_bp"] > edge]
+            axes.plot(np.full(len(cut), edge), cut, ">", color=GREY, clip_on=cut.size == 0)
+            axes.set_xlim(min(0, rows["stress_bp"].min()), edge)
         figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return figure
 
