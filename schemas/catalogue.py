@@ -1,11 +1,13 @@
 """Every result table, by name."""
 
-from . import capital_results, results, scenario_results
+from . import capital_results, results, scenario_results, spread_stress_results
 from .table import Table
 
-RESULTS = {
-    table.name: table
-    for module in (results, capital_results, scenario_results)
-    for table in vars(module).values()
-    if isinstance(table, Table)
-}
+_MODULES = (
+    results,
+    capital_results,
+    spread_stress_results,
+    scenario_results,
+)
+
+RESULTS = {table.name: table for module in _MODULES for table in vars(module).values() if isinstance(table, Table)}

@@ -26,6 +26,7 @@ from .risk_settings import (
 )
 from .scenario_settings import ScenarioSettings
 from .section import Section
+from .spread_stress_settings import SpreadStressSettings
 
 
 class Settings(Section):
@@ -39,6 +40,7 @@ class Settings(Section):
     backtest: BacktestSettings = BacktestSettings()
     stress: StressSettings = StressSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
+    spread_stress: SpreadStressSettings = SpreadStressSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()
