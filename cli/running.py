@@ -32,6 +32,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spreadrisk-demo")) -> None:
     """Make a workspace with a synthetic market, and run everything on it."""
+    from ..schemas.bond_settings import IntegratedSettings
     from ..schemas.operation_settings import WorkspaceSettings
     from ..schemas.settings import Settings
     from ..sources.demo import FIRST_FORECAST, LAST_QUOTE, write_demo_inbox
@@ -39,7 +40,9 @@ def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spread
 
     if not (folder / "spreadrisk.toml").exists() and any(folder.glob("inbox/*")):
         raise InputError(f"{folder} has files in its inbox, which the demo must not mix with. Name a new folder.")
-    workspace = create_workspace(folder, Settings(workspace=WorkspaceSettings(title="Demo", synthetic=True)))
+    quick = IntegratedSettings(dates="month_end", paths=50_000, sensitivity_paths=5000)
+    settings = Settings(workspace=WorkspaceSettings(title="Demo", synthetic=True), integrated=quick)
+    workspace = create_workspace(folder, settings)
     if not workspace.settings.workspace.synthetic:
         raise InputError(f"{folder} is a workspace for real data, which the demo must not mix with. Name a new folder.")
     write_demo_inbox(workspace.inbox)
@@ -72,7 +75,7 @@ def backfill(
 
 
 def report(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="backtest or data-quality.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="backtest, capital or data-quality.")],
     as_of: AsOf = None,
     formats: Annotated[str, typer.Option("--format", metavar="FORMAT,...", help="The file format.")] = "html",
     workspace: WorkspaceOption = HERE,

@@ -151,11 +151,17 @@ def _forecasts(data: BacktestData) -> list[Block]:
         "currency": _CURRENCY,
     }
     note = "An error is one standard error of sampling, given the fit. It leaves out the uncertainty of the fit itself."
+    bonds = (
+        "Bonds carry spread risk only: interest rates are held fixed in their VaR, P&L and stress losses."
+        if (data.valuations["instrument"] == "bond").any()
+        else ""
+    )
     return [
         Table(
             "Value at risk and expected shortfall of the official model",
             fields,
             list(wide.reset_index().itertuples(index=False)),
+            bonds,
         ),
         table_of("Every model, with Monte Carlo errors", forecasts, everything, note, folded=True),
     ]

@@ -35,3 +35,15 @@ def follow(log_spreads: Floats, proxy: Floats) -> Floats:
     proxy = np.broadcast_to(proxy, log_spreads.shape)
     moved: Floats = np.take_along_axis(log_spreads, anchor, 0) + (proxy - np.take_along_axis(proxy, anchor, 0))
     return moved
+
+
+def replay(log_spreads: Floats, proxy: Floats, market_days: Flags, stale_days: int) -> Floats:
+    """(T, N). Log levels whose changes replay history.
+
+    The catch-up of a name that was long unquoted did not happen in a day, so the proxy's move takes its place.
+    """
+    moves = np.diff(follow(log_spreads, proxy), axis=0)
+    clock = market_days.cumsum()
+    absence = clock[1:, None] - clock[last_seen(np.isfinite(log_spreads))[:-1].clip(0)]
+    moves = np.where(absence > stale_days, np.diff(proxy, axis=0), moves)
+    return np.vstack([np.zeros(log_spreads.shape[1]), moves.cumsum(axis=0)])

@@ -12,6 +12,7 @@ from typing import Any, get_args
 from pydantic import Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
+from .bond_settings import BondSettings, IntegratedSettings
 from .errors import InputError
 from .ingest_settings import DerivedSpread, FileMapping, IngestSettings
 from .operation_settings import AlertSettings, ComputeSettings, ScheduleSettings, StorageSettings, WorkspaceSettings
@@ -37,6 +38,8 @@ class Settings(Section):
     forecast: ForecastSettings = ForecastSettings()
     backtest: BacktestSettings = BacktestSettings()
     stress: StressSettings = StressSettings()
+    bonds: BondSettings = BondSettings()
+    integrated: IntegratedSettings = IntegratedSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()

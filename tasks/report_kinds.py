@@ -6,9 +6,11 @@ from datetime import date
 from ..reports.document import Document
 from ..schemas.workspace import Workspace
 from .report_backtest import backtest_report
+from .report_capital import capital_report
 from .report_quality import quality_report
 
 KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
     "backtest": backtest_report,
+    "capital": capital_report,
     "data-quality": quality_report,
 }

@@ -37,18 +37,19 @@ class Stage:
         return import_module(f"{__package__}.{self.name}")
 
 
-_MARKET = ("calendar", "market", "models")
-_BOOK = ("quotes", "entities", "credit_events", "positions", "rates", "fx_rates")
+_MARKET = ("calendar", "market", "models", "bonds")
+_BOOK = ("quotes", "entities", "credit_events", "positions", "rates", "fx_rates", "bonds", "series")
 
 STAGES = {
     stage.name: stage
     for stage in (
         Stage("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes"),
-        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions")),
+        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series")),
         Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",)),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
         Stage("backtest", (*_MARKET, "forecast", "backtest"), ("positions",), looks_back_on=("simulate", "pnl")),
         Stage("stress", (*_MARKET, "stress"), _BOOK),
+        Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions")),
     )
 }
 ALL = ("ingest", *STAGES, "report")

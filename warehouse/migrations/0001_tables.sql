@@ -506,3 +506,87 @@ CREATE TABLE store.study_results (
     ljung_box_reject_rate DOUBLE,
     quantile_loss DOUBLE NOT NULL
 );
+
+CREATE TABLE store.loss_tails (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    component VARCHAR NOT NULL,
+    level DOUBLE NOT NULL,
+    loss_low DOUBLE NOT NULL,
+    loss_high DOUBLE NOT NULL,
+    es DOUBLE NOT NULL,
+    interaction DOUBLE,
+    currency VARCHAR NOT NULL
+);
+
+CREATE TABLE store.loss_distributions (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    component VARCHAR NOT NULL,
+    market_value DOUBLE NOT NULL,
+    mean DOUBLE NOT NULL,
+    probabilities DOUBLE[] NOT NULL,
+    losses DOUBLE[] NOT NULL,
+    currency VARCHAR NOT NULL
+);
+
+CREATE TABLE store.loss_contributions (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    desk VARCHAR NOT NULL,
+    position_id VARCHAR NOT NULL,
+    instrument VARCHAR NOT NULL,
+    issuer VARCHAR NOT NULL,
+    rating VARCHAR NOT NULL,
+    sector VARCHAR,
+    market_value DOUBLE NOT NULL,
+    spread_bp DOUBLE NOT NULL,
+    volatility_pct DOUBLE NOT NULL,
+    default_rate_pct DOUBLE NOT NULL,
+    boundary DOUBLE,
+    boundary_bp DOUBLE,
+    level DOUBLE NOT NULL,
+    es DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL
+);
+
+CREATE TABLE store.loss_scenarios (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    component VARCHAR NOT NULL,
+    level DOUBLE NOT NULL,
+    desk VARCHAR NOT NULL,
+    position_id VARCHAR NOT NULL,
+    change_bp DOUBLE NOT NULL,
+    defaulted DOUBLE NOT NULL,
+    loss DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL
+);
+
+CREATE TABLE store.loss_sensitivities (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    parameter VARCHAR NOT NULL,
+    value DOUBLE NOT NULL,
+    level DOUBLE NOT NULL,
+    loss DOUBLE NOT NULL,
+    loss_pct DOUBLE,
+    loss_low DOUBLE NOT NULL,
+    loss_high DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL
+);
