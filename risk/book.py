@@ -10,6 +10,8 @@ from ..models.interface import Moves
 from ..models.window import Columns, Floats
 from ..schemas.errors import PortfolioError
 from ..schemas.notices import Notice
+from .bond_market import Link
+from .bond_position import BondValuer
 from .cds_position import CdsValuer, Exposure, Holding
 from .history import Row
 from .market import Market
@@ -27,6 +29,17 @@ class Portfolio:
     """For each holding, its signed notional in the portfolio's currency."""
     rows: Columns
     """For each holding, its row in the book's tables of changes."""
+
+    @property
+    def links(self) -> list[Link]:
+        """The risk factors of its live bonds."""
+        return [holding.link for holding in self.holdings if holding.link is not None]
+
+    @property
+    def needs_cds_quotes(self) -> bool:
+        """False for a portfolio of bonds, even if it has CDS that have ended."""
+        cds = [holding for holding in self.holdings if holding.position["instrument"] == "cds"]
+        return any(holding.exposure for holding in cds) if self.links else len(cds) > 0 or not self.holdings
 
     def position_losses(self, changes: Floats) -> Floats:
         """(holdings, scenarios)."""
@@ -48,6 +61,7 @@ class Book:
         self.failures: dict[str, str] = {}
         self.portfolios: list[Portfolio] = []
         self._valuer = CdsValuer(market, self.money)
+        self._bond_valuer = BondValuer(market)
         self._rows: dict[Exposure, int] = {}
 
         positions: dict[str, list[Row]] = {row["portfolio"]: [] for row in market.history.position_sets}
@@ -78,7 +92,7 @@ class Book:
             Notice("portfolio_failed", "error", f"{name} cannot be valued: {reason}", name)
             for name, reason in self.failures.items()
         ]
-        return [*failed, *self._valuer.notices, *self.money.notices]
+        return [*failed, *self._valuer.notices, *self._bond_valuer.notices, *self.money.notices]
 
     def changes(self, moves_of: Callable[[Exposure], Moves], scenarios: int) -> Floats:
         """Each exposure's change of value by full revaluation: (exposures + 1, scenarios).
@@ -103,18 +117,14 @@ class Book:
             try:
                 holdings.append(self._holding(position))
             except PortfolioError as error:
-                faults.append((position["name"] or position["position_id"], str(error)))
+                faults.append((position["name" if position["instrument"] == "cds" else "position_id"], str(error)))
         if faults:
             others = sorted({name for name, _ in faults} - {faults[0][0]})
             raise PortfolioError(faults[0][1] + (f" Also failing: {', '.join(others)}." if others else ""))
         return holdings
 
     def _holding(self, position: Row) -> Holding:
-        if position["instrument"] != "cds":
-            raise PortfolioError(
-                f"{position['position_id']} is a bond, and only CDS are valued. Keep bonds in a portfolio of their own."
-            )
-        return self._valuer.holding(position)
+        return (self._valuer if position["instrument"] == "cds" else self._bond_valuer).holding(position)
 
     def _combine(self, name: str, desks: list[str]) -> Portfolio:
         if failed := [desk for desk in desks if desk not in self.holdings]:
@@ -123,7 +133,7 @@ class Book:
         currencies = {holding.position["currency"] for holding in holdings}
         currency = next(iter(currencies)) if len(currencies) == 1 else self.market.settings.market.currency
         fx = {own: self.money.fx(own, currency) for own in sorted(currencies)}
-        units = [holding.protection * fx[holding.position["currency"]] for holding in holdings]
+        units = [holding.units * fx[holding.position["currency"]] for holding in holdings]
         rows = [
             -1 if holding.exposure is None else self._rows.setdefault(holding.exposure, len(self._rows))
             for holding in holdings

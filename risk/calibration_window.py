@@ -1,12 +1,18 @@
 """From the market of a date to the window that its models see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..models.interface import Moves
 from ..models.window import Columns, Flags, Window
 from ..schemas.curves import BENCHMARK_TENOR, Factor
+from .bond_window import bond_window, joined
+from .book import Portfolio
+from .cds_position import Exposure
 from .market import MIN_PEERS, Market
+
+BOND_HISTORY = "enough daily spreads (models.min_days) of each bond, or of its rating's index (bonds.indices)"
 
 
 class TooLittleHistoryError(Exception):
@@ -17,10 +23,48 @@ class TooLittleHistoryError(Exception):
 class ModelledMarket:
     window: Window
     driver: Columns
-    """For each of the market's factors, the window's factor whose scenarios move it."""
+    """For each of the market's factors, the window's factor whose scenarios move it.
+
+    The panel's factors come first, then the bonds'. One that nothing moves points beyond the window.
+    """
+    cds_lack: str = ""
+    """What the CDS names lack, if the window holds only bonds."""
+
+    def drives(self, exposure: Exposure) -> bool:
+        return bool(exposure.factors.size and (self.driver[exposure.factors] < len(self.window.factors)).all())
+
+    def moves_of(self, exposure: Exposure, log_moves: Moves) -> Moves:
+        """An exposure's rows of a forecast. Zero for one that is not driven: ask `lacks` of each portfolio first."""
+        if self.drives(exposure):
+            return log_moves[self.driver[exposure.factors]]
+        return np.zeros((len(exposure.spreads_bp), log_moves.shape[1]))
+
+    def lacks(self, portfolio: Portfolio) -> str | None:
+        """What a portfolio needs before it can be forecast."""
+        undriven = [each for each in portfolio.holdings if each.exposure and not self.drives(each.exposure)]
+        if bonds := [each.position["position_id"] for each in undriven if each.bond]:
+            others = f" and {len(bonds) - 5} more" if len(bonds) > 5 else ""
+            return f"{BOND_HISTORY}, for {', '.join(bonds[:5])}{others}"
+        return self.cds_lack if undriven else None
 
 
 def modelled_market(market: Market) -> ModelledMarket:
+    """The CDS names' window, with the held bonds' risk factors beside them."""
+    if not market.bonds.links:
+        return _modelled_cds(market)
+    try:
+        cds = _modelled_cds(market)
+    except TooLittleHistoryError as lack:
+        window, driver = bond_window(market, market.settings.models.window_days)
+        if window is None:
+            raise TooLittleHistoryError(f"{lack}; or " * bool(market.panel.factors) + BOND_HISTORY) from None
+        return ModelledMarket(window, np.r_[np.full(len(market.panel.factors), len(window.factors)), driver], str(lack))
+    window, driver = bond_window(market, len(cds.window.returns))
+    both = replace(cds, driver=np.r_[cds.driver, driver + len(cds.window.factors)])
+    return replace(both, window=joined(cds.window, window, market.settings.market.stale_days)) if window else both
+
+
+def _modelled_cds(market: Market) -> ModelledMarket:
     """The window holds each curve's lead, and its other tenors that have enough history.
 
     A tenor left out moves in proportion with the nearest one kept.

@@ -6,11 +6,14 @@ from datetime import date, timedelta
 import numpy as np
 
 from ..models.window import Columns, Floats
+from ..pricing.bond import BondContract
 from ..pricing.revaluation import Contract
 from ..pricing.schedule import RollRule, standard_maturity
 from ..schemas.curves import Curve
 from ..schemas.errors import PortfolioError
 from ..schemas.notices import Notice
+from .bond_market import Link
+from .bond_terms import Bond
 from .history import Row
 from .market import SENIOR, Market
 from .money import Money
@@ -21,13 +24,14 @@ AUCTION_PERIOD = timedelta(days=45)
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """A contract on the market's factors, per unit of protection bought. Like positions share one."""
+    """A contract on the market's factors, per unit of protection bought or of face held. Like CDS share one."""
 
     curve: Curve
     factors: Columns
+    """Empty for a bond that has neither spreads of its own nor an index."""
     spreads_bp: Floats
     recovery: float
-    contract: Contract
+    contract: Contract | BondContract
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +40,24 @@ class Holding:
 
     position: Row
     name: str
-    """The reference entity, after any succession."""
-    maturity: date
+    """The reference entity or issuer, after any succession."""
+    maturity: date | None
+    """None for a perpetual bond."""
     status: str
     exposure: Exposure | None = None
+    bond: Bond | None = None
+    link: Link | None = None
+    """These two are set for a bond that has an exposure."""
+
+    @property
+    def units(self) -> float:
+        """The notional in units of the exposure: positive for bought protection and for a long bond."""
+        return float(self.position["notional"] * (1 if self.position["side"] in ("buy", "long") else -1))
 
     @property
     def protection(self) -> float:
-        """The notional, positive for a buyer of protection."""
-        return float(self.position["notional"] * (1 if self.position["side"] == "buy" else -1))
+        """The notional, positive for a buyer of protection and for a short bond."""
+        return float(self.position["notional"] * (1 if self.position["side"] in ("buy", "short") else -1))
 
 
 class CdsValuer:

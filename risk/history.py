@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from ..schemas.risk_settings import MarketSettings
+from .bond_history import BondHistory
 from .panel import Panel
 
 Row = dict[str, Any]
@@ -25,6 +26,9 @@ class History:
     rates: list[Row] = field(default_factory=list)
     fx_rates: list[Row] = field(default_factory=list)
     actual_pnl: list[Row] = field(default_factory=list)
+    bond_terms: list[Row] = field(default_factory=list)
+    """The held bonds' rows of bond-level data."""
+    bonds: BondHistory = field(default_factory=BondHistory)
 
     def for_days(self, first: date, last: date, settings: MarketSettings) -> "History":
         """What is needed for the as-of dates from `first` to `last`, and nothing dated after `last`."""
@@ -38,6 +42,8 @@ class History:
             rates=_in_effect(self.rates, first, last, ("currency",)),
             fx_rates=_in_effect(self.fx_rates, first, last, ("base", "quote")),
             actual_pnl=_until(self.actual_pnl, last),
+            bond_terms=_in_effect(self.bond_terms, first, last, ("isin",)),
+            bonds=self.bonds.between(history_start(first, settings), last),
         )
 
 

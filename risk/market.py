@@ -8,8 +8,9 @@ import numpy as np
 from ..models.window import Columns, Flags, Floats
 from ..schemas.curves import BENCHMARK_TENOR, Curve, tenor_years
 from ..schemas.settings import Settings
+from .bond_market import BondMarket
 from .history import History, Row
-from .marks import follow, last_seen, panel_level
+from .marks import follow, panel_level, replay
 
 MIN_PEERS = 3  # A sector with fewer names is too noisy a proxy, and the whole panel is used.
 SENIOR = ("", "SNRFOR")
@@ -27,7 +28,7 @@ class Market:
 
     @property
     def has_data(self) -> bool:
-        """Whether anything was quoted on the day."""
+        """Whether any CDS was quoted on the day."""
         return bool(self.panel.market_days[-1:].any())
 
     @cached_property
@@ -36,6 +37,11 @@ class Market:
         for row in self.history.entities:
             known.setdefault(row["name"], {}).update({key: value for key, value in row.items() if value is not None})
         return known
+
+    @cached_property
+    def bonds(self) -> BondMarket:
+        """The rest of this class is about CDS. The bonds' risk factors are numbered after the panel's."""
+        return BondMarket(self.history, self.entities, self.settings)
 
     def is_index(self, name: str) -> bool:
         return name == self.settings.market.index or self.entities.get(name, {}).get("kind") == "index"
@@ -162,16 +168,9 @@ class Market:
         return marks
 
     def replayed_levels(self, columns: Columns) -> Floats:
-        """(T, len(columns)). Log levels whose changes replay history.
-
-        The catch-up of a name that was long unquoted did not happen in a day, so the proxy's move takes its place.
-        """
+        """(T, len(columns)). Log levels whose changes replay history."""
         quotes, proxy = self.log_quotes[:, columns], self.proxy_levels[:, columns]
-        moves = np.diff(follow(quotes, proxy), axis=0)
-        clock = self.panel.market_days.cumsum()
-        absence = clock[1:, None] - clock[last_seen(np.isfinite(quotes))[:-1].clip(0)]
-        moves = np.where(absence > self.settings.market.stale_days, np.diff(proxy, axis=0), moves)
-        return np.vstack([np.zeros(len(columns)), moves.cumsum(axis=0)])
+        return replay(quotes, proxy, self.panel.market_days, self.settings.market.stale_days)
 
     def drop_working(self) -> None:
         """Settle the marks, and free the matrices of days by factors that led to them."""

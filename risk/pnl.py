@@ -4,11 +4,15 @@ The valuation date, interest rates and exchange rates stay those of the first da
 """
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
+from ..pricing.bond import BondContract
 from ..schemas.errors import PortfolioError
 from ..schemas.notices import Notice
+from .bond_market import Link, open_days
+from .bond_position import issuer_defaults
 from .book import Book, Portfolio, lineage
 from .cds_position import Exposure, Holding, current_name, defaults_of, find_curve
 from .history import Row
@@ -18,7 +22,7 @@ from .panel import Days
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one unit of protection."""
+    """What became of one unit of an exposure."""
 
     change: float
     observed: bool
@@ -34,14 +38,25 @@ class Realisation:
         self.notices: list[Notice] = []
 
     def hypothetical(self, portfolio: Portfolio) -> tuple[float, float] | None:
-        """The P&L and its proxied share. None on a day without market data, unless a default has to be booked."""
+        """The P&L and its proxied share. None on a day without market data, unless a default has to be booked.
+
+        Also None if a bond has neither spreads nor an index: the rest alone is not the portfolio's P&L.
+        """
         outcomes = [self.outcome(holding) for holding in portfolio.holdings]
-        if not self._later.has_data and not any(outcome.defaulted for outcome in outcomes):
+        if not self._has_data(portfolio) and not any(outcome.defaulted for outcome in outcomes):
+            return None
+        if not all(link.paths for link in portfolio.links):
             return None
         size = np.abs(portfolio.units) * (portfolio.rows >= 0)
         proxied = size * [not outcome.observed for outcome in outcomes]
         pnl = float(np.sum(portfolio.units * [outcome.change for outcome in outcomes]))
         return pnl, float(proxied.sum() / size.sum()) if size.any() else 0.0
+
+    def days_without_data(self, portfolio: Portfolio) -> int:
+        """For how many days the portfolio's markets had been without data at the start."""
+        panel, links = self._book.market.panel, [link for link in portfolio.links if link.paths]
+        markets = [panel.market_days] if portfolio.needs_cds_quotes and panel.factors else []
+        return max((int(days[::-1].argmax()) for days in markets + ([open_days(links)] if links else [])), default=0)
 
     def actual(self, portfolio: Portfolio, days: Days) -> float | None:
         """The firm's own P&L over the trading `days`, if each has one: the portfolio's, else the sum of its desks'."""
@@ -64,14 +79,53 @@ class Realisation:
             return Outcome(0.0, observed=True)
         key = holding.exposure, holding.name
         if key not in self._outcomes:
-            self._outcomes[key] = self._outcome(holding, holding.exposure)
+            contract = holding.exposure.contract
+            self._outcomes[key] = (
+                self._bond_outcome(holding, holding.link, contract, holding.exposure.recovery)
+                if holding.link and isinstance(contract, BondContract)
+                else self._outcome(holding, holding.exposure)
+            )
         return self._outcomes[key]
+
+    def _has_data(self, portfolio: Portfolio) -> bool:
+        bonds = self._later.bonds
+        return (portfolio.needs_cds_quotes and self._later.has_data) or any(
+            (link.own and bonds.quoted_today(link.own.name))
+            or (link.index and link.index.name in bonds.indices and not bonds.indices[link.index.name].days_unquoted)
+            for link in portfolio.links
+        )
+
+    def _bond_outcome(self, holding: Holding, link: Link, contract: BondContract, recovery: float) -> Outcome:
+        """The spread moves in proportion with the bond's own marks, or else with the index that it started on."""
+        start, later = self._book.market, self._later
+        for event in issuer_defaults(later, holding.position):
+            if start.as_of < event["date"] <= (holding.maturity or date.max):
+                final = event["recovery"]
+                terms = f"an assumed recovery of {recovery:.1%}" if final is None else f"{final:.1%} of face"
+                message = f"{event['name']} defaulted on {event['date']}, and its bonds settle at {terms}."
+                self.notices.append(Notice("bond_default", "warning", message, name=event["name"]))
+                change = contract.jump_to_default(recovery) if final is None else final - contract.value
+                return Outcome(change, observed=True, defaulted=True)
+        index = later.bonds.indices.get(link.index.name) if link.index else None
+        first = start.bonds.mark_bp(link.own.name, link.index) if link.own else None
+        last = later.bonds.mark_bp(link.own.name, index) if link.own else None
+        if link.own and first is not None and last is not None:
+            floored = first <= 0 or first < start.settings.bonds.floor_bp
+            change_bp = (last - first) * (1 if floored else contract.par_spread_bp / first)
+            observed = holding.status == "quoted" and later.bonds.quoted_today(link.own.name)
+        elif index:
+            row = int(later.bonds.days.searchsorted(start.bonds.days[-1]))
+            change_bp = contract.par_spread_bp * np.expm1(index.level_at(len(index.logs)) - index.level_at(row))
+            observed = False
+        else:
+            return Outcome(0.0, observed=False)
+        return Outcome(float(contract.shifted(np.array([change_bp]))[0]), observed)
 
     def _outcome(self, holding: Holding, exposure: Exposure) -> Outcome:
         start, later = self._book.market, self._later
         name = current_name(later, holding.position["name"])
         for event in defaults_of(later, name):
-            if start.as_of < event["date"] <= holding.maturity:
+            if start.as_of < event["date"] <= (holding.maturity or date.max):
                 recovery = exposure.recovery if event["recovery"] is None else event["recovery"]
                 source = "its curve's assumed" if event["recovery"] is None else "a"
                 message = f"{name} defaulted on {event['date']}, and settles at {source} recovery of {recovery:.1%}."

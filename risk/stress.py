@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models.window import Floats
+from .bond_market import open_days
 from .book import Book, Portfolio
 from .cds_position import Exposure
 
@@ -43,21 +44,34 @@ def _shifts(book: Book) -> Iterator[StressLoss]:
 
 
 def _worst_period(book: Book) -> Iterator[StressLoss]:
-    """Replay every past period that starts and ends on days with market data, as proportional moves."""
+    """Replay, as proportional moves, every past period that starts and ends on days with the portfolio's data."""
     market, days = book.market, book.market.settings.stress.historical_days
-    open_days = market.panel.market_days
-    starts = np.flatnonzero(open_days[:-days] & open_days[days:])
+    calendar = market.bonds.days if market.bonds.links else market.panel.days
+    earlier = len(calendar) - len(market.panel.days)
+    cds_days = np.pad(market.panel.market_days, (earlier, 0))
+    periods = {}
+    for portfolio in book.portfolios:
+        markets = [cds_days] if portfolio.needs_cds_quotes else []
+        if all(link.paths for link in portfolio.links) and (markets or portfolio.links):
+            is_open = np.logical_and.reduce(markets + ([open_days(portfolio.links)] if portfolio.links else []))
+            periods[portfolio] = is_open[:-days] & is_open[days:]
+    starts = np.flatnonzero(np.logical_or.reduce(list(periods.values())))
     if not starts.size or not book.exposures:
         return
+
     held = np.unique(np.concatenate([exposure.factors for exposure in book.exposures]))
-    levels = market.replayed_levels(held)
+    cds, links = held[held < len(market.panel.factors)], list(market.bonds.links)
+    columns = [np.pad(market.replayed_levels(cds), ((earlier, 0), (0, 0)))] if cds.size else []
+    columns += [market.bonds.replayed_levels(links[n - len(market.panel.factors)]) for n in held[cds.size :]]
+    levels = np.column_stack(columns) if columns else np.zeros((len(calendar), 0))
     moves = np.ascontiguousarray((levels[starts + days] - levels[starts]).T)
     changes = book.changes(lambda exposure: moves[held.searchsorted(exposure.factors)], starts.size)
-    for portfolio in book.portfolios:
-        losses = portfolio.losses(changes)
-        start = int(starts[losses.argmax()])
-        description = f"Worst {days} days in history: {market.panel.day(start)} to {market.panel.day(start + days)}"
-        yield StressLoss(portfolio.name, f"worst_{days}_days", float(losses.max()), description, portfolio.currency)
+    for portfolio, possible in periods.items():
+        if possible.any():
+            losses = np.where(possible[starts], portfolio.losses(changes), -np.inf)
+            start = int(starts[losses.argmax()])
+            text = f"Worst {days} days in history: {calendar[start]} to {calendar[start + days]}"
+            yield StressLoss(portfolio.name, f"worst_{days}_days", float(losses.max()), text, portfolio.currency)
 
 
 def _largest_default(book: Book, portfolio: Portfolio) -> Iterator[StressLoss]:

@@ -3,8 +3,6 @@
 from datetime import date
 from functools import lru_cache
 
-import numpy as np
-
 from ..pricing.calendars import TradingCalendar
 from ..risk.book import Book
 from ..risk.history import History
@@ -39,11 +37,10 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
             if not book.portfolios:
                 continue
             realisation = Realisation(book, later)
-            without_data = int(np.argmax(book.market.panel.market_days[::-1])) if book.market.panel.factors else 0
             for portfolio in book.portfolios:
                 hypothetical, proxied_share = realisation.hypothetical(portfolio) or (None, None)
                 actual = realisation.actual(portfolio, calendar.between(as_of, day)[1:])
-                figures = hypothetical, actual, proxied_share, horizon + without_data
+                figures = hypothetical, actual, proxied_share, horizon + realisation.days_without_data(portfolio)
                 output.add(PNL, day, [(as_of, portfolio.name, horizon, day, *figures, portfolio.currency)])
             output.note(day, realisation.notices)
     return output

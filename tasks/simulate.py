@@ -10,7 +10,7 @@ import pandas as pd
 from ..models.interface import Estimate, Fit, Forecast, random_stream
 from ..models.registry import configured_models
 from ..risk.book import Book, Portfolio
-from ..risk.calibration_window import ModelledMarket, TooLittleHistoryError, modelled_market
+from ..risk.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
 from ..risk.forecast import LossDistribution, loss_distribution
 from ..risk.history import History
 from ..risk.market import Market
@@ -60,8 +60,12 @@ def _forecast(book: Book, job: Job, output: Output) -> None:
     try:
         modelled = modelled_market(book.market)
     except TooLittleHistoryError as lack:
-        output.note(day, _unforecast(book, f"the models need {lack}"))
+        for portfolio in book.portfolios:
+            output.note(day, [_lacking(book, portfolio, str(lack) if portfolio.needs_cds_quotes else BOND_HISTORY)])
         return
+    lacks = {portfolio: modelled.lacks(portfolio) for portfolio in book.portfolios}
+    output.note(day, (_lacking(book, portfolio, lack) for portfolio, lack in lacks.items() if lack))
+    portfolios = [portfolio for portfolio, lack in lacks.items() if not lack]
     output.note(day, _proxied_names(book, modelled))
     horizons = settings.forecast.horizons_days
     for name, model in configured_models(settings.models).items():
@@ -74,7 +78,7 @@ def _forecast(book: Book, job: Job, output: Output) -> None:
         forecasts = model.simulate(model.update(fit, modelled.window), horizons, settings.forecast.paths, rng)
         for horizon in horizons:
             if horizon in forecasts:
-                _store(book, modelled, name, horizon, forecasts[horizon], output)
+                _store(book, portfolios, modelled, name, horizon, forecasts[horizon], output)
             else:
                 message = f"The window is too short for a {horizon}-day forecast by {name}."
                 output.note(day, [Notice("horizon_skipped", "error" if official else "warning", message, name=name)])
@@ -90,11 +94,19 @@ def _stored_fit(job: Job, day: date, model: str) -> Fit:
     )
 
 
-def _store(book: Book, modelled: ModelledMarket, model: str, horizon: int, forecast: Forecast, output: Output) -> None:
+def _store(
+    book: Book,
+    portfolios: list[Portfolio],
+    modelled: ModelledMarket,
+    model: str,
+    horizon: int,
+    forecast: Forecast,
+    output: Output,
+) -> None:
     day, settings, moves = book.market.as_of, book.market.settings, forecast.log_moves
-    changes = book.changes(lambda exposure: moves[modelled.driver[exposure.factors]], moves.shape[1])
+    changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1])
     official = model == settings.models.official
-    for portfolio in book.portfolios:
+    for portfolio in portfolios:
         found = loss_distribution(portfolio, changes, forecast, settings.forecast.levels)
         key, currency = (day, portfolio.name, model, horizon), portfolio.currency
         output.add(
@@ -119,13 +131,17 @@ def _valuations(book: Book) -> Iterator[tuple[object, ...]]:
     market = book.market
     for desk, holdings in book.holdings.items():
         for holding in holdings:
-            position, units = holding.position, holding.protection
+            position, units = holding.position, holding.units
             terms = (position[column] for column in ("instrument", "side", "notional", "currency"))
             figures: tuple[object, ...] = position["coupon_bp"], None, 0.0, 0.0, 0.0, None
             if exposure := holding.exposure:
                 contract = exposure.contract
                 amounts = contract.value, contract.cs01, contract.jump_to_default(exposure.recovery)
-                quoted = market.panel.day(market.last_quoted[exposure.factors].max())
+                quoted = (
+                    holding.bond.quote_date
+                    if holding.bond
+                    else market.panel.day(market.last_quoted[exposure.factors].max())
+                )
                 figures = contract.coupon_bp, contract.par_spread_bp, *(units * each for each in amounts), quoted
             yield (
                 market.as_of,
@@ -142,9 +158,22 @@ def _valuations(book: Book) -> Iterator[tuple[object, ...]]:
 def _proxied_names(book: Book, modelled: ModelledMarket) -> Iterator[Notice]:
     for desk, holdings in book.holdings.items():
         for holding in holdings:
-            if holding.exposure and not modelled.window.sufficient[modelled.driver[holding.exposure.factors[0]]]:
+            exposure = holding.exposure
+            if (
+                exposure
+                and modelled.drives(exposure)
+                and not modelled.window.sufficient[modelled.driver[exposure.factors[0]]]
+            ):
                 message = f"{holding.name} has too little history for a fit of its own, and is proxied by its peers."
                 yield Notice("proxied_name", "warning", message, desk, holding.name)
+
+
+def _lacking(book: Book, portfolio: Portfolio, lack: str) -> Notice:
+    """Bonds in a workspace with no bond history at all are there for the one-year figures, which is no failure."""
+    message = f"{portfolio.name} has no forecast: the models need {lack}."
+    if portfolio.needs_cds_quotes or book.market.bonds.has_history or book.market.settings.bonds.indices:
+        return Notice("portfolio_failed", "error", message, portfolio.name)
+    return Notice("forecast_skipped", "warning", message, portfolio.name)
 
 
 def _unforecast(book: Book, reason: str) -> Iterator[Notice]:

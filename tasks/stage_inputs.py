@@ -1,6 +1,6 @@
 """What a run's stages may read: the inputs up to its last load, and the results up to itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -10,8 +10,9 @@ from ..risk.panel import Panel
 from ..schemas import inputs
 from ..schemas.curves import Curve, Factor
 from ..schemas.settings import Settings
-from ..warehouse import queries
+from ..warehouse import bond_queries, queries
 from ..warehouse.connection import Warehouse
+from .bond_inputs import bond_history
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class StageInputs:
         upto, last = self.last_load_id, self.last
         panel = self.panel(history_start(first, self.settings.market), last)
         with self.warehouse.reading() as connection:
-            return History(
+            history = History(
                 panel,
                 entities=queries.input_rows(connection, inputs.ENTITIES, upto, last),
                 credit_events=queries.input_rows(connection, inputs.CREDIT_EVENTS, upto, last),
@@ -54,4 +55,13 @@ class StageInputs:
                 rates=queries.rows_in_effect(connection, inputs.RATES, upto, first, last, ["currency"]),
                 fx_rates=queries.rows_in_effect(connection, inputs.FX_RATES, upto, first, last, ["base", "quote"]),
                 actual_pnl=queries.input_rows(connection, inputs.ACTUAL_PNL, upto, last, first),
+            )
+            if not (bonds := [row for row in history.positions if row["instrument"] == "bond"]):
+                return history
+            isins = sorted({row["isin"] for row in bonds if row["isin"]})
+            days = self.calendar.between(history_start(first, self.settings.market), last)
+            return replace(
+                history,
+                bond_terms=bond_queries.bond_terms(connection, upto, isins, first, last),
+                bonds=bond_history(connection, upto, isins, days, self.settings.bonds),
             )

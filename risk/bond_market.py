@@ -1,0 +1,174 @@
+"""What drives each bond position on one date: its own spreads, and its rating's index."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..models.window import Flags, Floats
+from ..schemas.bond_settings import GRADES
+from ..schemas.ratings import letter_grade
+from ..schemas.settings import Settings
+from .history import History, Row
+from .marks import replay
+
+_INVESTMENT_GRADES = GRADES[:4]
+_CURRENCY_WORDS = ("USD", "EUR", "GBP")
+
+
+@dataclass(frozen=True, eq=False)
+class SpreadPath:
+    """A log spread over the trading days up to the date, NaN where it was not observed."""
+
+    name: str
+    logs: Floats
+    rating: str | None = None
+    currency: str = ""
+
+    @cached_property
+    def seen(self) -> Flags:
+        return np.isfinite(self.logs)
+
+    @cached_property
+    def days_unquoted(self) -> int:
+        return int(self.seen[::-1].argmax())
+
+    def level_at(self, row: int) -> float:
+        """The latest log spread up to a row; before the first, the first."""
+        rows = np.flatnonzero(self.seen)
+        return float(self.logs[rows[max(int(rows.searchsorted(row, "right")) - 1, 0)]])
+
+
+@dataclass(frozen=True)
+class Link:
+    """A bond's risk factor. Bonds without spreads of their own share that of their index."""
+
+    own: SpreadPath | None
+    index: SpreadPath | None
+
+    @property
+    def paths(self) -> list[SpreadPath]:
+        return [path for path in (self.own, self.index) if path is not None]
+
+
+class BondMarket:
+    """Only held bonds and their indices become risk factors, however large the universe."""
+
+    def __init__(self, history: History, entities: dict[str, Row], settings: Settings) -> None:
+        self._history, self._entities, self._settings = history, entities, settings
+        self.days = history.bonds.days
+        self.terms = {row["isin"]: row for row in history.bond_terms}
+        """Each held bond's latest row of bond-level data."""
+        self._own: dict[str, SpreadPath | None] = {}
+        self._chosen: dict[tuple[str | None, str], SpreadPath | None] = {}
+
+    @cached_property
+    def links(self) -> dict[Link, int]:
+        """The held bonds' risk factors, numbered."""
+        held = (row for row in self._history.positions if row["instrument"] == "bond" and row["notional"])
+        links = {link for link in map(self.link, held) if link.paths}
+        return {link: n for n, link in enumerate(sorted(links, key=lambda link: [path.name for path in link.paths]))}
+
+    @property
+    def has_history(self) -> bool:
+        return bool(self.links or self.indices)
+
+    def names(self, position: Row) -> list[str]:
+        """What the bond's issuer is called, the best name first: the position's, or one that other inputs use."""
+        terms, aliases = self.terms.get(position["isin"], {}), self._settings.aliases
+        listed = [aliases.get(name, name) for name in (terms.get("ticker"), terms.get("issuer")) if name]
+        listed.sort(key=lambda name: name not in self._known_names)
+        return [name for name in (position["name"], *listed) if name] or [position["isin"]]
+
+    def rating(self, position: Row) -> str | None:
+        """The position's, else the bond's on the date, else its issuer's."""
+        sources = position, self.terms.get(position["isin"], {}), self._entities.get(self.names(position)[0], {})
+        return next((source["rating"] for source in sources if source.get("rating")), None)
+
+    def link(self, position: Row) -> Link:
+        rating = self.rating(position) or self._settings.bonds.unrated_as
+        currency = self.terms.get(position["isin"], {}).get("currency") or position["currency"] or ""
+        key = letter_grade(rating) if rating else None, currency
+        if key not in self._chosen:
+            self._chosen[key] = min(self._candidates(*key), key=self._shortcomings, default=None)
+        return Link(self.own(position["isin"]), self._chosen[key])
+
+    def own(self, isin: str | None) -> SpreadPath | None:
+        if isin not in self._history.bonds.spreads_bp:
+            return None
+        if isin not in self._own:
+            path = SpreadPath(isin, _logs(self._history.bonds.spreads_bp[isin]))
+            self._own[isin] = path if path.seen.any() else None
+        return self._own[isin]
+
+    @cached_property
+    def indices(self) -> dict[str, SpreadPath]:
+        """The universe's mean by currency and rating, and then the loaded series."""
+        history = self._history.bonds
+        paths = []
+        for (currency, grade), moves in history.rating_moves.items():
+            logs = np.where(np.isnan(moves), np.nan, np.nancumsum(moves))
+            paths.append(SpreadPath(f"{currency} {grade} corporates".strip(), logs, grade, currency))
+        for series in history.series:
+            stated = [word for word in _CURRENCY_WORDS if word in series.name.split("_")]
+            currency = stated[0] if stated else "USD" if series.name.startswith("BAML") else ""
+            paths.append(SpreadPath(series.name, _logs(series.values), series.rating, currency))
+        return {path.name: path for path in paths if path.seen.any()}
+
+    def sufficient(self, path: SpreadPath) -> bool:
+        """Whether it can be fitted, by the rule for CDS names."""
+        models = self._settings.models
+        seen = path.seen[-models.window_days - 1 :]
+        age = len(path.seen) - int(path.seen.argmax())
+        return age >= models.min_days and (seen[1:] & seen[:-1]).sum() >= models.min_observed_share * models.min_days
+
+    def driver(self, link: Link) -> SpreadPath | None:
+        """The path whose scenarios move a bond, if one has enough history."""
+        choices = link.paths if self._settings.bonds.own_history else link.paths[::-1]
+        return next(filter(self.sufficient, choices), None)
+
+    def mark_bp(self, isin: str, index: SpreadPath | None) -> float | None:
+        """A bond's spread on the day: its quote, or its last one moved with its index."""
+        spreads = self._history.bonds.spreads_bp.get(isin, np.zeros(0))
+        if not (rows := np.flatnonzero(np.isfinite(spreads))).size:
+            return None
+        moved = index.level_at(len(spreads)) - index.level_at(rows[-1]) if index else 0.0
+        return float(spreads[rows[-1]] * np.exp(moved))
+
+    def quoted_today(self, isin: str) -> bool:
+        return bool(np.isfinite(self._history.bonds.spreads_bp.get(isin, np.zeros(0))[-1:]).any())
+
+    def replayed_levels(self, link: Link) -> Floats:
+        """(T,). Log levels whose changes replay history: the bond's own, and its index's where it has none."""
+        levels, stale_days = np.zeros((len(self.days), 1)), self._settings.market.stale_days
+        for path in link.paths[::-1]:
+            levels = replay(path.logs[:, None], levels, open_days([link]), stale_days)
+        return levels[:, 0]
+
+    @cached_property
+    def _known_names(self) -> set[str]:
+        history = self._history
+        return {*self._entities, *(row["name"] for row in (*history.positions, *history.credit_events))}
+
+    def _candidates(self, grade: str | None, currency: str) -> Iterator[SpreadPath]:
+        """The rating's own indices, then those of its half of the scale, each in the bond's currency first."""
+        if named := next((name for each, name in self._settings.bonds.indices.items() if each == grade), None):
+            yield from [self.indices[named]] if named in self.indices else []
+        elif grade in GRADES:
+            paths = sorted(self.indices.values(), key=lambda path: (path.currency != currency, not path.currency))
+            for rating in (grade, "IG" if grade in _INVESTMENT_GRADES else "HY"):
+                yield from (path for path in paths if path.rating == rating)
+
+    def _shortcomings(self, path: SpreadPath) -> tuple[bool, bool]:
+        return not self.sufficient(path), path.days_unquoted > self._settings.market.stale_days
+
+
+def open_days(links: list[Link]) -> Flags:
+    """(T,). The days on which any of some risk factors was observed."""
+    return np.asarray(np.logical_or.reduce([path.seen for link in links for path in link.paths]))
+
+
+def _logs(spreads: Floats) -> Floats:
+    """A spread that is not positive has no logarithm, and is a gap."""
+    return np.log(np.where(spreads > 0, spreads, np.nan))
