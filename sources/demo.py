@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..schemas.workspace import replacing
+from .demo_bonds import bond_files
 
 FIRST_QUOTE, FIRST_FORECAST, LAST_QUOTE = date(2022, 1, 3), date(2023, 7, 3), date(2024, 6, 28)
 INDEX = "SYN_INDEX"
@@ -36,6 +37,7 @@ def write_demo_inbox(inbox: Path, seed: int = 2024) -> None:
             [{"date": _DEFAULT_DATE, "name": _DEFAULTER, "event": "default", "recovery": 0.3}]
         ),
     }
+    files |= bond_files(spreads, sectors, (_DEFAULTER, _DEFAULT_DATE), rng)
     for name, rows in files.items():
         with replacing(inbox / name) as partial:
             rows.to_csv(partial, index=False)

@@ -1,0 +1,36 @@
+"""One-year default rates and rating transitions by letter grade, from the loaded tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...schemas.bond_settings import GRADES
+from ...schemas.ratings import is_rating, letter_grade
+from ..window import Floats
+
+Rows = Sequence[Mapping[str, Any]]
+_STATES = {state: place for place, state in enumerate((*GRADES, "D"))}
+
+
+def table_rates(rows: Rows, years: Sequence[int]) -> Floats:
+    """(grades,). The mean of the annual rates from the first of `years` to the last, or of all. NaN without any."""
+    rates: list[list[float]] = [[] for _ in _STATES]
+    for row in rows:
+        if is_rating(row["rating"]) and (not years or years[0] <= row["date"].year <= years[-1]):
+            rates[_STATES[letter_grade(row["rating"])]].append(row["default_rate_pct"] / 100)
+    return np.array([np.mean(own) if own else np.nan for own in rates[:-1]])
+
+
+def transition_matrix(rows: Rows) -> Floats:
+    """(grades, grades + 1), default last; NaN in the row of a grade that is not given.
+
+    Withdrawn ratings are shared out in proportion, and the notches of a grade count equally.
+    """
+    matrix = np.zeros((len(_STATES), len(_STATES)))
+    for row in rows:
+        if is_rating(row["from_rating"]) and is_rating(row["to_rating"]):
+            start, end = (_STATES[letter_grade(row[column])] for column in ("from_rating", "to_rating"))
+            matrix[start, end] += row["probability_pct"]
+    totals = matrix[:-1].sum(axis=1, keepdims=True)
+    return np.asarray(matrix[:-1] / np.where(totals > 0, totals, np.nan))

@@ -1,0 +1,157 @@
+"""One date of the stage `integrated`: calibrate, simulate each portfolio, and lay out the rows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from ..models.integrated.calibration import BondPanel
+from ..models.integrated.copula import Copula
+from ..models.integrated.parameters import MODEL, LackingInputError, Parameters, fit
+from ..models.integrated.simulation import Simulation, simulate
+from ..models.interface import random_stream
+from ..risk.book import Book, Portfolio, lineage
+from ..risk.market import Market
+from ..risk.measures import PROBABILITIES
+from ..risk.one_year import OneYearBook, one_year_book
+from ..schemas import loss_results
+from ..schemas.bond_settings import GRADES, IntegratedSettings
+from ..schemas.capital_results import LOSS_QUANTILES
+from ..schemas.errors import PortfolioError
+from ..schemas.notices import Notice
+from ..schemas.results import CALIBRATIONS
+from ..schemas.settings import Settings
+from .integrated import Job
+from .output import Output
+
+Rows = Iterator[tuple[object, ...]]
+
+
+def compute_day(job: Job, settings: Settings, day: date, output: Output) -> None:
+    book = Book(Market(job.history, day, settings))
+    desks = {row["portfolio"] for row in book.market.history.positions if row["instrument"] == "bond"}
+    concerned = {name for desk in desks for name in lineage(desk)}
+    output.note(day, (each for each in book.notices if not each.portfolio or concerned & {*lineage(each.portfolio)}))
+    known_rates = [row for row in job.default_rates if row["date"] <= day]
+    try:
+        parameters, record = fit(_window(job, day, settings), known_rates, job.transitions, settings.integrated)
+    except LackingInputError as lack:
+        message = f"The one-year loss of bonds was not computed. It needs {lack}."
+        output.note(day, [Notice("model_skipped", "warning", message, name=MODEL)])
+        return
+    output.add(CALIBRATIONS, day, ((day, MODEL, *estimate) for estimate in record.estimates))
+    output.note(day, [*record.notices, *_stale_universe(job, day, settings)])
+    for portfolio in book.portfolios:
+        if not portfolio.links:
+            continue
+        try:
+            held = one_year_book(portfolio, book.market, parameters)
+        except PortfolioError as error:
+            message = f"{portfolio.name} has no one-year loss: {error}"
+            output.note(day, [Notice("portfolio_failed", "error", message, portfolio.name, MODEL)])
+            continue
+        output.note(day, held.notices)
+        _store(_Results(day, portfolio, held, book.market), parameters, output)
+
+
+class _Results:
+    """Lays out one portfolio's rows."""
+
+    def __init__(self, day: date, portfolio: Portfolio, held: OneYearBook, market: Market) -> None:
+        self.day, self.held, self.market, self.settings = day, held, market, market.settings.integrated
+        self.key, self.currency, self.value = (day, portfolio.name), portfolio.currency, held.bond_value
+        self.levels = sorted({*self.settings.levels, self.settings.contribution_level})
+        self.positions = [
+            (line.holding.position["portfolio"], line.holding.position["position_id"]) for line in held.lines
+        ]
+
+    def simulate(self, parameters: Parameters, paths: int) -> Simulation:
+        rng = random_stream(self.market.settings.forecast.seed, self.day, MODEL)
+        aim = self.levels[-1] if self.settings.importance_sampling else None
+        return simulate(self.held.model(parameters), paths, rng, aim)
+
+    def percent(self, loss: float) -> float | None:
+        return 100 * loss / self.value if self.value > 0 else None
+
+    def scenario(self, run: Simulation, component: str, level: float, path: int) -> Rows:
+        year, held = run.scenario(path, component), self.held
+        figures = (
+            held.mean_by_line(year.change_bp),
+            held.mean_by_line(year.defaulted.astype(float)),
+            held.sum_by_line(year.loss),
+        )
+        for position, own in zip(self.positions, np.transpose(figures).tolist(), strict=True):
+            yield (*self.key, component, level, *position, *own, self.currency)
+
+    def contributions(self, run: Simulation) -> Rows:
+        held, exposures, level = self.held, self.held.exposures, self.settings.contribution_level
+        terms = (
+            exposures.spread_bp,
+            100 * exposures.volatility,
+            100 * exposures.default_rate[exposures.issuer],
+            np.where(np.isfinite(exposures.boundary), exposures.boundary, np.nan),
+            exposures.boundary_bp,
+        )
+        figures = np.transpose([held.mean_by_line(each) for each in terms]).tolist()
+        shares = held.sum_by_line(run.contributions(level)).tolist()
+        for position, line, own, es in zip(self.positions, held.lines, figures, shares, strict=True):
+            holding = line.holding
+            sector = holding.bond.sector if holding.bond else self.market.sector(holding.name)
+            labels = holding.position["instrument"], holding.name, GRADES[line.grade], sector
+            yield (*self.key, *position, *labels, line.market_value, *own, level, es, self.currency)
+
+    def sensitivities(self, parameters: Parameters) -> Rows:
+        for name, value, copula in _other_copulas(parameters.copula, self.settings):
+            total = self.simulate(replace(parameters, copula=copula), self.settings.sensitivity_paths).samples["total"]
+            for level in self.levels:
+                at = total.quantile(level)
+                yield (*self.key, name, value, level, at.loss, self.percent(at.loss), at.low, at.high, self.currency)
+
+
+def _store(rows: _Results, parameters: Parameters, output: Output) -> None:
+    day, key, currency = rows.day, rows.key, rows.currency
+    run = rows.simulate(parameters, rows.settings.paths)
+    for component, sample in run.samples.items():
+        shape = rows.value, run.mean(component), PROBABILITIES, sample.loss_at(PROBABILITIES)
+        output.add(loss_results.LOSS_DISTRIBUTIONS, day, [(*key, component, *shape, currency)])
+        for level in rows.levels:
+            at, default = sample.quantile(level), run.samples["default"].quantile(level).loss
+            interaction = at.loss / default - 1 if component == "total" and default > 0 else None
+            output.add(LOSS_QUANTILES, day, [(*key, MODEL, component, level, at.loss, rows.percent(at.loss), currency)])
+            tail = at.low, at.high, at.es, interaction
+            output.add(loss_results.LOSS_TAILS, day, [(*key, component, level, *tail, currency)])
+            output.add(loss_results.LOSS_SCENARIOS, day, rows.scenario(run, component, level, at.path))
+    output.add(loss_results.LOSS_CONTRIBUTIONS, day, rows.contributions(run))
+    output.add(loss_results.LOSS_SENSITIVITIES, day, rows.sensitivities(parameters))
+
+
+def _other_copulas(copula: Copula, settings: IntegratedSettings) -> Iterator[tuple[str, float, Copula]]:
+    """Section 6.4."""
+    for degrees in sorted(set(settings.sensitivity_degrees)):
+        yield "degrees_of_freedom", degrees, replace(copula, degrees=degrees)
+    if settings.sensitivity_degrees:
+        yield "gaussian", 0.0, replace(copula, degrees=None)
+    for flat in sorted(set(settings.sensitivity_correlations)):
+        yield "flat_correlation", flat, replace(copula, correlation=np.full_like(copula.correlation, flat))
+
+
+def _stale_universe(job: Job, day: date, settings: Settings) -> Iterator[Notice]:
+    today, rows = int(job.days.searchsorted(np.datetime64(day))), job.universe["row"]
+    age = today - int(rows[rows <= today].max(initial=-1))
+    if settings.market.stale_days < age <= min(settings.integrated.window_days, today):
+        message = f"The bond spreads that the one-year model is calibrated on end on {job.days[today - age]}."
+        yield Notice("stale_universe", "warning", message, name=MODEL)
+
+
+def _window(job: Job, day: date, settings: Settings) -> BondPanel:
+    """From the window's first day with a spread, so that it does not depend on the batch."""
+    last = int(job.days.searchsorted(np.datetime64(day)))
+    inside = (job.universe["row"] >= last - settings.integrated.window_days) & (job.universe["row"] <= last)
+    row, bond = job.universe["row"][inside], job.universe["bond"][inside]
+    at = row - row.min(initial=last), (np.bincount(bond) > 0).cumsum()[bond] - 1
+    shape = int(at[0].max(initial=0)) + 1, int(at[1].max(initial=0)) + 1
+    panel = BondPanel(np.full(shape, np.nan), np.zeros(shape, np.int8), np.zeros(shape, np.int8))
+    for matrix, column in ((panel.spreads_bp, "spread_bp"), (panel.grade, "grade"), (panel.bucket, "bucket")):
+        matrix[at] = job.universe[column][inside]
+    return panel
