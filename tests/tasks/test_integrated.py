@@ -8,6 +8,7 @@ from bond_books import underlyings
 from workspaces import all_results, configure, drop, make_workspace, query, run_days, synthetic_quotes, value
 
 from spreadrisk.schemas.errors import NothingToReportError
+from spreadrisk.sources.demo import write_demo_inbox
 from spreadrisk.tasks.creation import create_workspace
 from spreadrisk.tasks.publish import publish
 from spreadrisk.tasks.verify import verify_run
@@ -204,3 +205,13 @@ def test_real_default_rates_and_transitions(tmp_path, real_data):
     assert used["CCC"] == pytest.approx(
         100 * row["probability_pct"]["D"] / (100 - row["probability_pct"]["NR"]), rel=1e-3
     )
+
+
+def test_the_demo_has_a_bond_book_that_runs_at_month_ends(tmp_path):
+    workspace = make_workspace(tmp_path, integrated=QUICK | {"dates": "month_end", "migration": True})
+    write_demo_inbox(workspace.inbox)
+    assert not run_days(workspace, "2024-06-27", "2024-06-28", only=ONLY).problems
+    found = query(
+        workspace, "SELECT DISTINCT as_of::VARCHAR, portfolio, instrument FROM loss_contributions ORDER BY ALL"
+    )
+    assert found.to_numpy().tolist() == [["2024-06-28", "demo-bonds", kind] for kind in ("bond", "cds")]
