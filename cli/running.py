@@ -32,6 +32,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spreadrisk-demo")) -> None:
     """Make a workspace with a synthetic market, and run everything on it."""
+    from ..schemas.bond_settings import IntegratedSettings
     from ..schemas.operation_settings import WorkspaceSettings
     from ..schemas.settings import Settings
     from ..sources.demo import FIRST_FORECAST, LAST_QUOTE, write_demo_inbox
@@ -40,7 +41,10 @@ def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spread
 
     if not (folder / "spreadrisk.toml").exists() and any(folder.glob("inbox/*")):
         raise InputError(f"{folder} has files in its inbox, which the demo must not mix with. Name a new folder.")
-    settings = Settings(workspace=WorkspaceSettings(title="Demo", synthetic=True), spread_stress=DEMO_STRESS)
+    quick = IntegratedSettings(dates="month_end", paths=50_000, sensitivity_paths=5000)
+    settings = Settings(
+        workspace=WorkspaceSettings(title="Demo", synthetic=True), integrated=quick, spread_stress=DEMO_STRESS
+    )
     workspace = create_workspace(folder, settings)
     if not workspace.settings.workspace.synthetic:
         raise InputError(f"{folder} is a workspace for real data, which the demo must not mix with. Name a new folder.")

@@ -109,6 +109,8 @@ def series_by_grade(
 
 
 def _rating(book: Book, holding: Holding) -> str | None:
+    if holding.bond and holding.bond.rating:
+        return holding.bond.rating
     rating: str | None = holding.position["rating"] or book.market.entities.get(holding.name, {}).get("rating")
     return rating
 

@@ -1,11 +1,12 @@
 """Every result table, by name."""
 
-from . import capital_results, results, scenario_results, spread_stress_results
+from . import capital_results, loss_results, results, scenario_results, spread_stress_results
 from .table import Table
 
 _MODULES = (
     results,
     capital_results,
+    loss_results,
     spread_stress_results,
     scenario_results,
 )

@@ -12,6 +12,7 @@ from typing import Any, get_args
 from pydantic import Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
+from .bond_settings import BondSettings, IntegratedSettings
 from .errors import InputError
 from .ingest_settings import DerivedSpread, FileMapping, IngestSettings
 from .operation_settings import AlertSettings, ComputeSettings, ScheduleSettings, StorageSettings, WorkspaceSettings
@@ -41,6 +42,8 @@ class Settings(Section):
     stress: StressSettings = StressSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
     spread_stress: SpreadStressSettings = SpreadStressSettings()
+    bonds: BondSettings = BondSettings()
+    integrated: IntegratedSettings = IntegratedSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()

@@ -21,6 +21,7 @@ class Plan:
     def __init__(self, connection: Connection, settings: Settings, last_load_id: int = views.LATEST) -> None:
         self.steps = runs.steps(connection)
         self._changes = [change for change in runs.input_changes(connection) if change["load_id"] <= last_load_id]
+        self._bonds_held_from = runs.bonds_held_from(connection, last_load_id)
         self._settings = settings
 
     def bases(self, stage: Stage, days: Iterable[date]) -> dict[date, Basis]:
@@ -74,8 +75,11 @@ class Plan:
         return frozenset(corrected - redone)
 
     def _latest_load(self, stage: Stage, since: str) -> "_Latest":
-        relevant = (change for change in self._changes if change["target"] in stage.inputs)
-        return _Latest((change[since], change["load_id"]) for change in relevant if change[since])
+        starts = dict.fromkeys(stage.inputs, date.min)
+        if "positions" in starts:  # Bond data and series bear on a book only once it holds a bond.
+            starts |= dict.fromkeys(starts.keys() & {"bonds", "series"}, self._bonds_held_from)
+        relevant = (change for change in self._changes if change["target"] in starts and change[since])
+        return _Latest((max(change[since], starts[change["target"]]), change["load_id"]) for change in relevant)
 
 
 class _Latest:

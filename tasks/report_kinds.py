@@ -6,12 +6,14 @@ from datetime import date
 from ..reports.document import Document
 from ..schemas.workspace import Workspace
 from .report_backtest import backtest_report
+from .report_capital import capital_report
 from .report_quality import quality_report
 from .report_scenarios import scenarios_report
 from .report_stress import stress_report
 
 KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
     "backtest": backtest_report,
+    "capital": capital_report,
     "data-quality": quality_report,
     "scenarios": scenarios_report,
     "stress": stress_report,

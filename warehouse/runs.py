@@ -92,6 +92,11 @@ def input_changes(connection: Connection) -> list[dict[str, Any]]:
     )
 
 
+def bonds_held_from(connection: Connection, upto: int) -> date:
+    query = "SELECT min(coalesce(date, ?)) FROM store.positions WHERE instrument = 'bond' AND load_id <= ?"
+    return scalar(connection, query, [date.min, upto]) or date.max
+
+
 def write_steps(
     connection: Connection, run_id: int, stage: str, bases: Mapping[date, Basis], tables: Mapping[str, "pd.DataFrame"]
 ) -> None:

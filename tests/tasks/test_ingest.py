@@ -232,3 +232,10 @@ def test_the_view_holds_the_last_value_sent_for_each_key(tmp_path_factory, files
                 as_sent[day, name] = expected[day, "A" if aliased else name] = spread
     ingest_files(configure(workspace.root, aliases={"B": "A"} if aliased else {}))
     assert spreads(workspace) == [expected[key] for key in sorted(expected)]
+
+
+def test_a_new_series_does_not_outdate_a_book_of_cds(tmp_path):
+    workspace = small_workspace(tmp_path)
+    run_days(workspace, "2021-09-30", only=["backtest"])
+    load(workspace, "BAA.csv", "DATE,BAA\n2010-01-01,6\n2010-02-01,6.1\n2010-03-01,6.2\n")
+    assert outdated_span(workspace) is None
