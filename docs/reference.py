@@ -10,7 +10,7 @@ from spreadrisk.schemas.settings import Settings, section_type
 from spreadrisk.schemas.settings_template import toml_value
 from spreadrisk.schemas.table import Table
 
-_LINEAGE_VIEWS = ("loads", "runs", "decisions", "reports", "alerts")
+_LINEAGE_VIEWS = ("loads", "runs", "decisions", "comments", "reports", "alerts")
 _VIEW_EXTRAS = {
     "runs": "The view adds `status` (completed, partial, failed, interrupted, or unfinished while no end is recorded), "
     "`message` and `ended_at`.",

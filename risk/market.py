@@ -175,7 +175,8 @@ class Market:
     def drop_working(self) -> None:
         """Settle the marks, and free the matrices of days by factors that led to them."""
         if self.panel.factors and self.marks_bp.size:
-            del self.log_quotes, self.proxy_levels
+            for working in ("log_quotes", "proxy_levels"):
+                vars(self).pop(working, None)
 
     def _needed_names(self) -> set[str]:
         held = {row["name"] for row in self.history.positions}

@@ -1,10 +1,11 @@
 """Every result table, by name."""
 
-from . import capital_results, loss_results, results, scenario_results, spread_stress_results
+from . import attribution_results, capital_results, loss_results, results, scenario_results, spread_stress_results
 from .table import Table
 
 _MODULES = (
     results,
+    attribution_results,
     capital_results,
     loss_results,
     spread_stress_results,

@@ -161,6 +161,20 @@ REPORTS = Table(
     ),
 )
 
+COMMENTS = Table(
+    "comments",
+    "Users' explanations of backtesting exceptions. A later comment is shown beside an earlier one",
+    ("comment_id",),
+    (
+        Column("comment_id", "BIGINT", "The comment; later comments have higher ids"),
+        Column("portfolio", "VARCHAR", "Portfolio"),
+        Column("date", "DATE", "The day of the loss"),
+        Column("comment", "VARCHAR", "The explanation, in the user's words"),
+        Column("made_at", "TIMESTAMP", "When, in UTC"),
+        Column("made_by", "VARCHAR", "Login name"),
+    ),
+)
+
 ALERTS = Table(
     "alerts",
     "Each alert, and each try at delivering it",

@@ -177,13 +177,18 @@ BACKTESTS = Table(
         Column("exceptions", "BIGINT", "Exceptions that the test counts", at_least=0),
         Column("missing", "BIGINT", "Periods in the window that lack P&L or VaR", at_least=0),
         Column("statistic", "DOUBLE", "Test statistic", nullable=True),
-        Column("p_value", "DOUBLE", "p-value", nullable=True, at_least=0, at_most=1),
+        Column("p_value", "DOUBLE", "Exact or simulated p-value, behind the verdict", True, at_least=0, at_most=1),
         Column(
             "verdict",
             "VARCHAR",
-            "green, amber, red, pass, reject, or not enough data",
-            choices=("green", "amber", "red", "pass", "reject", "not enough data"),
+            "green, amber, red, pass, reject, or not enough data; score for a figure that only ranks models",
+            choices=("green", "amber", "red", "pass", "reject", "not enough data", "score"),
         ),
+        Column("asymptotic_p_value", "DOUBLE", "The textbook's large-sample p-value", True, at_least=0, at_most=1),
+        Column("amber_from", "BIGINT", "Of a traffic light: the count at which amber starts", nullable=True),
+        Column("red_from", "BIGINT", "The count at which red starts, or at which a desk fails", nullable=True),
+        Column("plus_factor", "DOUBLE", "Of the one-day 99% `traffic_light`: the Basel 2.5 addend", nullable=True),
+        Column("multiplier", "DOUBLE", "Of the one-day 99% `traffic_light`: the FRTB multiplier", nullable=True),
     ),
 )
 

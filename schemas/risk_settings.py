@@ -111,6 +111,14 @@ class BacktestSettings(Section):
     """A statistical test rejects below this p-value."""
     ljung_box_lags: int = Field(5, ge=1)
     """Lags of the Ljung-Box test on exceptions."""
+    dynamic_quantile_lags: int = Field(4, ge=1, le=20)
+    """Lagged exceptions in the dynamic quantile test."""
+    du_escanciano_lags: int = Field(5, ge=1)
+    """Lags of the conditional Du-Escanciano test of expected shortfall."""
+    simulations: int = Field(1999, ge=99)
+    """Records of a right model that are simulated for a p-value. The smallest p-value is one over this plus one."""
+    attribution_min_days: int = Field(200, ge=10, le=250)
+    """P&L attribution gets a zone only with this many days of both P&Ls among the latest 250."""
 
 
 class StressSettings(Section):

@@ -8,6 +8,8 @@ from ..risk.book import Book
 from ..risk.history import History
 from ..risk.market import Market
 from ..risk.pnl import Realisation
+from ..risk.pnl_attribution import Attribution
+from ..schemas.attribution_results import PNL_DRIVERS, THEORETICAL_PNL
 from ..schemas.results import PNL
 from ..schemas.settings import Settings
 from .output import Output
@@ -42,5 +44,9 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
                 actual = realisation.actual(portfolio, calendar.between(as_of, day)[1:])
                 figures = hypothetical, actual, proxied_share, horizon + realisation.days_without_data(portfolio)
                 output.add(PNL, day, [(as_of, portfolio.name, horizon, day, *figures, portfolio.currency)])
+            if horizon == settings.forecast.horizons_days[0]:
+                attribution = Attribution(book, later, realisation)
+                output.add(PNL_DRIVERS, day, attribution.driver_rows(horizon))
+                output.add(THEORETICAL_PNL, day, attribution.theoretical_rows() if horizon == 1 else [])
             output.note(day, realisation.notices)
     return output

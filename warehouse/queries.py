@@ -144,6 +144,6 @@ def outcomes(
         ]
 
     return (
-        series(results.FORECASTS, "portfolio, model, level", ["var"]),
+        series(results.FORECASTS, "portfolio, model, level", ["var", "es"]),
         series(results.PNL, "portfolio", ["hypothetical", "actual"]),
     )

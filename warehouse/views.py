@@ -148,6 +148,7 @@ def _definitions() -> dict[str, str]:
                    r.* EXCLUDE (run_id, flow, as_of), ended_at
             FROM store.runs r LEFT JOIN store.run_ends USING (run_id)
         """,
+        "comments": "SELECT * FROM store.comments",
         "reports": "SELECT * FROM store.reports",
         "alerts": """
             SELECT * FROM store.alerts QUALIFY row_number() OVER (PARTITION BY alert_key ORDER BY raised_at DESC) = 1

@@ -113,6 +113,15 @@ CREATE TABLE store.reports (
     sha256 VARCHAR NOT NULL
 );
 
+CREATE TABLE store.comments (
+    comment_id BIGINT NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    date DATE NOT NULL,
+    comment VARCHAR NOT NULL,
+    made_at TIMESTAMP NOT NULL,
+    made_by VARCHAR NOT NULL
+);
+
 CREATE TABLE store.alerts (
     alert_key VARCHAR NOT NULL,
     raised_at TIMESTAMP NOT NULL,
@@ -428,7 +437,12 @@ CREATE TABLE store.backtests (
     missing BIGINT NOT NULL,
     statistic DOUBLE,
     p_value DOUBLE,
-    verdict VARCHAR NOT NULL
+    verdict VARCHAR NOT NULL,
+    asymptotic_p_value DOUBLE,
+    amber_from BIGINT,
+    red_from BIGINT,
+    plus_factor DOUBLE,
+    multiplier DOUBLE
 );
 
 CREATE TABLE store.stress_results (
@@ -453,6 +467,31 @@ CREATE TABLE store.notices (
     name VARCHAR NOT NULL,
     severity VARCHAR NOT NULL,
     message VARCHAR NOT NULL
+);
+
+CREATE TABLE store.pnl_drivers (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    horizon_days BIGINT NOT NULL,
+    name VARCHAR NOT NULL,
+    date DATE NOT NULL,
+    hypothetical DOUBLE NOT NULL,
+    cause VARCHAR NOT NULL,
+    currency VARCHAR NOT NULL
+);
+
+CREATE TABLE store.theoretical_pnl (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    date DATE NOT NULL,
+    pnl DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL
 );
 
 CREATE TABLE store.loss_quantiles (
