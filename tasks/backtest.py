@@ -1,7 +1,8 @@
 """Stage `backtest`: test the stored forecasts against the stored P&L, up to each date."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import product
 
@@ -9,52 +10,49 @@ import numpy as np
 
 from ..models.window import Columns, Floats
 from ..pricing.calendars import Days
-from ..risk.backtest_window import backtest_window
+from ..risk import backtest_window as tests
+from ..risk.backtest_window import Backtest, Sample
 from ..risk.book import lineage
+from ..risk.measures import PROBABILITIES
+from ..schemas.backtest_rules import DESK_MODEL, RULE_DAYS, RULE_LEVEL, BacktestRules, backtest_rules
 from ..schemas.results import BACKTESTS
 from ..schemas.settings import Settings
-from ..warehouse import queries
+from ..warehouse import backtest_queries, queries
+from ..warehouse.connection import Connection
 from .output import Output
 from .stage_inputs import StageInputs
 
 BASES = ("hypothetical", "actual")
+
+Series = tuple[str, str, float]
+"""Portfolio, model and level."""
 
 
 @dataclass(frozen=True)
 class Record:
     """One horizon's forecasts and P&L by forecast date, on consecutive trading days."""
 
+    horizon: int
     days: Days
-    var: dict[tuple[str, str, float], Floats]
-    """By portfolio, model and level."""
-    pnl: dict[tuple[str, str], Floats]
-    """By portfolio and basis."""
-    since: dict[tuple[str, str, float], date]
+    var: dict[Series, Floats] = field(default_factory=dict)
+    es: dict[Series, Floats] = field(default_factory=dict)
+    since: dict[Series, date] = field(default_factory=dict)
     """The date of the first forecast ever made. Periods before it are not missing."""
+    pnl: dict[tuple[str, str], Floats] = field(default_factory=dict)
+    """By portfolio and basis, or "theoretical"."""
+    distributions: dict[str, Floats] = field(default_factory=dict)
+    """The official model's, by portfolio: for each day the standard deviation, and then the quantiles."""
 
 
 @dataclass(frozen=True)
 class Job:
-    records: dict[int, Record]
+    records: list[Record]
     held_since: dict[str, date]
 
 
 def read(inputs: StageInputs, days: list[date]) -> Job:
-    settings, records = inputs.settings, {}
     with inputs.warehouse.reading() as connection:
-        for horizon in settings.forecast.horizons_days:
-            first = inputs.calendar.back(days[0], horizon * settings.backtest.window_periods)
-            grid = inputs.calendar.between(first, days[-1])
-            forecasts, pnl = queries.outcomes(connection, inputs.run_id, horizon, first, days[-1])
-            var = {}
-            since = {}
-            for row in forecasts:
-                key = row["portfolio"], row["model"], row["level"]
-                var[key], since[key] = _on_grid(grid, row["days"], row["var"]), row["since"]
-            outcomes = {
-                (row["portfolio"], basis): _on_grid(grid, row["days"], row[basis]) for row in pnl for basis in BASES
-            }
-            records[horizon] = Record(grid, var, outcomes, since)
+        records = [_record(connection, inputs, horizon, days) for horizon in inputs.settings.forecast.horizons_days]
         sets = queries.position_sets(connection, inputs.last_load_id, days[-1])
     held = {name: row["date"] or date.min for row in reversed(sets) for name in lineage(row["portfolio"])}
     return Job(records, held)
@@ -62,32 +60,89 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
 
 def compute(job: Job, settings: Settings, days: list[date]) -> Output:
     output = Output()
-    for day, (horizon, record) in product(days, job.records.items()):
-        today = int(record.days.searchsorted(np.datetime64(day)))
-        periods = np.arange(today - horizon * settings.backtest.window_periods, today, horizon)
-        portfolios = sorted(name for name, since in job.held_since.items() if since <= day)
-        output.add(BACKTESTS, day, _tests(record, periods, portfolios, settings, day, horizon))
+    for day, record in product(days, job.records):
+        portfolios, rules = sorted(name for name, since in job.held_since.items() if since <= day), backtest_rules(day)
+        for series in product(portfolios, settings.models.run, settings.forecast.levels):
+            if record.since.get(series, date.max) <= day:
+                for basis in BASES:
+                    key = day, *series[:2], record.horizon, series[2], basis
+                    output.add(
+                        BACKTESTS, day, [key + row for row in _tests(record, series, basis, day, settings, rules)]
+                    )
     return output
 
 
 def _tests(
-    record: Record, periods: Columns, portfolios: list[str], settings: Settings, day: date, horizon: int
-) -> Iterator[tuple[object, ...]]:
+    record: Record, series: Series, basis: str, day: date, settings: Settings, rules: BacktestRules
+) -> Iterator[Backtest]:
+    """Every model gets the zones and the tests of coverage; the official one gets all the others too."""
+    (portfolio, model, level), horizon = series, record.horizon
     nothing = np.full(len(record.days), np.nan)
-    for key in product(portfolios, settings.models.run, settings.forecast.levels):
-        if record.since.get(key, date.max) > day:
-            continue
-        portfolio, model, level = key
-        due = periods[record.days[periods] >= np.datetime64(record.since[key])]
-        for basis in BASES:
-            pnl = record.pnl.get((portfolio, basis), nothing)[due]
-            if basis == "hypothetical" or np.isfinite(pnl).any():
-                for test in backtest_window(record.var[key][due], pnl, level, settings.backtest):
-                    yield (day, portfolio, model, horizon, level, basis, *test)
+    var, es, pnl = record.var[series], record.es[series], record.pnl.get((portfolio, basis), nothing)
+    start, today = record.days.searchsorted(np.array([record.since[series], day], dtype=record.days.dtype)).tolist()
+
+    def latest(count: int, step: int) -> Columns:
+        periods = np.arange(today - horizon, start - 1, -step)
+        return periods[:count][::-1]
+
+    def sample_of(forecasts: Floats, periods: Columns) -> Sample:
+        return Sample(forecasts[periods], pnl[periods], level, settings.backtest, settings.forecast.seed)
+
+    due, year = latest(settings.backtest.window_periods, horizon), latest(RULE_DAYS, 1)
+    if basis == "actual" and not np.isfinite(pnl[due]).any():
+        return
+    sample = sample_of(var, due)
+    yield from tests.traffic_lights(sample, rules if (horizon, level) == (1, RULE_LEVEL) else None)
+    yield from tests.coverage_tests(sample)
+    yield tests.joint_score(sample, es[due])
+    if model == DESK_MODEL and horizon == 1 and level in rules.desk_limits:
+        yield tests.desk_limit(sample_of(var, year), rules.desk_limits[level])
+    if model != settings.models.official:
+        return
+    yield from tests.timing_tests(sample)
+    if (stored := record.distributions.get(portfolio)) is not None:
+        at_risk = sample_of(np.where((es > 0) & (stored[:, 0] > 0), var, np.nan), due)
+        yield from tests.shortfall_tests(at_risk, es[due], stored[due, 0], stored[due, 1:])
+    if horizon > 1:
+        yield tests.overlapping_light(sample_of(var, year), horizon)
+    elif basis == "hypothetical" and level == min(settings.forecast.levels, key=lambda at: abs(at - RULE_LEVEL)):
+        theoretical = record.pnl.get((portfolio, "theoretical"), nothing)
+        yield from tests.attribution_tests(pnl[year], theoretical[year], settings.backtest.attribution_min_days, rules)
+
+
+def _record(connection: Connection, inputs: StageInputs, horizon: int, days: list[date]) -> Record:
+    settings, upto, last = inputs.settings, inputs.run_id, days[-1]
+    first = inputs.calendar.back(days[0], max(horizon * settings.backtest.window_periods, horizon + RULE_DAYS))
+    grid = inputs.calendar.between(first, last)
+    record = Record(horizon, grid)
+    forecasts, pnl = queries.outcomes(connection, upto, horizon, first, last)
+    for row in forecasts:
+        key = row["portfolio"], row["model"], row["level"]
+        record.var[key], record.es[key] = (_on_grid(grid, row["days"], row[name]) for name in ("var", "es"))
+        record.since[key] = row["since"]
+    for row, basis in product(pnl, BASES):
+        record.pnl[row["portfolio"], basis] = _on_grid(grid, row["days"], row[basis])
+    if horizon == 1:
+        found = backtest_queries.theoretical_pnl(connection, upto, first, last)
+        for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():
+            record.pnl[portfolio, "theoretical"] = _on_grid(grid, found["as_of"][rows], found["pnl"][rows])
+    found = backtest_queries.distributions(connection, upto, settings.models.official, horizon, first, last)
+    for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():
+        quantiles = [np.interp(PROBABILITIES, found["probabilities"][row], found["losses"][row]) for row in rows]
+        stored = np.column_stack([found["std"][rows], quantiles])
+        record.distributions[portfolio] = _on_grid(grid, found["as_of"][rows], stored)
+    return record
+
+
+def _rows_by_portfolio(portfolios: list[str]) -> dict[str, list[int]]:
+    rows = defaultdict(list)
+    for row, portfolio in enumerate(portfolios):
+        rows[portfolio].append(row)
+    return rows
 
 
 def _on_grid(grid: Days, days: Days, values: Floats) -> Floats:
-    arranged = np.full(len(grid), np.nan)
+    arranged, days = np.full((len(grid), *values.shape[1:]), np.nan), days.astype(grid.dtype)
     kept = np.isin(days, grid)
     arranged[grid.searchsorted(days[kept])] = values[kept]
     return arranged

@@ -1,0 +1,1 @@
+"""The statistics and rules behind the stage `backtest`."""

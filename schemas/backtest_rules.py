@@ -1,0 +1,46 @@
+"""The supervisory rules of backtesting, from the dated tables of `backtest_rules.toml`."""
+
+import tomllib
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+RULE_DAYS, RULE_LEVEL = 250, 0.99
+"""The sample and the level for which the tables are written."""
+DESK_MODEL = "hs"
+"""Desk VaR rests on twelve equally weighted months (MAR32.18)."""
+
+
+@dataclass(frozen=True)
+class BacktestRules:
+    plus_factors: list[float]
+    multipliers: list[float]
+    """Both by the number of exceptions. The last stands for that many or more."""
+    desk_limits: dict[float, int]
+    """The most exceptions that a desk may have, by level."""
+    spearman_green_above: float
+    spearman_red_below: float
+    ks_green_below: float
+    ks_red_above: float
+    sources: dict[str, str]
+
+
+def backtest_rules(as_of: date) -> BacktestRules:
+    chosen = {
+        name: next((each for each in reversed(versions) if each["published"] <= as_of), versions[0])
+        for name, versions in _tables().items()
+    }
+    return BacktestRules(
+        chosen["plus_factors"]["by_exceptions"],
+        chosen["multipliers"]["by_exceptions"],
+        {each["level"]: each["most_exceptions"] for each in chosen["desk_limits"]["limits"]},
+        **{name: bound for name, bound in chosen["attribution"].items() if name not in ("published", "source")},
+        sources={name: table["source"] for name, table in chosen.items()},
+    )
+
+
+@cache
+def _tables() -> dict[str, list[dict[str, Any]]]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
