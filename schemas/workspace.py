@@ -14,9 +14,19 @@ SETTINGS_FILE = "spreadrisk.toml"
 
 
 @dataclass(frozen=True)
+class Cutoff:
+    """A moment in the warehouse's past: the last load and the last run that are seen."""
+
+    last_load_id: int
+    last_run_id: int
+
+
+@dataclass(frozen=True)
 class Workspace:
     root: Path
     settings: Settings
+    cutoff: Cutoff | None = None
+    """If set, whoever reads the warehouse finds it as it stood then."""
 
     @classmethod
     def open(cls, folder: Path) -> Self:

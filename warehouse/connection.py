@@ -11,8 +11,9 @@ from typing import Self
 import duckdb
 
 from ..schemas.errors import InputError, SpreadriskError, TransientError
-from ..schemas.workspace import Workspace, replacing
+from ..schemas.workspace import Cutoff, Workspace, replacing
 from .migrate import format_version, latest_version, migrate
+from .past import connect_to_past
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -32,10 +33,11 @@ _accepted: set[tuple[Path, int | None]] = set()
 class Warehouse:
     path: Path
     wait_seconds: float = 60.0
+    cutoff: Cutoff | None = None
 
     @classmethod
     def of(cls, workspace: Workspace) -> Self:
-        return cls(workspace.warehouse, workspace.settings.storage.lock_wait_seconds)
+        return cls(workspace.warehouse, workspace.settings.storage.lock_wait_seconds, workspace.cutoff)
 
     @property
     def log(self) -> Path:
@@ -44,7 +46,8 @@ class Warehouse:
     @contextmanager
     def reading(self, *, sandboxed: bool = False) -> Iterator[Connection]:
         """A read-only connection. A sandboxed one, for users' SQL, can touch no other file either."""
-        with self._ready(sandboxed) as connection:
+        past = self.cutoff and not sandboxed
+        with self._connect(read_only=True, cutoff=self.cutoff) if past else self._ready(sandboxed) as connection:
             yield connection
 
     @contextmanager
@@ -111,12 +114,15 @@ class Warehouse:
             with suppress(duckdb.Error):  # Closing rolls back what is open; the log keeps what is committed.
                 connection.close()
 
-    def _connect(self, *, read_only: bool, sandboxed: bool = False) -> Connection:
+    def _connect(self, *, read_only: bool, sandboxed: bool = False, cutoff: Cutoff | None = None) -> Connection:
         config = _CONFIG | {"enable_external_access": False} if sandboxed else _CONFIG
         deadline = time.monotonic() + self.wait_seconds
         while True:
             try:
-                connection = duckdb.connect(self.path, read_only=read_only, config=config)
+                if cutoff:
+                    connection = connect_to_past(duckdb.connect(config=config), self.path, cutoff)
+                else:
+                    connection = duckdb.connect(self.path, read_only=read_only, config=config)
             except duckdb.Error as error:
                 if not (holder := _lock_holder(error)):
                     raise self._unreadable(error) from None
