@@ -6,17 +6,14 @@ import pandas as pd
 
 from .backtest_charts import parameters_through_time, pnl_against_var
 from .backtest_data import BacktestData, model_name, percent
+from .backtest_exceptions import exception_blocks
+from .backtest_rules import supervisory_blocks
+from .backtest_tests import statistical_blocks
 from .backtest_verdict import verdict_section
 from .data_quality import FINDING_NAMES
 from .document import Block, Chart, Field, Paragraph, Section, Table, counted, table_of
 from .lineage import lineage_section
 
-TESTS = {
-    "kupiec": "Rate (Kupiec)",
-    "christoffersen_independence": "Independence (Christoffersen)",
-    "christoffersen_conditional_coverage": "Both together",
-    "ljung_box": "Clustering (Ljung-Box)",
-}
 _PORTFOLIO, _CURRENCY = Field("Portfolio"), Field("Currency")
 _TOP_NAMES = 5
 
@@ -25,7 +22,9 @@ def backtest_sections(data: BacktestData) -> list[Section]:
     sections = [
         verdict_section(data),
         Section("P&L against VaR", _pnl(data)),
-        Section("Tests", _tests(data)),
+        Section("Supervisory tests", supervisory_blocks(data)),
+        Section("Exceptions", exception_blocks(data) if len(data.periods) else []),
+        Section("Statistical tests", statistical_blocks(data)),
         Section("Forecasts", _forecasts(data)),
         Section("Contributions", _contributions(data)),
         Section("Stress", _stress(data)),
@@ -44,87 +43,7 @@ def _pnl(data: BacktestData) -> list[Block]:
     for portfolio, days in periods.groupby("portfolio"):
         currency = next(iter(days["currency"].dropna()[::-1]), "")
         blocks.append(Chart(f"{portfolio}: P&L against {data.terms}", pnl_against_var(days, currency)))
-    loss = -periods[["hypothetical", "actual"]].min(axis=1)
-    exceptions = periods.assign(multiple=loss / periods["var"])[loss > periods["var"]]
-    fields = {
-        "portfolio": _PORTFOLIO,
-        "date": Field("Date", "date"),
-        "hypothetical": Field("Hypothetical P&L", "amount"),
-        **({"actual": Field("Actual P&L", "amount")} if periods["actual"].notna().any() else {}),
-        "var": Field("VaR", "amount"),
-        "multiple": Field("Loss / VaR", "number"),
-        "probability": Field("Forecast percentile", "percent"),
-        "proxied_share": Field("Proxied share", "percent", 0),
-        "market_days": Field("Days of moves", "count"),
-        "currency": _CURRENCY,
-    }
-    note = "After a gap in the data, a P&L catches up several days of moves. 99.99% stands for that or beyond."
-    blocks.append(table_of("Real exceptions", exceptions, fields, note, folded=len(exceptions) > 15))
-    missing = periods[periods["hypothetical"].isna() | periods["var"].isna()]
-    if len(missing):
-        lacks = missing["var"].isna().map({True: "No VaR", False: "No P&L"})
-        by_day = missing.assign(lacks=lacks).groupby(["date", "lacks"])["portfolio"].agg(", ".join).reset_index()
-        fields = {"date": Field("Date", "date"), "lacks": Field("Reason"), "portfolio": Field("Portfolios")}
-        note = "If these are holidays, set [calendar] in spreadrisk.toml. If no run was made, backfill them."
-        blocks.append(table_of("Days without P&L or VaR", by_day, fields, note, folded=True))
     return blocks
-
-
-def _tests(data: BacktestData) -> list[Block]:
-    tests = data.backtests
-    if tests.empty:
-        return []
-    official = data.headline_rows(tests)
-    keys = {"portfolio": _PORTFOLIO} | ({"basis": Field("P&L")} if tests["basis"].nunique() > 1 else {})
-    note = "On days with both P&L and VaR. A small p-value means that a right model would rarely do this."
-    others = tests[tests["model"] == data.model].assign(level=lambda rows: rows["level"].map(percent))
-    return [
-        _test_table(f"{data.terms} of the official model", official, keys, note),
-        _comparison(data),
-        _test_table(
-            "Every level and horizon of the official model",
-            others,
-            keys | {"horizon_days": Field("Horizon, days", "count"), "level": Field("Level")},
-            "Longer horizons are tested on periods that do not overlap.",
-            folded=True,
-        ),
-    ]
-
-
-def _test_table(caption: str, tests: pd.DataFrame, keys: dict[str, Field], note: str, *, folded: bool = False) -> Table:
-    fields = [*keys.values(), Field("Observed", "count"), Field("Exceptions", "count"), Field("Rate", "percent", 1)]
-    for title in TESTS.values():
-        fields += [Field(title, "verdict"), Field("p", "p_value")]
-    rows = []
-    for key, group in tests.groupby(list(keys)):
-        by_test = group.set_index("test").to_dict("index")
-        days, exceptions = by_test["kupiec"]["observations"], by_test["kupiec"]["exceptions"]
-        outcomes = [by_test[test][column] for test in TESTS for column in ("verdict", "p_value")]
-        rows.append((*key, days, exceptions, exceptions / days if days else None, *outcomes))
-    return Table(caption, fields, rows, note, folded)
-
-
-def _comparison(data: BacktestData) -> Table:
-    tests = data.headline_rows(data.backtests, any_model=True)
-    rows = []
-    for model, own in tests[tests["basis"] == "hypothetical"].groupby("model"):
-        rate = own[own["test"] == "kupiec"]
-        days, exceptions = rate["observations"].sum(), rate["exceptions"].sum()
-        rejected = [
-            int(((own["test"] == test) & (own["verdict"] == "reject")).sum()) for test in ("kupiec", "ljung_box")
-        ]
-        name = model_name(str(model)) + (", official" if model == data.model else "")
-        rows.append((name, exceptions, exceptions / days if days else None, *rejected))
-    fields = [
-        Field("Model"),
-        Field("Real exceptions", "count"),
-        Field("Rate", "percent"),
-        Field("Portfolios failing on rate", "count"),
-        Field("Portfolios failing on clustering", "count"),
-    ]
-    return Table(
-        "Models compared, over all portfolios", fields, rows, f"A right model's rate is {percent(1 - data.level)}."
-    )
 
 
 def _forecasts(data: BacktestData) -> list[Block]:

@@ -19,7 +19,7 @@ def pnl_against_var(days: pd.DataFrame, currency: str) -> Figure:
     divisor, unit = money_scale(days[["var", "hypothetical", "actual"]].abs().max().max(), currency)
     var, pnl, actual = (days[column] / divisor for column in ("var", "hypothetical", "actual"))
     dates, exception, missing = days["date"], -pnl > var, pnl.isna() | var.isna()
-    with styled_figure(2.6) as figure:
+    with styled_figure(2.7) as figure:
         axes = figure.subplots()
         axes.axhline(0, color=GREY, linewidth=0.5)
         axes.vlines(dates, 0, pnl.fillna(0), color=GREY, linewidth=1.6, label="Hypothetical P&L")
@@ -34,7 +34,7 @@ def pnl_against_var(days: pd.DataFrame, currency: str) -> Figure:
             label = f"No P&L or no VaR ({missing.sum()})"
             axes.plot(dates[missing], at_top, "|", color=AMBER, transform=axes.get_xaxis_transform(), label=label)
         axes.margins(x=0.01, y=0.12)
-        axes.set_ylabel(unit)
+        axes.set(xlabel="Day of the P&L", ylabel=f"P&L, {unit}")
         date_axis(axes)
         figure.legend(loc="outside upper right", ncols=6)
     return figure
@@ -47,7 +47,7 @@ def parameters_through_time(quartiles: pd.DataFrame) -> Figure:
             rows = quartiles[quartiles["parameter"] == parameter]
             axes.fill_between(rows["as_of"], rows["lower"], rows["upper"], color=PALE, label="Middle half of the names")
             axes.plot(rows["as_of"], rows["median"], color=BLUE, marker="o" if len(rows) == 1 else "", label="Median")
-            axes.set_title(title)
+            axes.set(title=title, xlabel="Date of the fit", ylabel="Estimate")
             if len(rows) == 1:
                 axes.set_xticks(rows["as_of"], [f"{rows['as_of'].iloc[0]:%Y-%m-%d}"])
             else:

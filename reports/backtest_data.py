@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from ..schemas.settings import Settings
 from .lineage import Lineage
 
 MODEL_NAMES = {
@@ -30,6 +31,10 @@ class BacktestData:
     """These five are the views' rows of `as_of`."""
     periods: pd.DataFrame
     """The tested periods: portfolio, date, var, hypothetical, actual, proxied_share, market_days, probability."""
+    drivers: pd.DataFrame
+    comments: pd.DataFrame
+    """These two are the views' rows of the tested periods."""
+    settings: Settings
     parameters: pd.DataFrame
     fit_statuses: dict[str, int]
     notices: pd.DataFrame
@@ -42,6 +47,12 @@ class BacktestData:
     @property
     def terms(self) -> str:
         return f"{self.horizon_days}-day {percent(self.level)} VaR"
+
+    @property
+    def exceptions(self) -> pd.DataFrame:
+        """The periods in which either P&L lost more than the VaR, with the worse loss as a `multiple` of it."""
+        loss, var = -self.periods[["hypothetical", "actual"]].min(axis=1), self.periods["var"]
+        return self.periods.assign(multiple=loss / var.where(var > 0))[loss > var]
 
     def headline_rows(self, frame: pd.DataFrame, *, any_model: bool = False) -> pd.DataFrame:
         chosen = (frame["horizon_days"] == self.horizon_days) & (frame["level"] == self.level)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from .backtest_data import BacktestData, model_name
+from .backtest_rules import larger_count
 from .document import TONES, Block, Callout, Field, Section, listed, table_of
 
 _ZONES = ("red", "amber", "not enough data", "green")
@@ -31,10 +32,8 @@ def verdict_section(data: BacktestData) -> Section:
 
 def _summary(data: BacktestData) -> pd.DataFrame:
     """A row for each portfolio. Of actual and hypothetical P&L, the one with more exceptions counts (MAR32.5)."""
-    tests = data.headline_rows(data.backtests).sort_values("basis", ascending=False)
-    tests = tests.sort_values("exceptions", ascending=False, kind="stable")
     counts, seen = (
-        tests[tests["test"] == test].drop_duplicates("portfolio").set_index("portfolio")
+        larger_count(data.headline_rows(data.backtests), test, ["portfolio"]).set_index("portfolio")
         for test in ("traffic_light", "traffic_light_observed")
     )
     forecasts = data.headline_rows(data.forecasts).set_index("portfolio")
@@ -44,7 +43,7 @@ def _summary(data: BacktestData) -> pd.DataFrame:
             "periods": counts["observations"],
             "count": counts["exceptions"],
             "missing": counts["missing"],
-            "real": counts["exceptions"] - counts["missing"],
+            "real": seen["exceptions"],
             "observed_zone": seen["verdict"],
             "var": forecasts["var"],
             "es": forecasts["es"],
@@ -76,8 +75,11 @@ def _verdict(data: BacktestData, summary: pd.DataFrame) -> Callout:
             f"A day without P&L or VaR counts as an exception under the Basel rules; there are up to {missing:.0f}. "
             f"On real exceptions alone: {told}."
         )
-    ended = data.periods[data.periods["date"] == pd.Timestamp(data.as_of)]
-    if breached := ended.loc[-ended[["hypothetical", "actual"]].min(axis=1) > ended["var"], "portfolio"].tolist():
+    limits = data.backtests[(data.backtests["test"] == "desk_limit") & (data.backtests["verdict"] == "reject")]
+    if failing := sorted(set(limits["portfolio"])):
+        points.append(f"Over the limit for a trading desk: {listed(failing)}.")
+    exceptions = data.exceptions
+    if breached := exceptions.loc[exceptions["date"] == pd.Timestamp(data.as_of), "portfolio"].tolist():
         points.append(f"New exception on {data.as_of}: {listed(breached)}.")
     return Callout(TONES.get(worst, "neutral"), headline, points)
 

@@ -1,5 +1,6 @@
 """The house style of charts. Figures are made without pyplot, so nothing here has global state or needs a screen."""
 
+import copy
 import io
 import warnings
 from collections.abc import Iterator
@@ -49,8 +50,17 @@ def money_scale(largest: float, currency: str) -> tuple[float, str]:
 
 
 def svg(figure: Figure) -> bytes:
+    return _saved(figure, format="svg", metadata={"Date": None, "Creator": None})
+
+
+def png(figure: Figure) -> bytes:
+    return _saved(figure, format="png", dpi=110, metadata={"Software": None})
+
+
+def _saved(figure: Figure, **options: Any) -> bytes:
+    """A layout starts from where the last one ended, so a copy is drawn: a file never depends on those before it."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+        copy.deepcopy(figure).savefig(buffer, **options)
     return buffer.getvalue()

@@ -20,7 +20,7 @@ FINDING_NAMES = {
 }
 MOST_ROWS = 5000
 """Of one table. More would make a page that no browser opens comfortably."""
-_MOST_NAMES = 150
+_MOST_NAMES, _NAMES_A_CHART = 144, 36  # A chart fits a printed page.
 
 
 @dataclass(frozen=True)
@@ -79,13 +79,20 @@ def _coverage(data: QualityData) -> list[Block]:
         "first": Field("From", "date"),
         "last": Field("To", "date"),
     }
-    inputs = data.inputs.assign(table=[name.replace("_", " ").capitalize() for name in data.inputs.get("table", [])])
+    inputs = data.inputs.assign(table=[_input_name(name) for name in data.inputs.get("table", [])])
     blocks: list[Block] = [table_of("What is loaded", inputs, fields)]
     if len(data.coverage):
         worst = data.coverage.loc[data.coverage.mean(axis=1).sort_values(kind="stable").index[:_MOST_NAMES]]
         which = "" if len(worst) == len(data.coverage) else f" (the {len(worst)} worst of {len(data.coverage):,})"
-        blocks.append(Chart(f"Share of trading days with a quote, least covered name first{which}", _heat_map(worst)))
+        caption = f"Share of trading days with a quote, least covered name first{which}"
+        for start in range(0, len(worst), _NAMES_A_CHART):
+            chart = _heat_map(worst.iloc[start : start + _NAMES_A_CHART])
+            blocks.append(Chart("Share of trading days with a quote, continued" if start else caption, chart))
     return blocks
+
+
+def _input_name(table: str) -> str:
+    return {"actual_pnl": "Actual P&L", "fx_rates": "Exchange rates"}.get(table, table.replace("_", " ").capitalize())
 
 
 def _heat_map(coverage: pd.DataFrame) -> Figure:
@@ -96,6 +103,7 @@ def _heat_map(coverage: pd.DataFrame) -> Figure:
         ticks = range(0, coverage.shape[1], -(-coverage.shape[1] // 10))
         axes.set_xticks(ticks, [str(coverage.columns[tick]) for tick in ticks])
         axes.tick_params(length=2)
+        axes.set(xlabel="Period", ylabel="Name")
         height = figure.get_figheight()
         figure.colorbar(
             image, format=PercentFormatter(1), label="Quoted", shrink=min(1, 2 / height), anchor=(0, 1), pad=0.01
@@ -124,7 +132,12 @@ def _findings(data: QualityData) -> list[Block]:
 
 def _files(data: QualityData) -> list[Block]:
     file, load = Field("File"), Field("Load", "count")
-    quarantine = {"file": file, "line": Field("Line", "count"), "field": Field("Column"), "reason": Field("Reason")}
+    quarantine = {
+        "file": file,
+        "line": Field("Line", "count"),
+        "field": Field("Column", "code"),
+        "reason": Field("Reason"),
+    }
     late = {
         "load_id": load,
         "file": file,

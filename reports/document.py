@@ -24,6 +24,10 @@ TONES: dict[str, Tone] = {
 }
 SYMBOLS: dict[Tone, str] = {"good": "●", "caution": "▲", "bad": "■", "neutral": "○"}
 """Colour is never the only signal."""
+COLOURS: dict[Tone, str] = {"good": "#17663a", "caution": "#8a5a00", "bad": "#b3261e", "neutral": "#55606e"}
+TYPED = r"`(?:spreadrisk [^`]*|-*[a-z][a-z_.-]*)`"
+"""In prose, a command, option or view between backticks is set in a fixed-width font."""
+SYNTHETIC = "SYNTHETIC DATA: these figures describe no real market or portfolio"
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,14 @@ class Document:
     owner: str
     synthetic: bool
     sections: Sequence[Section]
+    edition: str = ""
+    """Which figures these are: as reported, or restated. Publishing fills it in."""
+    revisions: Callout | None = None
+    """What has changed since the date was first reported, if anything has."""
+
+    @property
+    def dateline(self) -> str:
+        return f"As of {self.as_of.day} {self.as_of:%B %Y}"
 
 
 def table_of(

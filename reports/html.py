@@ -1,17 +1,35 @@
 """A document as one HTML file that fetches nothing and runs no script."""
 
 import base64
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import __version__
 from .charts import svg
-from .document import SYMBOLS, TONES, Chart, Document
+from .document import SYMBOLS, SYNTHETIC, TONES, TYPED, Chart, Document
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """A table of an index: for each date and title, its files by label."""
+
+    title: str
+    entries: Mapping[tuple[str, str], Mapping[str, str]]
+    folded: bool = False
 
 
 def render_html(document: Document) -> bytes:
     return _environment().get_template("report.html").render(document=document).encode()
+
+
+def render_index(title: str, owner: str, synthetic: bool, shelves: Sequence[Shelf]) -> bytes:
+    """A page of links to files in its own folder and below."""
+    template = _environment().get_template("index.html")
+    return template.render(title=title, owner=owner, synthetic=synthetic, shelves=shelves).encode()
 
 
 @cache
@@ -25,10 +43,12 @@ def _environment() -> Environment:
     )
     environment.globals.update(
         version=__version__,
+        synthetic_words=SYNTHETIC,
         symbols=SYMBOLS,
         tone_of=lambda verdict: TONES.get(verdict, "neutral"),
         kind_of=lambda block: type(block).__name__,
         image_of=_image,
+        parts_of=lambda prose: re.split(f"({TYPED})", prose),
     )
     return environment
 

@@ -1,44 +1,54 @@
 """Stage `report`: stored results to documents."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-from ..reports.document import Document
-from ..reports.html import render_html
+from ..reports.formats import RENDERERS
 from ..schemas.errors import InputError, NothingToReportError
 from ..schemas.settings import nearest
 from ..schemas.workspace import Workspace, replacing
 from ..warehouse import runs
 from ..warehouse.connection import Warehouse
+from . import editions
+from .report_index import SUPERSEDED, write_index
 from .report_kinds import KINDS
-
-RENDERERS = {"html": render_html}
+from .report_pack import PACK, make_pack
 
 
 def publish(
-    workspace: Workspace, kind: str, as_of: date | None, formats: Sequence[str] = ("html",), run_id: int | None = None
+    workspace: Workspace,
+    kind: str,
+    as_of: date | None,
+    formats: Sequence[str] = (),
+    run_id: int | None = None,
+    *,
+    restated: bool = False,
+    quarter: str | None = None,
 ) -> list[Path]:
-    """Write a report, and record it under `run_id` or as a run of its own. It needs no run lock."""
-    if kind not in KINDS:
-        raise InputError(f"{kind!r} is not a kind of report. {nearest(kind, KINDS)}")
+    """Write a report, and record it under `run_id` or as a run of its own. It needs no run lock.
+
+    A date gives what was reported for it. No date, a run's own report and `restated` give the latest figures.
+    """
+    if kind not in (*KINDS, PACK):
+        raise InputError(f"{kind!r} is not a kind of report. {nearest(kind, [*KINDS, PACK])}")
     if unknown := [each for each in formats if each not in RENDERERS]:
         raise InputError(f"{unknown[0]!r} is not a format. {nearest(unknown[0], RENDERERS)}")
-    warehouse = Warehouse.of(workspace)
-    document = KINDS[kind](workspace, as_of)
-    written = [_write(workspace, kind, document, each) for each in dict.fromkeys(formats)]
-    with warehouse.writing() as connection:
-        own = run_id or runs.start_run(
-            connection, "report", document.as_of, document.as_of, ["report"], workspace.settings
-        )
-        for path in written:
-            runs.record_report(
-                connection, own, workspace.label(path), kind, document.as_of, _checksum(path.read_bytes())
-            )
-        if run_id is None:
-            runs.end_run(connection, own, "completed")
-    return written
+    if quarter is not None and (kind != PACK or as_of):
+        raise InputError("--quarter belongs to `report pack`, and takes the place of --as-of.")
+    formats = list(dict.fromkeys(formats))
+    if kind == PACK:
+        pack = make_pack(workspace, as_of, quarter, formats or list(RENDERERS), restated=restated)
+        return _store(workspace, kind, pack.as_of, {pack.name: pack.content}, run_id)
+    if as_of is None or restated or run_id:
+        edition = editions.latest(KINDS[kind], workspace, as_of)
+    else:
+        edition = editions.as_reported(KINDS[kind], workspace, as_of)
+    document = edition.document
+    stem = f"{kind}-{document.as_of}{'-restated' if restated or edition.restated else ''}"
+    files = {f"{stem}.{suffix}": RENDERERS[suffix](document) for suffix in formats or ["html"]}
+    return _store(workspace, kind, document.as_of, files, run_id)
 
 
 def publish_all(workspace: Workspace, as_of: date, run_id: int) -> list[Path]:
@@ -52,16 +62,27 @@ def publish_all(workspace: Workspace, as_of: date, run_id: int) -> list[Path]:
     return written
 
 
-def _write(workspace: Workspace, kind: str, document: Document, suffix: str) -> Path:
+def _store(workspace: Workspace, kind: str, as_of: date, files: Mapping[str, bytes], run_id: int | None) -> list[Path]:
+    with Warehouse.of(workspace).writing() as connection:  # Which also keeps two writers of the index apart.
+        own = run_id or runs.start_run(connection, "report", as_of, as_of, ["report"], workspace.settings)
+        for name, content in files.items():
+            _write(workspace, workspace.reports / name, content)
+            label = workspace.label(workspace.reports / name)
+            runs.record_report(connection, own, label, kind, as_of, _checksum(content))
+        if run_id is None:
+            runs.end_run(connection, own, "completed")
+        write_index(workspace)
+    return [workspace.reports / name for name in files]
+
+
+def _write(workspace: Workspace, path: Path, content: bytes) -> None:
     """A report that differs from the one already there does not destroy it: the old one moves to `superseded`."""
-    content, path = RENDERERS[suffix](document), workspace.reports / f"{kind}-{document.as_of}.{suffix}"
     if path.exists() and (old := path.read_bytes()) != content:
-        kept = workspace.reports / "superseded" / f"{path.stem}-{_checksum(old)[:12]}.{suffix}"
+        kept = workspace.reports / SUPERSEDED / f"{path.stem}-{_checksum(old)[:12]}{path.suffix}"
         with replacing(kept, workspace.state) as partial:
             partial.write_bytes(old)
     with replacing(path, workspace.state) as partial:
         partial.write_bytes(content)
-    return path
 
 
 def _checksum(content: bytes) -> str:

@@ -27,7 +27,7 @@ _STAGES = ("calibrate", "simulate", "pnl", "backtest", "stress")
 
 def backtest_report(workspace: Workspace, as_of: date | None) -> Document:
     with Warehouse.of(workspace).reading() as connection:
-        data, synthetic = _gather(connection, workspace, _stored_date(connection, workspace, as_of))
+        data, synthetic = backtest_data(connection, workspace, as_of)
     owner = workspace.settings.workspace.title
     return Document("Credit-spread VaR and backtest", data.as_of, owner, synthetic, backtest_sections(data))
 
@@ -48,7 +48,12 @@ def _stored_date(connection: Connection, workspace: Workspace, asked: date | Non
     )
 
 
-def _gather(connection: Connection, workspace: Workspace, as_of: date) -> tuple[BacktestData, bool]:
+def backtest_data(
+    connection: Connection, workspace: Workspace, asked: date | None, since: date | None = None
+) -> tuple[BacktestData, bool]:
+    """The data, and whether it is synthetic. Its periods are the tested ones, or those that end from `since` on."""
+    as_of = _stored_date(connection, workspace, asked)
+
     def today(table: Table, **equal: object) -> pd.DataFrame:
         return queries.result_rows(connection, table, as_of, as_of, **equal)  # type: ignore[arg-type]
 
@@ -65,9 +70,8 @@ def _gather(connection: Connection, workspace: Workspace, as_of: date) -> tuple[
     )
 
     calendar = TradingCalendar(settings.calendar)
-    edges: list[date] = calendar.between(calendar.back(as_of, horizon * settings.backtest.window_periods), as_of)[
-        ::horizon
-    ].tolist()
+    count = -(-len(calendar.between(since, as_of)) // horizon) if since else settings.backtest.window_periods
+    edges: list[date] = calendar.between(calendar.back(as_of, horizon * count), as_of)[::horizon].tolist()
     periods = report_queries.tested_periods(connection, model, horizon, level, edges[:-1], edges[1:])
     periods["probability"] = [
         loss_probability(probabilities, losses, -pnl) if np.isfinite([pnl, var]).all() else np.nan
@@ -81,6 +85,7 @@ def _gather(connection: Connection, workspace: Workspace, as_of: date) -> tuple[
     }
     run_ids = {plan.steps[name][day].run_id for name, days in used.items() for day in days}
     garch = report_queries.garch_model(connection, as_of)
+    drivers, comments = report_queries.exception_notes(connection, horizon, edges[0], as_of)
     data = BacktestData(
         as_of,
         model,
@@ -92,6 +97,9 @@ def _gather(connection: Connection, workspace: Workspace, as_of: date) -> tuple[
         stress=today(results.STRESS_RESULTS),
         valuations=today(results.VALUATIONS),
         periods=periods,
+        drivers=drivers,
+        comments=comments,
+        settings=settings,
         parameters=report_queries.parameter_quartiles(connection, garch, edges[0], as_of),
         fit_statuses=report_queries.fit_statuses(connection, garch, as_of),
         notices=report_queries.notice_summary(connection, edges[0], as_of),

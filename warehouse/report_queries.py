@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
+from . import views
 from .connection import Connection
 from .rows import frame, records, scalar
 
@@ -25,8 +27,8 @@ def tested_periods(
         WITH own AS (SELECT * FROM forecasts WHERE model = $model AND horizon_days = $horizon AND level = $level),
         since AS (SELECT portfolio, min(as_of) AS since FROM own GROUP BY portfolio),
         periods AS (SELECT unnest($starts::DATE[]) AS as_of, unnest($ends::DATE[]) AS date)
-        SELECT s.portfolio, t.date, f.var, p.hypothetical, p.actual, p.proxied_share, p.market_days, f.currency,
-               d.probabilities, d.losses
+        SELECT s.portfolio, t.date, f.var, p.hypothetical, p.actual, p.proxied_share, p.market_days,
+               coalesce(f.currency, p.currency) AS currency, d.probabilities, d.losses
         FROM since s JOIN periods t ON t.as_of >= s.since
         LEFT JOIN own f ON f.portfolio = s.portfolio AND f.as_of = t.as_of
         LEFT JOIN pnl p ON p.portfolio = s.portfolio AND p.as_of = t.as_of AND p.horizon_days = $horizon
@@ -38,6 +40,14 @@ def tested_periods(
         """,
         {"model": model, "horizon": horizon, "level": level, "starts": list(starts), "ends": list(ends)},
     )
+
+
+def exception_notes(connection: Connection, horizon: int, first: date, last: date) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The names that lost most on each day of a span, worst first, and the users' comments, oldest first."""
+    drivers = """SELECT * FROM pnl_drivers WHERE horizon_days = ? AND date BETWEEN ? AND ?
+                 ORDER BY portfolio, date, hypothetical, name"""
+    comments = "SELECT * FROM comments WHERE date BETWEEN ? AND ? ORDER BY comment_id"
+    return frame(connection, drivers, [horizon, first, last]), frame(connection, comments, [first, last])
 
 
 def garch_model(connection: Connection, as_of: date) -> str | None:
@@ -142,3 +152,38 @@ def lineage(
 
 def settings_of(connection: Connection, run_id: int) -> str:
     return str(records(connection, "SELECT settings FROM store.runs WHERE run_id = ?", [run_id])[0]["settings"])
+
+
+def runs_behind(connection: Connection, last: date) -> list[int]:
+    """The runs that wrote the current results of any date up to `last`."""
+    query = f"SELECT DISTINCT run_id FROM ({views.current_steps()}) WHERE step_date <= ? ORDER BY run_id"
+    return [run_id for (run_id,) in connection.execute(query, [last]).fetchall()]
+
+
+def quarter_var(connection: Connection, model: str, level: float, first: date, last: date) -> pd.DataFrame:
+    return frame(
+        connection,
+        """SELECT portfolio, horizon_days, currency, count(*) AS days, min(var) AS low, avg(var ORDER BY as_of) AS mean,
+                  max(var) AS high, arg_max(var, as_of) AS latest, max(as_of) AS latest_on
+           FROM forecasts WHERE model = ? AND level = ? AND as_of BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL""",
+        [model, level, first, last],
+    )
+
+
+def month_end_zones(
+    connection: Connection, model: str, horizon: int, level: float, first: date, last: date
+) -> pd.DataFrame:
+    """Each portfolio's last traffic light of each month, on the P&L with more exceptions."""
+    return frame(
+        connection,
+        """SELECT * FROM backtests WHERE model = ? AND horizon_days = ? AND level = ? AND as_of BETWEEN ? AND ?
+           AND test = 'traffic_light'
+           QUALIFY row_number() OVER (
+               PARTITION BY portfolio, date_trunc('month', as_of) ORDER BY as_of DESC, exceptions DESC, basis DESC
+           ) = 1 ORDER BY portfolio, as_of""",
+        [model, horizon, level, first, last],
+    )
+
+
+def all_loads(connection: Connection) -> list[dict[str, Any]]:
+    return records(connection, "SELECT * FROM loads ORDER BY load_id")

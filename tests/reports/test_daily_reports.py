@@ -1,8 +1,8 @@
-import html
 import re
 from datetime import date
 
 import pytest
+from documents import text_of
 from workspaces import POSITIONS, book, configure, drop, query, run_days, small_workspace, synthetic_quotes, value
 
 from spreadrisk.schemas.errors import InputError
@@ -10,10 +10,6 @@ from spreadrisk.tasks.ingest import ingest_files
 from spreadrisk.tasks.publish import publish
 from spreadrisk.warehouse.connection import Warehouse
 from spreadrisk.warehouse.decisions import QuoteFilter, decide
-
-
-def text_of(path):
-    return " ".join(html.unescape(re.sub(r"<style>.*</style>|<[^>]+>", " ", path.read_text(), flags=re.DOTALL)).split())
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +30,7 @@ def workspace(tmp_path_factory):
 def test_the_backtest_report_leads_with_the_verdict_and_shows_the_stored_figures(workspace):
     (path,) = publish(workspace, "backtest", None)
     page, text = path.read_text(), text_of(path)
-    assert re.findall(r"<h2>(.*?)</h2>", page)[:3] == ["Verdict", "P&amp;L against VaR", "Tests"]
+    assert re.findall(r"<h2>(.*?)</h2>", page)[:3] == ["Verdict", "P&amp;L against VaR", "Supervisory tests"]
     sql = "SELECT var FROM forecasts WHERE official AND as_of = '2021-09-30' AND horizon_days = 1 AND level = 0.99"
     assert f"{value(workspace, sql):,.0f}" in text
     assert re.search(r"Real exceptions Portfolio Date .*? <b>x</b> 2021-09-22", text)
