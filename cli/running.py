@@ -78,20 +78,6 @@ def backfill(
     _run_flow(_opened(workspace), "backfill", date_from=first, date_to=last, only=stages, restate=restate)
 
 
-def report(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as backtest, stress, capital or data-quality.")],
-    as_of: AsOf = None,
-    formats: Annotated[str, typer.Option("--format", metavar="FORMAT,...", help="The file format.")] = "html",
-    workspace: WorkspaceOption = HERE,
-) -> None:
-    """Write a report from stored results, and print its path."""
-    day, opened = parse_date(as_of, "--as-of"), _opened(workspace)
-    from ..tasks.publish import publish
-
-    for path in publish(opened, kind, day, parse_list(formats) or ["html"]):
-        print(path)
-
-
 def serve(workspace: WorkspaceOption = HERE) -> None:
     """Run the nightly flow on its schedule, and offer all flows in Prefect's UI, until stopped."""
     from ..flows.embedded import prefect_api

@@ -78,11 +78,16 @@ def backfill(
 
 @flow(name="report", persist_result=False)
 def report(
-    workspace: Path, kind: str = "backtest", as_of: date | None = None, formats: list[str] | None = None
+    workspace: Path,
+    kind: str = "backtest",
+    as_of: date | None = None,
+    formats: list[str] | None = None,
+    restated: bool = False,
 ) -> list[Path]:
     """Write a report from stored results."""
     with session(workspace, "report") as opened:
-        written = pipeline.as_stage(pipeline.single_report, "report", opened)(opened, kind, as_of, formats or ["html"])
+        publish = pipeline.as_stage(pipeline.single_report, "report", opened)
+        written = publish(opened, kind, as_of, formats or (), restated=restated)
         show_summaries([Summary(None, None, None, remarks=tuple(f"Report: {path}" for path in written))])
         return written
 
