@@ -12,7 +12,7 @@ from .running import AsOf
 def report(
     kind: Annotated[
         str,
-        typer.Argument(metavar="KIND", help="A kind of report, such as backtest or data-quality; or pack, for all."),
+        typer.Argument(metavar="KIND", help="Such as backtest, stress, capital or data-quality; or pack, for all."),
     ],
     as_of: AsOf = None,
     formats: Annotated[
