@@ -62,13 +62,15 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
     output = Output()
     for day, record in product(days, job.records):
         portfolios, rules = sorted(name for name, since in job.held_since.items() if since <= day), backtest_rules(day)
-        for series in product(portfolios, settings.models.run, settings.forecast.levels):
-            if record.since.get(series, date.max) <= day:
-                for basis in BASES:
-                    key = day, *series[:2], record.horizon, series[2], basis
-                    output.add(
-                        BACKTESTS, day, [key + row for row in _tests(record, series, basis, day, settings, rules)]
-                    )
+        rows = (
+            (day, *series[:2], record.horizon, series[2], basis, *row)
+            for series in product(portfolios, settings.models.run, settings.forecast.levels)
+            if record.since.get(series, date.max) <= day
+            for basis in BASES
+            if basis == "hypothetical" or (series[0], basis) in record.pnl
+            for row in _tests(record, series, basis, day, settings, rules)
+        )
+        output.add(BACKTESTS, day, rows)
     return output
 
 
@@ -121,7 +123,8 @@ def _record(connection: Connection, inputs: StageInputs, horizon: int, days: lis
         record.var[key], record.es[key] = (_on_grid(grid, row["days"], row[name]) for name in ("var", "es"))
         record.since[key] = row["since"]
     for row, basis in product(pnl, BASES):
-        record.pnl[row["portfolio"], basis] = _on_grid(grid, row["days"], row[basis])
+        if np.isfinite(row[basis]).any():
+            record.pnl[row["portfolio"], basis] = _on_grid(grid, row["days"], row[basis])
     if horizon == 1:
         found = backtest_queries.theoretical_pnl(connection, upto, first, last)
         for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():

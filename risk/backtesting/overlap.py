@@ -21,7 +21,7 @@ def overlapping_cumulative(days: int, horizon_days: int, tail: float, seed: int)
     starts, records, losses = _bad_periods(horizon_days, seed, max(tail, _KEPT_TAIL))
     beyond = losses[: starts[days]] > NormalDist(sigma=horizon_days**0.5).inv_cdf(1 - tail)
     counts = np.bincount(records[: starts[days]][beyond], minlength=RECORDS)
-    return np.bincount(counts, minlength=days + 1).cumsum() / RECORDS
+    return np.asarray(np.bincount(counts, minlength=days + 1).cumsum() / RECORDS)
 
 
 @lru_cache(maxsize=8)

@@ -102,9 +102,10 @@ class DynamicQuantile:
         rows = records.days - lags
         lagged = [records.hits[lags - lag :][:rows] for lag in range(lags + 1)]
         columns = [np.ones_like(lagged[0]), *lagged[1:], lagged[0]]
+        bits = np.stack(columns)
         gram = np.empty((lags + 2, lags + 2, records.size))
-        for i, j in zip(*np.triu_indices(lags + 2), strict=True):
-            gram[i, j] = gram[j, i] = _both(columns[i], columns[j])
+        for i in range(lags + 2):
+            gram[i, i:] = gram[i:, i] = _both(bits[i], bits[i:])
         self._moments = gram[:-1, -1] - tail * gram[:-1, 0]
         self._inverse, self._rank = _generalised_inverse(gram[:-1, :-1])
         self._slopes = np.einsum("ijn,jn->in", self._inverse, self._moments)
@@ -130,7 +131,7 @@ def ratio(numerator: Floats, denominator: Floats | Columns) -> Floats:
 
 
 def _both(first: Flags, second: Flags) -> Columns:
-    return np.asarray((first & second).view(np.uint8).sum(axis=0, dtype=np.uint32), dtype=np.intp)
+    return np.asarray((first & second).view(np.uint8).sum(axis=-2, dtype=np.uint32), dtype=np.intp)
 
 
 def _generalised_inverse(gram: Floats) -> tuple[Floats, Columns]:

@@ -15,7 +15,7 @@ _RULE_TAIL = round(1 - RULE_LEVEL, 12)
 @lru_cache(maxsize=4096)
 def zone_limits(days: int, tail: float) -> tuple[int, int]:
     """The counts at which amber and red start (MAR99.17)."""
-    return limits_of(bdtr(np.arange(days + 1), days, tail))
+    return limits_of(np.asarray(bdtr(np.arange(days + 1), days, tail), dtype=np.float64))
 
 
 def limits_of(cumulative: Floats) -> tuple[int, int]:
