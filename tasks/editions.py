@@ -63,12 +63,12 @@ def as_reported(build: Builder, workspace: Workspace, day: date) -> Edition:
 def latest(build: Builder, workspace: Workspace, day: date | None) -> Edition:
     """The report on the results that stand now, which says so if they are not the ones that were reported."""
     document = build(workspace, day)
-    day = day or document.as_of
+    day = document.as_of  # A monthly report stays the same file through the nights of the next month.
     moments, _ = _moments(workspace, day)
     if not moments:
         return Edition(replace(document, edition="Latest figures."), workspace)
-    moment = moments[0]
-    if moment.restated_by or len(moments) > 1:
+    moment = moments[-1]
+    if len(moments) > 1 and moments[0].restated_by:
         moment, _ = _first_made(build, moments, day) or (moment, document)
     if not moment.restated_by:
         return Edition(
