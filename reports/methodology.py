@@ -27,7 +27,8 @@ _SCOPE = (
     "Nothing stored is overwritten. A report on a model other than those below describes its own method.",
 )
 _VALUATION = (
-    "CDS are valued to the ISDA standard model, and every scenario is a full revaluation. Hypothetical P&L is the "
+    "CDS are valued to the ISDA standard model, and every scenario is a full revaluation. A bond is revalued from its "
+    "market value and duration, on its own spread or its rating's index. Hypothetical P&L is the "
     "holdings of the forecast's date at the spreads of the later one, with defaults settled. Actual P&L is the firm's "
     "own, as loaded.",
     "No position is left out for want of a quote. An unquoted name moves with its proxy from its last quote, and "

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..models.window import Floats
+from .bond_market import Link
 from .book import Book
-from .calibration_window import TooLittleHistoryError, modelled_market
+from .calibration_window import ModelledMarket, TooLittleHistoryError, modelled_market
 from .cds_position import Exposure, Holding
 from .market import Market
 from .pnl import Outcome, Realisation
@@ -34,43 +36,53 @@ class Attribution:
     def theoretical_rows(self) -> Iterator[tuple[object, ...]]:
         """Rows of `theoretical_pnl` (MAR32.22): the day's moves of the modelled factors, valued as a scenario is.
 
-        So a tenor that the models leave out moves with the one that drives it, and a default is only a spread move.
+        So a tenor or a bond that the models leave out moves with its driver, and a default is only a spread move.
         """
-        if not self._portfolios or (moves := self._modelled_moves()) is None:
+        start = self._book.market
+        if not self._portfolios:
             return
+        try:
+            modelled = modelled_market(start)
+        except TooLittleHistoryError:
+            return
+        finally:
+            start.drop_working()
+        moves = self._cds_moves(modelled)
         changes: dict[Exposure, float] = {}
 
         def change(holding: Holding) -> float:
             if (exposure := holding.exposure) is None:
                 return 0.0
-            if not all(factor in moves for factor in exposure.factors.tolist()) or not exposure.factors.size:
-                outcome = self._realisation.outcome(holding)  # Off the panel, the models' factor is the valuation's.
-                return 0.0 if outcome.defaulted else outcome.change
             if exposure not in changes:
-                log_moves = np.array([[moves[factor]] for factor in exposure.factors.tolist()])
-                changes[exposure] = float(exposure.contract.changes(log_moves)[0])
+                own = (
+                    np.array([self._bond_move(holding.link)])
+                    if holding.link
+                    else moves[modelled.driver[exposure.factors]]
+                )
+                changes[exposure] = float(exposure.contract.changes(own[:, None])[0])
             return changes[exposure]
 
         for portfolio in self._portfolios:
-            pnl = float(np.sum(portfolio.units * [change(holding) for holding in portfolio.holdings]))
-            yield self._book.market.as_of, portfolio.name, self._later.as_of, pnl, portfolio.currency
+            if not modelled.lacks(portfolio):
+                pnl = float(np.sum(portfolio.units * [change(holding) for holding in portfolio.holdings]))
+                yield start.as_of, portfolio.name, self._later.as_of, pnl, portfolio.currency
 
-    def _modelled_moves(self) -> dict[int, float] | None:
-        """For each factor of the panel, the change in log spread of the modelled factor that drives it."""
-        start, later = self._book.market, self._later
-        try:
-            modelled = modelled_market(start)
-        except TooLittleHistoryError:
-            return None
-        finally:
-            start.drop_working()
-        first, last = (dict(zip(each.panel.factors, each.marks_bp.tolist(), strict=True)) for each in (start, later))
-        moves = [
-            float(np.log(last[factor] / first[factor])) if factor in first and factor in last else 0.0
-            for factor in modelled.window.factors
-        ]
-        drivers = modelled.driver[: len(first)].tolist()
-        return {column: moves[driver] for column, driver in enumerate(drivers) if driver < len(moves)}
+    def _cds_moves(self, modelled: ModelledMarket) -> Floats:
+        """The change in log spread of each of the window's factors; zero for the bonds' among them."""
+        first, last = (
+            dict(zip(each.panel.factors, each.marks_bp.tolist(), strict=True)) if each.panel.factors else {}
+            for each in (self._book.market, self._later)
+        )
+        return np.log([last[f] / first[f] if f in first and f in last else 1.0 for f in modelled.window.factors])
+
+    def _bond_move(self, link: Link) -> float:
+        start, later = self._book.market.bonds, self._later.bonds
+        index = later.indices.get(link.index.name) if link.index else None
+        if link.own and start.driver(link) is link.own:
+            first, last = start.mark_bp(link.own.name, link.index) or 0.0, later.mark_bp(link.own.name, index) or 0.0
+            return float(np.log(last / first)) if min(first, last) > 0 else 0.0
+        row = int(later.days.searchsorted(start.days[-1]))
+        return index.level_at(len(index.logs)) - index.level_at(row) if index else 0.0
 
 
 def _cause(outcomes: list[Outcome]) -> str:

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from bond_books import underlyings
 from workspaces import POSITIONS, book, make_workspace, query, run_days, synthetic_quotes, value
 
 from spreadrisk.risk.backtests import kupiec
@@ -92,6 +93,16 @@ def test_theoretical_pnl_differs_only_by_what_the_models_leave_out(workspace):
     front = apart.loc[apart["portfolio"] == "front", "date"]
     assert (front.min(), len(front)) == (pd.Timestamp("2021-09-21"), 8)  # From the first move of its own short tenor.
     assert table(workspace, "P&L attribution").loc["pair", "Zone"] == "green"
+
+
+@pytest.mark.parametrize("own_history", [True, False])
+def test_a_bond_modelled_on_its_index_has_a_theoretical_pnl_unlike_its_own(tmp_path, own_history):
+    files = {"iboxx.csv": underlyings(), "bonds.csv": "portfolio,isin,notional,side\nlong,XS0,1000000,long\n"}
+    made = make_workspace(tmp_path, files, bonds={"own_history": own_history})
+    run_days(made, "2021-09-27", LAST, only=["pnl"])
+    days = query(made, "FROM pnl JOIN theoretical_pnl t USING (as_of, portfolio) WHERE horizon_days = 1")
+    assert np.isclose(days["pnl"], days["hypothetical"]).tolist() == [own_history] * 4
+    assert days["pnl"].abs().min() > 0
 
 
 def test_an_exception_is_explained_by_its_names_and_by_every_comment(workspace):
