@@ -139,13 +139,14 @@ def coverage_tests(sample: Sample) -> list[Backtest]:
 
 def timing_tests(sample: Sample) -> list[Backtest]:
     """The waits between exceptions, and whether they could have been foreseen."""
-    count, tail, lags = sample.exceptions, sample.tail, sample.settings.dynamic_quantile_lags
+    tail, lags = sample.tail, sample.settings.dynamic_quantile_lags
+    count = sample.exceptions if sample.enough else 0  # Too short a record is not worth these statistics' cost.
     day = int(sample.hits.argmax()) + 1 if count else 0
     first = backtests.first_failure(day, tail) if count else None
     between = chi_square(records.time_between_failures(sample.records, tail)[0], count + 1) if count else None
     duration = chi_square(records.duration(sample.records)[0][0], 1) if count > 1 else None
     foreseen = None
-    if sample.days > 2 * lags + 2:
+    if sample.enough and sample.days > 2 * lags + 2:
         statistic, degrees = DynamicQuantile(sample.records, tail, lags).statistic(sample.var)
         foreseen = chi_square(statistic[0], degrees[0])
     return [
@@ -165,14 +166,15 @@ def shortfall_tests(sample: Sample, es: Floats, volatility: Floats, quantiles: F
     def sizes(of: Records, losses: Floats) -> tuple[Floats, ...]:
         return *shortfall.acerbi_szekely(of, losses, es, tail), shortfall.mcneil_frey(of, losses, es, volatility)
 
-    if sample.days:
+    right: tuple[Floats, ...] = ()
+    if sample.enough:
         own, losses = sample.records, sample.losses[sample.hits]
         beyond = [1 - loss_probability(PROBABILITIES, quantiles[day], sample.losses[day]) for day in own.day]
         depths = np.maximum(1 - np.array(beyond) / tail, 0.0)
         z1, z2, t, u, c = (
             float(x[0]) for x in (*sizes(own, losses), *shortfall.du_escanciano(own, depths, tail, lags))
         )
-    right = sizes(sample.right.records, sample.right.losses(quantiles)) if sample.enough else ()
+        right = sizes(sample.right.records, sample.right.losses(quantiles))
 
     def either_side(deviation: float) -> float:
         return min(1.0, 2 * min(simulated_p_value(deviation, -right[0]), simulated_p_value(-deviation, right[0])))
