@@ -102,9 +102,9 @@ def _tests(
     if model != settings.models.official:
         return
     yield from tests.timing_tests(sample)
-    if (stored := record.distributions.get(portfolio)) is not None:
-        at_risk = sample_of(np.where((es > 0) & (stored[:, 0] > 0), var, np.nan), due)
-        yield from tests.shortfall_tests(at_risk, es[due], stored[due, 0], stored[due, 1:])
+    stored = record.distributions.get(portfolio, np.column_stack([nothing, nothing]))
+    at_risk = sample_of(np.where((es > 0) & (stored[:, 0] > 0), var, np.nan), due)
+    yield from tests.shortfall_tests(at_risk, es[due], stored[due, 0], stored[due, 1:])
     if horizon > 1:
         yield tests.overlapping_light(sample_of(var, year), horizon)
     elif basis == "hypothetical" and level == min(settings.forecast.levels, key=lambda at: abs(at - RULE_LEVEL)):
