@@ -17,7 +17,12 @@ def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Su
     workspace = run.workspace
     days = [day for name, own in run.days.items() if name != "validate" for day in own]
     with Warehouse.of(workspace).writing() as connection:
-        failed = summaries.failures(connection, min(days), run.last, list(run.days)) if days else []
+        # A monthly stage starts before the run does, and the daily failures in between are not this run's.
+        starts = {name: min(own) for name, own in run.days.items() if own and name != "validate"}
+        groups = {first: [name for name in starts if starts[name] == first] for first in sorted(starts.values())}
+        failed = [
+            row for first, names in groups.items() for row in summaries.failures(connection, first, run.last, names)
+        ]
         problems = (*problems, *(describe_failure(row) for row in failed))
         headlines = summaries.headlines(connection, run.last) if "simulate" in run.days else []
         remarks = [*_remarks(run), *summaries.skipped(connection, run.last, month_end(run.last))]
