@@ -1,21 +1,58 @@
-"""The public names for notebooks. They need no Prefect server, and hold the warehouse only while they read."""
+"""The public names for notebooks. They need no Prefect, and hold the warehouse only while they read."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .schemas.errors import InputError, SpreadriskError
 from .schemas.workspace import Workspace
 from .warehouse.connection import Warehouse
-from .warehouse.user_sql import query_errors, run_query
+from .warehouse.user_sql import query_errors, run_query, view_query
 
-__all__ = ["InputError", "SpreadriskError", "query"]
+__all__ = ["InputError", "Results", "SpreadriskError", "backtest", "fit", "open_workspace"]
 
 
-def query(
-    workspace: str | Path, sql: str, parameters: Sequence[object] | Mapping[str, object] | None = None
-) -> pd.DataFrame:
-    """The result of a read-only query on a workspace's warehouse. `?` and `$name` stand for `parameters`."""
-    with Warehouse.of(Workspace.open(Path(workspace))).reading(sandboxed=True) as connection, query_errors():
-        return run_query(connection, sql, parameters).df()
+@dataclass(frozen=True)
+class Results:
+    """A workspace's warehouse, for reading. Make it with `open_workspace`."""
+
+    _warehouse: Warehouse
+
+    def query(self, sql: str, parameters: Sequence[object] | Mapping[str, object] | None = None) -> pd.DataFrame:
+        """The result of a read-only query. `?` and `$name` stand for `parameters`."""
+        with self._warehouse.reading(sandboxed=True) as connection, query_errors():
+            return run_query(connection, sql, parameters).df()
+
+    def view(self, name: str, /, **equal: object) -> pd.DataFrame:
+        """A view's rows, sorted, and narrowed to those whose columns have the `equal` values."""
+        return self.query(view_query(name, list(equal)), list(equal.values()))
+
+
+def open_workspace(folder: str | Path = ".") -> Results:
+    return Results(Warehouse.of(Workspace.open(Path(folder))))
+
+
+def fit(spreads_bp: pd.DataFrame, model: str = "mag", *, index: str = "", window_days: int = 500) -> pd.DataFrame:
+    """Fit a daily model as of the last date of a frame of spreads: dates down, names across, NaN for no quote.
+
+    Returns the columns `name`, `parameter`, `value`, `std_error` and `status`, as in the view `calibrations`.
+    """
+    from .risk.own_data import fit_frame
+
+    return fit_frame(spreads_bp, model, index, window_days)
+
+
+def backtest(pnl: ArrayLike, var: ArrayLike, level: float = 0.99) -> pd.DataFrame:
+    """Test each period's signed `pnl` against the positive `var` forecast for it. NaN marks a missing one.
+
+    Returns a row for each test, with the columns of the view `backtests`.
+    """
+    from .risk.own_data import backtest_frame
+
+    if isinstance(pnl, pd.Series) and isinstance(var, pd.Series) and not pnl.index.equals(var.index):
+        raise InputError("pnl and var have different indexes. Align them, so that each row is one period.")
+    return backtest_frame(np.asarray(pnl, dtype=np.float64), np.asarray(var, dtype=np.float64), level)

@@ -28,7 +28,7 @@ is mistyped is refused with the nearest valid name. Each run records the setting
 _DICTIONARY = """\
 # Data dictionary
 
-Query the views with `spreadrisk sql`, with `spreadrisk.api.query`, or in `snapshot.duckdb` with any DuckDB client.
+Query the views with `spreadrisk sql`, with the [Python API](api.md), or in `snapshot.duckdb` with any DuckDB client.
 
 | Schema | Holds |
 |---|---|

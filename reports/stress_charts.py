@@ -59,6 +59,7 @@ def stresses_through_time(history: pd.DataFrame) -> Figure:
         axes.set_ylim(0, top)
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
+        figure.supxlabel("Year-end", fontsize=9)
         figure.supylabel("bp (logarithmic above 100)", fontsize=9)
         figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return figure

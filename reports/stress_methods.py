@@ -72,7 +72,11 @@ def method_blocks(year: OneYearData) -> list[Block]:
         }
     for series, own in rows.groupby("series", sort=False):
         below_zero = (own["start_bp"] + own["stress_bp_down"] < 0).any()
-        note = "A method that moves the spread in basis points can take it below zero." if below_zero else ""
+        note = (
+            "A method that moves the spread in basis points can take it below zero, where it has no value."
+            if below_zero
+            else ""
+        )
         caption = f"{series}: {odds(settings.level)} from {own['start_bp'].iloc[0]:,.0f} bp"
         blocks.append(table_of(caption, own, fields, note))
     blocks.append(_by_level("Every percentile, in bp", year.stresses, "stress_bp"))

@@ -114,9 +114,10 @@ class MonthEnd:
         for method, stress in found.items():
             judged = adjusted.get(method, Adjusted(*[stress.stress_bp] * 3))
             stress_bp, moved_bp = judged.stress_bp, judged.stress_bp - stress.stress_bp
+            below_zero = (start_bp > 0) & (start_bp + stress_bp < 0)  # No bond would gain what the formula says.
             columns = (
                 1 + stress_bp / (start_bp if start_bp > 0 else np.nan),
-                _loss_pct(settings.duration_years * stress_bp / 1e4),
+                np.where(below_zero, np.nan, _loss_pct(settings.duration_years * stress_bp / 1e4)),
                 stress.lower_bp + moved_bp,
                 stress.upper_bp + moved_bp,
                 stress.stress_bp,

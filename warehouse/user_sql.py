@@ -25,3 +25,13 @@ def query_errors() -> Iterator[None]:
         yield
     except duckdb.Error as error:
         raise InputError(f"{error}\n`SHOW TABLES` lists the views, and `DESCRIBE view` their columns.") from None
+
+
+def view_query(view: str, columns: list[str]) -> str:
+    """The query for a view's rows, with a parameter for each of `columns`."""
+    source = ".".join(map(_quoted, view.split(".")))
+    return f"SELECT * FROM {source} WHERE true{''.join(f' AND {_quoted(name)} = ?' for name in columns)} ORDER BY ALL"
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

@@ -79,6 +79,8 @@ def stability_chart(data: ScenarioData) -> Figure:
                 axes.locator_params("x", nbins=3, integer=True)
                 axes.ticklabel_format(axis="x", useOffset=False)
                 axes.set_title(f"{segment}: {name}")
+        figure.supxlabel("Last year of the window", fontsize=9)
+        figure.supylabel("Estimate", fontsize=9)
     return figure
 
 
@@ -96,6 +98,8 @@ def correlogram_chart(data: ScenarioData) -> Figure:
                 axes.axhspan(-reach, reach, color=PALE, linewidth=0)
                 axes.vlines(study.index.astype(int), 0, study[measure], color=BLUE, linewidth=2)
                 axes.set_title(f"{segment} {title}")
+        figure.supxlabel("Lag (months)", fontsize=9)
+        figure.supylabel("Correlation", fontsize=9)
     return figure
 
 
@@ -126,7 +130,7 @@ def _past_years(data: ScenarioData, count: int) -> np.typing.NDArray[np.float64]
 
 
 def _label(axes: Axes, name: str) -> None:
-    axes.set_title(f"{NAMES[name]} ({UNIT_WORDS[UNITS[name]]})")
+    axes.set(title=NAMES[name], xlabel="Year", ylabel=UNIT_WORDS[UNITS[name]])
     axes.locator_params("x", nbins=6, integer=True)
     if name not in RATES:
         axes.set_yscale("log")

@@ -88,7 +88,7 @@ def run_days(workspace, first, last=None, only=DAILY, restate=True):
 
 
 def query(workspace, sql, *parameters):
-    return api.query(workspace.root, sql, list(parameters))
+    return api.open_workspace(workspace.root).query(sql, list(parameters))
 
 
 def value(workspace, sql, *parameters):
