@@ -1,0 +1,188 @@
+"""Filtered historical simulation with a market factor. `factor_filter.py` has the equations.
+
+The market's volatility and the names' own move apart, so correlation rises in a crisis. The market's residuals keep
+their ranks and take the values of a fitted Student t. The names' own are those of history, a day at a time.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from scipy.special import stdtrit
+
+from .factor_filter import SMALLEST_LEVEL, Market, Moves, Weights, estimate, lagged, scales, series_scale
+from .filters import stored_parameters
+from .imputation import complete
+from .interface import Estimate, Fit, Scenarios, Status
+from .levels import days_to_catch_up, lacks_levels
+from .paths import Singles
+from .student_t import fit_scaled_t
+from .window import Columns, Floats, Window
+
+WHOLE = "(all)"
+OWN = ("loading", "level")
+NU_BOUNDS = (3.0, 30.0)  # Below 3 the sample's mean size, which sets the t's scale, is too noisy.
+MIN_MARKET_DAYS = 10
+# Each day's market residual also meets the own residuals of this many days before, long enough to be unrelated.
+_SHIFT_DAYS = 7
+_USES_OF_A_DAY = 4  # As it was and shifted, each with both signs.
+
+
+@dataclass(frozen=True)
+class FactorState:
+    """Residuals are (T,) or (T, N), with NaN. Scales and means are those of the next day."""
+
+    window: Window
+    shared: Market
+    nu: float
+    loadings: Floats
+    levels: Floats
+    market_residuals: Floats
+    own_residuals: Floats
+    market_mean: float
+    own_means: Floats
+    market_scale: float
+    index_scale: float
+    index_share: float
+    own_scales: Floats
+
+
+@dataclass(frozen=True)
+class FactorFhs:
+    market_weights: Weights
+    own_weights: Weights
+    index_share: float
+
+    def lacks(self, window: Window) -> str | None:
+        if np.isfinite(window.returns[window.scenario_days][:, window.panel]).any(axis=1).sum() < MIN_MARKET_DAYS:
+            return f"{MIN_MARKET_DAYS} scenario days on which a single name has a return"
+        return lacks_levels(window)
+
+    def fit(self, window: Window) -> Fit:
+        moves = Moves.of(window)
+        shared, loadings, levels = estimate(window, moves, self.market_weights, self.own_weights)
+        _, nu, nu_error = fit_scaled_t(self._market_filter(moves, shared)[0], NU_BOUNDS)
+        own = {
+            window.labels[i]: {"loading": loadings[i], "level": levels[i]} for i in np.flatnonzero(window.sufficient)
+        }
+        estimates = [Estimate(WHOLE, *row) for row in shared._asdict().items()] + [Estimate(WHOLE, "nu", nu, nu_error)]
+        for label, values in zip(window.labels, stored_parameters(own, window, OWN).tolist(), strict=True):
+            status: Status = "ok" if label in own else "proxied"
+            estimates += [Estimate(label, name, value, status=status) for name, value in zip(OWN, values, strict=True)]
+        return Fit(tuple(estimates))
+
+    def update(self, fit: Fit, window: Window) -> FactorState:
+        by_name, moves = fit.by_name(), Moves.of(window)
+        shared = Market(*(by_name[WHOLE][name] for name in Market._fields))
+        loadings, levels = stored_parameters(by_name, window, OWN).T
+        market_residuals, market_scale, index_scale, index_share = self._market_filter(moves, shared)
+        daily, across = moves.own(window.returns, loadings)
+        scale, means = scales(across, levels, *self.own_weights), shared.own_lag * lagged(daily)
+        latest = scale[-1].copy()
+        for column in np.flatnonzero(window.stale):  # It has missed whatever its peers went through.
+            latest[column] = max(latest[column], np.median(scale[-1, window.peers[column]]))
+        return FactorState(
+            window,
+            shared,
+            by_name[WHOLE]["nu"],
+            loadings,
+            levels,
+            market_residuals,
+            own_residuals=(daily - means[:-1]) / scale[:-1],
+            market_mean=float(moves.lags()[-1] @ np.array([shared.market_lag, shared.index_lag])),
+            own_means=means[-1],
+            market_scale=market_scale,
+            index_scale=index_scale,
+            index_share=index_share,
+            own_scales=latest,
+        )
+
+    def simulate(
+        self, state: FactorState, horizons: Sequence[int], paths: int, rng: np.random.Generator
+    ) -> dict[int, Scenarios]:
+        """One day takes every scenario once. Longer paths draw them, and move the filters on.
+
+        A factor that has gone n days unquoted catches up on the first day, whose variance is 1 + n times the usual.
+        """
+        market, own = residual_pool(state, rng)
+        scale = state.market_scale ** (1 - state.index_share) * state.index_scale**state.index_share
+        shocks = state.loadings[:, None] * (scale * market) + state.own_scales[:, None] * own
+        catch_up = shocks * (np.sqrt(1 + days_to_catch_up(state.window)) - 1)[:, None]
+        found = {}
+        if 1 in horizons:
+            means = state.loadings * state.market_mean + state.own_means
+            found[1] = Scenarios(means[:, None] + shocks + catch_up, overlap=_USES_OF_A_DAY)
+        if (longest := max(horizons)) > 1:
+            draws = rng.integers(market.size, size=(longest, paths))
+            totals = self._paths(state, market, own, draws, catch_up.astype(np.float32).take(draws[0], axis=1))
+            found |= {
+                day: Scenarios(total.copy()) for day, total in enumerate(totals, 1) if day in horizons and day > 1
+            }
+        return found
+
+    def _market_filter(self, moves: Moves, shared: Market) -> tuple[Floats, float, float, float]:
+        """Z, the next day's scales of the market and the index, and the index's share in S."""
+        daily, across = moves.surprises(shared.market_lag, shared.index_lag)
+        market = series_scale(across, shared.market_level, self.market_weights)
+        index = series_scale(moves.index, shared.index_level, self.market_weights)
+        share = self.index_share if shared.index_level > SMALLEST_LEVEL else 0.0
+        return daily / (market ** (1 - share) * index**share)[:-1], float(market[-1]), float(index[-1]), share
+
+    def _paths(
+        self, state: FactorState, market: Floats, own: Floats, draws: Columns, total: Singles
+    ) -> Iterator[Singles]:
+        """`total`, (N, paths), after each day's moves have been added to it."""
+        shared, index, paths = state.shared, state.window.index, draws.shape[1]
+        latest, mean = self.market_weights
+        pool, terms = own.astype(np.float32), np.column_stack([state.loadings, state.levels]).astype(np.float32)
+        weights = np.array([*self.own_weights, shared.own_lag], dtype=np.float32)
+        means, scale = (np.repeat(x.astype(np.float32)[:, None], paths, 1) for x in (state.own_means, state.own_scales))
+        market_mean, market_scale, index_scale = (
+            np.full(paths, start) for start in (state.market_mean, state.market_scale, state.index_scale)
+        )
+        for drawn in draws:
+            surprise = market_scale * (index_scale / market_scale) ** state.index_share * market[drawn]
+            move, index_move = market_mean + surprise, np.zeros(paths)
+            if index is not None:
+                index_move = state.loadings[index] * move + means[index] + scale[index] * own[index, drawn]
+            _advance(pool, drawn, move.astype(np.float32), terms, weights, means, scale, total)
+            market_mean = shared.market_lag * move + shared.index_lag * index_move
+            market_scale = latest * np.abs(surprise) + mean * shared.market_level + (1 - latest - mean) * market_scale
+            index_scale = latest * np.abs(index_move) + mean * shared.index_level + (1 - latest - mean) * index_scale
+            yield total
+
+
+def residual_pool(state: FactorState, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The scenarios' Z, (scenarios,), and z, (N, scenarios)."""
+    market = state.market_residuals[state.window.scenario_days]
+    own = complete(state.own_residuals, state.window, rng, noise_only=True)[np.isfinite(market)].T
+    market = market[np.isfinite(market)]
+    fitted = stdtrit(state.nu, (market.argsort(kind="stable").argsort() + 1) / (market.size + 1))
+    fitted = np.tile(fitted * np.abs(market).mean() / np.abs(fitted).mean(), 2)
+    own = np.hstack([own, np.roll(own, _SHIFT_DAYS, axis=1)])
+    return np.concatenate([fitted, -fitted]), np.ascontiguousarray(np.hstack([own, -own]))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _advance(
+    pool: Singles,
+    drawn: Columns,
+    market: Singles,
+    terms: Singles,
+    weights: Singles,
+    means: Singles,
+    scale: Singles,
+    total: Singles,
+) -> None:
+    """Move every factor's own filter on by a day, in place, and add the day's return to `total`."""
+    latest, mean, own_lag = weights[0], weights[1], weights[2]
+    rest = np.float32(1) - latest - mean
+    for i in range(pool.shape[0]):
+        loading, anchor = terms[i, 0], mean * terms[i, 1]
+        z, m, s, x = pool[i], means[i], scale[i], total[i]
+        for path in range(drawn.size):
+            move = m[path] + s[path] * z[drawn[path]]
+            x[path] += loading * market[path] + move
+            m[path] = own_lag * move
+            s[path] = latest * abs(move) + anchor + rest * s[path]

@@ -1,0 +1,140 @@
+"""The filters of `factor_fhs`: a market move m, and each factor's own move e beside it.
+
+    r[t, i] = loading[i] m[t] + e[t, i]
+    m[t]    = market_lag m[t-1] + index_lag r[t-1, index] + S[t] Z[t]
+    e[t, i] = own_lag e[t-1, i] + s[t, i] z[t, i]
+
+m is the mean return of the panel. Each scale follows absolute moves (Taylor, 1986; Schwert, 1989), so that one jump
+raises it far less than it raises a GARCH volatility, and reverts to the window's mean absolute move:
+
+    s[t+1] = latest |e[t]| + mean level + (1 - latest - mean) s[t]
+
+A move across a gap of n days enters as its size over sqrt(n). S is a geometric mean of the market's and the index's.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from .levels import latest_rows
+from .window import Floats, Window, observed_mean
+
+SMALLEST_LEVEL = 1e-12  # Keeps the scale of a series that never moves above zero.
+LONGEST_GAP_DAYS = 15  # A move across a longer gap says little about today's volatility.
+_OUTLIER = 3.0  # In scales. A larger move has only this weight in the estimate of `own_lag`.
+_LARGEST_LAG = 0.9  # Keeps simulated paths stationary, whatever a short window says.
+
+Weights = tuple[float, float]
+"""Of the latest absolute move, and of the window's mean."""
+
+
+class Market(NamedTuple):
+    """The parameters that all factors share."""
+
+    market_lag: float
+    index_lag: float
+    own_lag: float
+    market_level: float
+    index_level: float
+
+
+@dataclass(frozen=True)
+class Moves:
+    """A window's moves, (T,) or (T, N). Those `across` gaps are quote to quote, and NaN where there is none."""
+
+    market: Floats
+    index: Floats
+    market_across: Floats
+    """Per root day, as are the next two."""
+    names_across: Floats
+    market_meanwhile: Floats
+    """The market's move over the days of each of `names_across`."""
+
+    @classmethod
+    def of(cls, window: Window) -> "Moves":
+        logs, days = window.log_spreads, len(window.returns)
+        market = np.where(window.scenario_days, observed_mean(window.returns[:, window.panel]), np.nan)
+        index = np.full(days, np.nan) if window.index is None else window.returns[:, window.index]
+
+        known = np.flatnonzero(np.isfinite(market))
+        rows = np.union1d(known, known + 1)
+        steps, market_across = np.zeros(days + 1), np.full(days, np.nan)
+        between = observed_mean(np.diff(logs[rows][:, window.panel], axis=0))
+        steps[rows[1:]] = np.nan_to_num(between)
+        market_across[rows[1:] - 1] = between / np.sqrt(np.diff(rows))
+
+        before, level = latest_rows(window)[:-1], steps.cumsum()
+        span = np.arange(1, days + 1)[:, None] - before
+        root = np.where((before >= 0) & (span <= LONGEST_GAP_DAYS), np.sqrt(span), np.nan)
+        names_across = (logs[1:] - np.take_along_axis(logs, before, 0)) / root
+        return cls(market, index, market_across, names_across, (level[1:, None] - level[before]) / root)
+
+    def lags(self) -> Floats:
+        """(T + 1, 2). The market's and the index's return of the day before."""
+        return lagged(np.column_stack([self.market, self.index]))
+
+    def surprises(self, market_lag: float, index_lag: float) -> tuple[Floats, Floats]:
+        """The market's move less its mean: on one day only, and also across gaps."""
+        daily = self.market - self.lags()[:-1] @ np.array([market_lag, index_lag])
+        return daily, np.where(np.isnan(daily), self.market_across, daily)
+
+    def own(self, returns: Floats, loadings: Floats) -> tuple[Floats, Floats]:
+        """e: on one day only, and also across gaps."""
+        daily = returns - loadings * self.market[:, None]
+        return daily, np.where(np.isnan(daily), self.names_across - loadings * self.market_meanwhile, daily)
+
+
+def estimate(window: Window, moves: Moves, market: Weights, own: Weights) -> tuple[Market, Floats, Floats]:
+    """The shared parameters, and each factor's loading and level, by least squares weighted by the scales."""
+    rough = series_scale(moves.market, float(mean_size(moves.market)), market)[:-1]
+    seen, standard = np.isfinite(moves.market), np.nan_to_num(moves.market / rough)
+    lags = np.linalg.lstsq((moves.lags()[:-1] / rough[:, None])[seen], standard[seen])[0]
+    lags *= _LARGEST_LAG / max(np.abs(lags).sum(), _LARGEST_LAG)
+
+    size = standard**2 @ np.isfinite(window.returns)
+    loadings = np.divide((standard / rough) @ np.nan_to_num(window.returns), size, np.ones_like(size), where=size > 0)
+    daily, across = moves.own(window.returns, loadings)
+    levels = mean_size(across)
+
+    used = window.panel & (levels > SMALLEST_LEVEL)
+    scale = scales(across, levels, *own)[:-1, used]
+    before, after = lagged(daily)[:-1, used] / scale, daily[:, used] / scale
+    instrument = np.clip(before, -_OUTLIER, _OUTLIER) * np.isfinite(after)
+    weight = float(np.sum(instrument * before))
+    own_lag = float(np.clip(np.nansum(instrument * after) / weight, -_LARGEST_LAG, _LARGEST_LAG)) if weight else 0.0
+    market_level, index_level = float(mean_size(moves.surprises(*lags)[1])), float(mean_size(moves.index))
+    return Market(float(lags[0]), float(lags[1]), own_lag, market_level, index_level), loadings, levels
+
+
+def mean_size(moves: Floats) -> Floats:
+    """The mean absolute value of each column's observed moves."""
+    sizes: Floats = np.nansum(np.abs(moves), axis=0) / np.maximum(np.isfinite(moves).sum(axis=0), 1)
+    return np.maximum(sizes, SMALLEST_LEVEL)
+
+
+def lagged(moves: Floats) -> Floats:
+    """One row longer: each day's moves of the day before, and zero where there were none."""
+    return np.vstack([np.zeros(moves.shape[1]), np.nan_to_num(moves)])
+
+
+def series_scale(moves: Floats, level: float, weights: Weights) -> Floats:
+    return scales(moves[:, None], np.array([level]), *weights)[:, 0]
+
+
+def scales(moves: Floats, levels: Floats, latest: float, mean: float) -> Floats:
+    """(T + 1, N). Each day's scale, known the day before. It starts at its level, and stands still in a gap."""
+    return _scales(np.array(moves, dtype=np.float64, order="C"), np.array(levels, dtype=np.float64), latest, mean)
+
+
+@njit(cache=True, nogil=True)
+def _scales(moves: Floats, levels: Floats, latest: float, mean: float) -> Floats:
+    found = np.empty((moves.shape[0] + 1, moves.shape[1]))
+    for i in range(moves.shape[1]):
+        scale = found[0, i] = levels[i]
+        for t in range(moves.shape[0]):
+            if not np.isnan(moves[t, i]):
+                scale = latest * abs(moves[t, i]) + mean * levels[i] + (1 - latest - mean) * scale
+            found[t + 1, i] = scale
+    return found

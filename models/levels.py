@@ -1,0 +1,27 @@
+"""What a window's spread levels say beyond its one-day returns: the last quotes, and the moves across gaps."""
+
+import numpy as np
+
+from .window import Columns, Floats, Window
+
+
+def lacks_levels(window: Window) -> str | None:
+    return None if window.log_spreads.size else "the levels of the spreads, and not only their returns"
+
+
+def latest_rows(window: Window) -> Columns:
+    """(T + 1, N). The row of each factor's latest quote up to each day; -1 before its first."""
+    quoted = np.isfinite(window.log_spreads)
+    return np.maximum.accumulate(np.where(quoted, np.arange(len(quoted))[:, None], -1), axis=0)
+
+
+def carried_spreads_bp(window: Window) -> Floats:
+    """(T + 1, N). Each day's latest quote, or before the first quote that one. NaN for a factor with none."""
+    rows = latest_rows(window)
+    rows = np.where(rows < 0, np.isfinite(window.log_spreads).argmax(axis=0), rows)
+    return np.exp(np.take_along_axis(window.log_spreads, rows, 0))
+
+
+def days_to_catch_up(window: Window) -> Columns:
+    """(N,). The days of moves that a factor's next quote will bring beyond its own. A stale one is not awaited."""
+    return np.where(window.stale, 0, len(window.returns) - latest_rows(window)[-1])
