@@ -1,0 +1,44 @@
+"""Heavy and joint tails: properties 3, 6 and 9. Tables are (days, names), with NaN; left tails are those of -table."""
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from ..window import Floats
+from .serial import EXTREME_SHARE, MIN_OBSERVATIONS, SIGNIFICANCE
+
+HILL_SHARE = 0.025
+_FEWEST_EXTREMES = 5
+
+
+def hill_indices(table: Floats, share: float = HILL_SHARE) -> tuple[Floats, Floats]:
+    """Hill's (1975) index of each column's right tail, from its largest `share`, and the number of those values.
+
+    The index is NaN where the threshold is not positive, or nothing exceeds it.
+    """
+    descending = -np.sort(-table, axis=0)
+    seen = np.isfinite(table).sum(axis=0)
+    used = np.maximum(np.round(share * seen).astype(np.intp), _FEWEST_EXTREMES)
+    top = descending[: used.max() + 1]
+    logs, columns = np.log(np.where(top > 0, top, np.nan)), np.arange(table.shape[1])
+    last = np.minimum(used, len(top) - 1)
+    excess = logs.cumsum(axis=0)[last - 1, columns] / used - logs[last, columns]
+    return 1 / np.where((excess > 1e-12) & (seen > used), excess, np.nan), used.astype(np.float64)
+
+
+def joint_tail_probabilities(table: Floats) -> Floats:
+    """(2), for each ordered pair: how often one name is in its top 5% when the other is, on the days they share."""
+    extreme = (table > np.nanquantile(table, 1 - EXTREME_SHARE, axis=0)).astype(np.float64)
+    given = extreme.T @ np.isfinite(table)
+    found: Floats = (extreme.T @ extreme / np.where(given > 0, given, np.nan))[~np.eye(table.shape[1], dtype=bool)]
+    return found
+
+
+def tail_dependence(table: Floats) -> tuple[Floats, Floats]:
+    """chi of (3) for each pair, from Hill's index of the lesser Frechet variable, and 1 where chi = 0 is rejected."""
+    ranks = rankdata(table, axis=0, nan_policy="omit") / (np.isfinite(table).sum(axis=0) + 1)
+    frechet, (first, second) = -1 / np.log(ranks), np.triu_indices(table.shape[1], 1)
+    lesser = np.minimum(frechet[:, first], frechet[:, second])
+    index, used = hill_indices(lesser, EXTREME_SHARE)
+    chi = np.where(np.isfinite(lesser).sum(axis=0) >= MIN_OBSERVATIONS, 2 / index - 1, np.nan)
+    return chi, np.where(np.isnan(chi), np.nan, np.abs(chi) * np.sqrt(used) > ndtri(1 - SIGNIFICANCE / 2))
