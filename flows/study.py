@@ -1,0 +1,37 @@
+"""The study flow: compare the models on random portfolios, and report on it."""
+
+from datetime import date
+from pathlib import Path
+
+from prefect import flow
+
+from ..tasks import pipeline
+from ..tasks.finishing import publish_snapshot
+from ..tasks.report_validation import study_headlines
+from ..tasks.run_lock import exclusive
+from ..tasks.running import end_run, open_run, require_inputs
+from ..tasks.study_steps import STUDY, periods_of
+from ..tasks.summary import Summary
+from .session import load_inbox, session, show_summaries
+
+
+@flow(name="study", persist_result=False)
+def study(workspace: Path, date_from: date, date_to: date, splits: list[date] | None = None) -> list[Summary]:
+    """Load the inbox, and score every model on the losses from `date_from` to `date_to`.
+
+    Each of `splits` starts a part of that range, which is also scored apart.
+    """
+    periods = periods_of(date_from, date_to, splits or [])
+    with session(workspace, "study") as opened, exclusive(opened, "a study"):
+        refused = load_inbox(opened)
+        require_inputs(opened, refused)
+        with open_run(opened, "study", date_from, date_to, [STUDY.name]) as run:
+            days = pipeline.as_stage(pipeline.study, "study", opened)(run, periods)
+            report = pipeline.as_stage(pipeline.single_report, "report", opened)
+            written = tuple(report(opened, "validation", date_to, ["html"], run.id))
+            done = {STUDY.name: days}
+            summary = Summary(run.id, date_from, date_to, done, written, tuple(refused), study_headlines(opened))
+            end_run(run, summary.status, "\n".join(refused))
+        publish_snapshot(opened)
+        show_summaries([summary])
+        return [summary]

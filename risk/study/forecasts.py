@@ -1,0 +1,73 @@
+"""One model's one-day VaR and ES for hundreds of portfolios at once. The rules are those of `risk/forecast.py`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.interface import Forecast, Scenarios
+from ...models.window import Floats
+from ..book import Book
+from ..calibration_window import ModelledMarket
+from ..measures import es_scenarios, normal_tail_risk, tail_risk
+from .portfolios import Portfolios
+
+_AT_ONCE = 100  # Portfolios whose losses are held together: few enough to stay in the processor's cache.
+
+
+@dataclass(frozen=True)
+class TailForecasts:
+    var: Floats
+    """(levels, portfolios), as is `es`."""
+    es: Floats
+    volatility: Floats
+    """(portfolios,)."""
+
+
+def name_changes(book: Book, modelled: ModelledMarket, forecast: Forecast) -> Floats:
+    """(names, scenarios), by full revaluation. `book` holds one unit of each name, in a portfolio of its own."""
+    moves = forecast.log_moves
+    changes = book.changes(lambda exposure: moves[modelled.driver[exposure.factors]], moves.shape[1])
+    return changes[[portfolio.rows[0] for portfolio in book.portfolios]]
+
+
+def tail_forecasts(
+    portfolios: Portfolios, changes: Floats, forecast: Forecast, levels: Sequence[float]
+) -> TailForecasts:
+    weights = portfolios.weights
+    if isinstance(forecast, Scenarios):
+        shorts, single = -weights.astype(np.float32), changes.astype(np.float32)
+        parts = [_tails(shorts[at : at + _AT_ONCE] @ single, levels) for at in range(0, len(weights), _AT_ONCE)]
+        var, es = np.concatenate(parts, axis=-1)
+        return TailForecasts(var, es, _volatility(weights, np.cov(changes, ddof=0)))
+
+    volatility = _volatility(weights, (changes * forecast.weights) @ changes.T)
+    multiples = np.empty((2, len(levels), len(weights)))
+    for kind in portfolios.types:
+        sample = forecast.standard_sample(kind.sold, kind.bought)
+        ascending = None if sample is None else np.sort(sample)
+        for row, level in enumerate(levels):
+            risk = normal_tail_risk(level) if ascending is None else tail_risk(ascending, level)
+            multiples[0, row, kind.rows], multiples[1, row, kind.rows] = risk.var, risk.es
+    return TailForecasts(multiples[0] * volatility, multiples[1] * volatility, volatility)
+
+
+def _tails(losses: np.typing.NDArray[np.float32], levels: Sequence[float]) -> Floats:
+    """(2, levels, portfolios): VaR and ES of each row. Only the tail is sorted, and `losses` is left in disorder."""
+    count = losses.shape[1]
+    first = max(math.floor(min(levels) * count) - 2, 0)
+    losses.partition(first, axis=1)
+    tail = np.sort(losses[:, first:], axis=1).astype(np.float64)
+    found = np.empty((2, len(levels), len(losses)))
+    for row, level in enumerate(levels):
+        place = min(max(level * (count + 1), 1), count) - 1 - first
+        below, above = tail[:, math.floor(place)], tail[:, math.ceil(place)]
+        weights = es_scenarios(np.arange(count), level)[1]
+        found[0, row] = below + (place % 1) * (above - below)
+        found[1, row] = np.maximum(tail[:, -weights.size :] @ weights, found[0, row])
+    return found
+
+
+def _volatility(weights: Floats, covariance: Floats) -> Floats:
+    return np.sqrt(np.maximum(((weights @ covariance) * weights).sum(axis=1), 0.0))

@@ -1,0 +1,83 @@
+"""How well forecasts did. Arrays are (days, portfolios), and `tail` is one minus the confidence level."""
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ...models.window import Flags, Floats
+from ..backtests import enough_data, kupiec
+
+SMALLEST_ES = 1e-6  # A hundredth of a basis point of notional. FZ0 and (13) are not defined for an ES of zero or less.
+BAND_PERCENTILES = (2.5, 50.0, 97.5)
+
+
+def quantile_loss(losses: Floats, var: Floats, tail: float) -> Floats:
+    """The pinball loss, whose mean is least for the true quantile (Koenker and Bassett, 1978)."""
+    return ((losses > var) - tail) * (losses - var)
+
+
+def fz0_loss(losses: Floats, var: Floats, es: Floats, tail: float) -> Floats:
+    """The joint loss of VaR and ES whose differences have no scale (Patton, Ziegel and Chen, 2019)."""
+    es = np.maximum(es, SMALLEST_ES)
+    found: Floats = (np.maximum(losses - var, 0.0) / tail + var) / es + np.log(es) - 1
+    return found
+
+
+def ljung_box_p_values(hits: Flags, lags: int) -> Floats:
+    """`backtests.ljung_box` for every column at once, from counts. It is 1 where that test is not defined."""
+    days, count = len(hits), hits.sum(axis=0)
+    rate, total = count / days, np.zeros(hits.shape[1])
+    for lag in range(1, min(lags, days - 1) + 1):
+        ends = hits[:lag].sum(axis=0) + hits[-lag:].sum(axis=0)
+        together = (hits[lag:] & hits[:-lag]).sum(axis=0, dtype=np.int32)
+        total += (together - rate * (2 * count - ends) + (days - lag) * rate**2) ** 2 / (days - lag)
+    squares = count * (1 - rate)
+    found: Floats = chdtrc(lags, days * (days + 2) * total / np.where(squares > 0, squares, np.inf) ** 2)
+    return found
+
+
+def coverage(hits: Flags, tail: float, lags: int, significance: float) -> dict[str, Floats]:
+    """Tables 17 to 19, for each portfolio: its exception rate, and 1 where a test rejects. NaN with too few days."""
+    days = len(hits)
+    counts, which = np.unique(hits.sum(axis=0), return_inverse=True)
+    p_values = np.array([kupiec(int(count), days, tail).p_value for count in counts])[which]
+    testable = 1.0 if enough_data(days, tail) and days > lags else np.nan
+    return {
+        "exception_rate": counts[which] / days,
+        "kupiec_reject_rate": testable * (p_values < significance),
+        "ljung_box_reject_rate": testable * (ljung_box_p_values(hits, lags) < significance),
+    }
+
+
+def shortfall_deviation(losses: Floats, var: Floats, es: Floats) -> Floats:
+    """(13), for Table 20: each portfolio's mean excess of loss over ES on its exceptions, as a share of ES."""
+    hits = losses > var
+    excess = np.where(hits, losses / np.maximum(es, SMALLEST_ES) - 1, 0.0)
+    found: Floats = excess.sum(axis=0) / np.where(hits.any(axis=0), hits.sum(axis=0), np.nan)
+    return found
+
+
+def shortfall_p_value(residuals: Floats, resamples: int, rng: np.random.Generator) -> float:
+    """Table 21: a studentised bootstrap test that the residuals (14) have mean zero. NaN with fewer than two."""
+    if residuals.size < 2:
+        return np.nan
+    drawn = (residuals - residuals.mean())[rng.integers(residuals.size, size=(resamples, residuals.size))]
+    as_extreme = np.abs(drawn.mean(axis=1)) * residuals.std() >= abs(residuals.mean()) * drawn.std(axis=1)
+    return float((1 + as_extreme.sum()) / (1 + resamples))
+
+
+def perfect_model_bands(
+    standard_losses: Floats, tail: float, lags: int, significance: float, resamples: int, rng: np.random.Generator
+) -> dict[str, Floats]:
+    """Percentiles of `coverage`, over all portfolios, for a model that is exactly right.
+
+    Whole days are drawn at random from the ranks of the losses over their volatility. Every portfolio then has
+    independent exceptions at exactly the rate `tail`, and portfolios have them together as often as they really did.
+    """
+    days = len(standard_losses)
+    worse = (-standard_losses).argsort(axis=0, kind="stable").argsort(axis=0).astype(np.int32)
+    found = []
+    for _ in range(resamples):
+        allowed = np.floor(tail * days + rng.random((days, 1))).astype(np.int32)
+        found.append(coverage(worse[rng.integers(days, size=days)] < allowed, tail, lags, significance))
+    means = {measure: np.array([each[measure].mean() for each in found]) for measure in found[0]}
+    return {name: np.percentile(drawn, BAND_PERCENTILES) for name, drawn in means.items() if np.isfinite(drawn).all()}

@@ -1,0 +1,62 @@
+"""A batch of a study, on any worker: the stylised properties of one source over one period."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from ..models.interface import random_stream
+from ..models.stylised.properties import stylised_statistics
+from ..models.stylised.samples import Sample, best_observed, simulated
+from ..models.window import Columns
+from ..risk.calibration_window import modelled_market
+from ..risk.history import History
+from ..risk.market import Market
+from ..schemas.settings import Settings
+from ..schemas.study_results import STYLISED_PROPERTIES
+from .output import Output
+from .study_days import studied_models
+
+PERIOD, WINDOW = "period", "window"
+
+
+@dataclass(frozen=True)
+class Job:
+    history: History
+    source: str
+    """`PERIOD`, `WINDOW`, or a model, which is fitted to that window."""
+    fitted_on: date
+    """The last day of the window."""
+
+
+def compute(job: Job, settings: Settings, days: list[date]) -> Output:
+    """`days` are the first and the last of the period."""
+    first, last = days
+    rng = random_stream(settings.forecast.seed, last, f"properties {job.source}")
+    market = Market(job.history, last if job.source == PERIOD else job.fitted_on, settings)
+    if job.source == PERIOD:
+        start = max(int(market.panel.days.searchsorted(np.datetime64(first))) - 1, 0)
+        benchmarks = [market.benchmark(name) for name in market.curves_by_name if not market.is_index(name)]
+        sample = _observed(market, start, best_observed(market.log_quotes[start:], np.array(benchmarks)))
+    else:
+        window = modelled_market(market).window
+        columns = best_observed(window.log_spreads, np.flatnonzero(window.panel))
+        factors = np.array([market.panel.factors.index(window.factors[column]) for column in columns])
+        sample = _observed(market, len(market.panel.days) - len(window.log_spreads), factors)
+        if job.source != WINDOW:
+            sample = simulated(studied_models(settings)[job.source], window, columns, sample, rng)
+    defaults = [event["date"] for event in market.history.credit_events if event["event"] == "default"]
+    statistics = stylised_statistics(sample, [*settings.study.event_dates, *defaults], rng)
+    output = Output()
+    output.add(STYLISED_PROPERTIES, last, ((first, last, job.source, *row) for row in statistics))
+    return output
+
+
+def _observed(market: Market, start: int, factors: Columns) -> Sample:
+    entities = [market.entities.get(market.panel.factors[factor].curve.name, {}) for factor in factors]
+    return Sample(
+        market.log_quotes[start:, factors],
+        sectors=tuple(entity.get("sector", "") for entity in entities),
+        ratings=tuple(entity.get("rating", "").rstrip("+-") for entity in entities),
+        days=tuple(market.panel.days[start + 1 :].tolist()),
+    )
