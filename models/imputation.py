@@ -13,13 +13,16 @@ import numpy as np
 from .window import Flags, Floats, Window, observed_mean
 
 
-def complete(values: Floats, window: Window, rng: np.random.Generator) -> Floats:
-    """`values`, (T, N) with NaN, on the window's scenario days and without holes."""
+def complete(values: Floats, window: Window, rng: np.random.Generator, *, noise_only: bool = False) -> Floats:
+    """`values`, (T, N) with NaN, on the window's scenario days and without holes.
+
+    `noise_only` is for values from which the common factor has been taken out already.
+    """
     values = values[window.scenario_days]
     days, count = values.shape
     uniforms = rng.random((count, 2, days))
     is_lead = window.lead == np.arange(count)
-    common = _common_factor(values, window)
+    common = np.zeros_like(values) if noise_only else _common_factor(values, window)
     filled = values.copy()
 
     fitted = {}

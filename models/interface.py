@@ -1,7 +1,7 @@
 """The one shape of a daily model: fit a window, move the fit's state to a date, simulate from there."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple, Protocol, TypeVar
@@ -59,6 +59,11 @@ class VolatilityRule:
     weights: Floats
     standard_losses: Floats | None = None
     """A sample of the standard variable; None for the standard normal."""
+    by_type: Callable[[int, int], Floats] | None = None
+    """In its place, a sample for a portfolio that sells protection on so many names and buys it on so many."""
+
+    def standard_sample(self, sold: int, bought: int) -> Floats | None:
+        return self.by_type(sold, bought) if self.by_type else self.standard_losses
 
 
 Forecast = Scenarios | VolatilityRule

@@ -1,6 +1,6 @@
 """The data that a daily model is handed: already cut at the as-of date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -37,6 +37,10 @@ class Window:
     """The credit index, if one is loaded and sufficient."""
     scenario_days: Flags
     """(T,). The days on which enough names have a return to make a historical scenario."""
+    log_spreads: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """(T + 1, N). The logs of the quotes in basis points that `returns` are the changes of; NaN where unquoted."""
+    sectors: tuple[str, ...] = ()
+    """Each factor's sector; empty where it is not known."""
 
 
 def observed_mean(values: Floats) -> Floats:

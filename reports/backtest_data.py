@@ -13,6 +13,9 @@ MODEL_NAMES = {
     "mag": "Multivariate AR-GARCH",
     "hs": "Historical simulation",
     "ewma": "Exponentially weighted normal",
+    "factor_fhs": "Factor filtered simulation",
+    "random_walk": "Random walk",
+    "ajd": "Affine jump-diffusion",
 }
 
 

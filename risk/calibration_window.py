@@ -116,6 +116,8 @@ def _modelled_cds(market: Market) -> ModelledMarket:
         panel=members,
         index=int(position[market.index]) if market.index is not None and enough[market.index] else None,
         scenario_days=scenario_days,
+        log_spreads=market.log_quotes[-settings.window_days - 1 :].take(kept, axis=1),
+        sectors=tuple(market.sector(factor.curve.name) or "" for factor in factors),
     )
     return ModelledMarket(window, driver)
 

@@ -77,13 +77,20 @@ def _from_volatility(
     variance = max(float(covariances.sum()), 0.0)
     shares = covariances / variance if variance > 0 else np.zeros_like(covariances)
     volatility = variance**0.5
-    if rule.standard_losses is None:
+    if (standard_losses := rule.standard_sample(*_sides(portfolio))) is None:
         count, mean, std, shape = 0, 0.0, 1.0, _NORMAL_QUANTILES
         risks = [normal_tail_risk(level) for level in levels]
     else:
-        sample = np.sort(rule.standard_losses)
+        sample = np.sort(standard_losses)
         count, mean, std = sample.size, float(sample.mean()), float(sample.std())
         shape, risks = quantiles(sample, PROBABILITIES), [tail_risk(sample, level) for level in levels]
     scaled = (risk.scaled(volatility) for risk in risks)
     found = [LevelRisk(at, risk, risk.var * shares, risk.es * shares) for at, risk in zip(levels, scaled, strict=True)]
     return LossDistribution(count, mean * volatility, std * volatility, shape * volatility, found)
+
+
+def _sides(portfolio: Portfolio) -> tuple[int, int]:
+    """On how many names the portfolio is a net seller of protection, and on how many a net buyer."""
+    _, names = np.unique([holding.name for holding in portfolio.holdings], return_inverse=True)
+    net = np.bincount(names, portfolio.units * (portfolio.rows >= 0))
+    return int((net < 0).sum()), int((net > 0).sum())

@@ -72,6 +72,12 @@ class ModelSettings(Section):
     """The `hs` benchmark takes the latest this many scenario days of the window: the regulatory twelve months."""
     ewma_decay: Fraction = 0.94
     """Daily decay of the `ewma` benchmark."""
+    factor_market_weights: tuple[Fraction, Fraction] = (0.15, 0.02)
+    """`factor_fhs`: the weights of the latest move and of the window's mean in the market's next volatility."""
+    factor_own_weights: tuple[Fraction, Fraction] = (0.12, 0.08)
+    """The same for each name's own volatility."""
+    factor_index_share: float = Field(0.4, ge=0, le=1)
+    """The weight of the index's volatility in the market's, where an index is loaded."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -81,6 +87,8 @@ class ModelSettings(Section):
             raise ValueError("run lists a model twice")
         if self.min_days > self.window_days:
             raise ValueError("min_days cannot exceed window_days")
+        if max(sum(self.factor_market_weights), sum(self.factor_own_weights)) >= 1:
+            raise ValueError("factor_market_weights and factor_own_weights must each add up to less than 1")
         return self
 
 
