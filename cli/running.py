@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -104,18 +105,17 @@ def _stages(only: str | None) -> list[str]:
     return list(chosen_stages(parse_list(only)))
 
 
-def _run_flow(workspace: "Workspace", name: str, **parameters: Any) -> None:
+def _run_flow(workspace: "Workspace", name: str, module: str = "daily", **parameters: Any) -> None:
     from ..flows.embedded import prefect_api, silence_prefect
     from ..tasks.run_lock import refuse_if_busy
 
     refuse_if_busy(workspace)
     with _stoppable(), prefect_api(workspace) as ready:
-        from ..flows import daily
-
+        flows = import_module(f"..flows.{module}", __package__)
         silence_prefect()
         ready()
         with progress_shown():
-            summaries: list[Summary] = getattr(daily, name)(workspace.root, **parameters)
+            summaries: list[Summary] = getattr(flows, name)(workspace.root, **parameters)
     for summary in summaries:
         for problem in summary.problems:
             log.error("%s", problem)

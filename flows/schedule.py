@@ -12,6 +12,7 @@ from prefect.types.entrypoint import EntrypointType
 from ..schemas.errors import InputError
 from ..schemas.workspace import Workspace
 from .daily import backfill, nightly, report
+from .study import study
 
 _CONCURRENT_RUNS = 3  # So that a report can start while a night waits for data and a backfill is under way.
 
@@ -40,7 +41,7 @@ def deployments(workspace: Workspace) -> list[RunnerDeployment]:
             **options,
         )
 
-    return [deployed(nightly, schedules=[cron]), deployed(backfill), deployed(report)]
+    return [deployed(nightly, schedules=[cron]), deployed(backfill), deployed(report), deployed(study)]
 
 
 def serve_forever(offered: list[RunnerDeployment]) -> None:

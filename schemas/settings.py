@@ -28,6 +28,7 @@ from .risk_settings import (
 from .scenario_settings import ScenarioSettings
 from .section import Section
 from .spread_stress_settings import SpreadStressSettings
+from .study_settings import StudySettings
 
 
 class Settings(Section):
@@ -44,6 +45,7 @@ class Settings(Section):
     spread_stress: SpreadStressSettings = SpreadStressSettings()
     bonds: BondSettings = BondSettings()
     integrated: IntegratedSettings = IntegratedSettings()
+    study: StudySettings = StudySettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()

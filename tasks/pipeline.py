@@ -1,6 +1,7 @@
 """The Prefect tasks. Each is a thin wrapper, and also runs through `.fn`, with no server."""
 
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -48,6 +49,13 @@ def compute(run: Run, stage: str) -> int:
 @_stage
 def report(run: Run) -> list[Path]:
     return publish_all(run.workspace, run.last, run.id)
+
+
+@_stage
+def study(run: Run, periods: list[tuple[date, date]]) -> int:
+    from .study import run_study  # It brings in arch and statsmodels, which a night has no need of.
+
+    return run_study(run, periods)
 
 
 single_report = _stage(publish)

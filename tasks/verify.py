@@ -23,6 +23,7 @@ from .progress import report_progress
 from .running import batched, stage_days
 from .stage_inputs import StageInputs
 from .stages import STAGES
+from .study_steps import stage_of, study_steps
 from .workers import Batch, Frames, Workers
 
 TOLERANCE = 1e-9
@@ -59,7 +60,22 @@ def verify_run(workspace: Workspace, run_id: int) -> Verification:
                 done += len(part)
                 report_progress(f"verify {name}", done, len(days))
             result.steps += len(days)
+        _verify_study(warehouse, run_id, workers, result)
     return result
+
+
+def _verify_study(warehouse: Warehouse, run_id: int, workers: Workers, result: Verification) -> None:
+    with warehouse.reading() as connection:
+        record, steps = runs.run_record(connection, run_id) or {}, study_steps(runs.steps(connection, run_id))
+    if periods := [period for period, step in steps.items() if step.run_id == run_id]:
+        from .study import compute_study
+
+        settings = Settings.model_validate_json(record["settings"])
+        inputs = StageInputs(warehouse, settings, record["last_load_id"], run_id, *periods[0])
+        for (first, last), frames in compute_study(inputs, workers, periods):
+            with warehouse.reading() as connection:
+                _compare(connection, run_id, stage_of(first), [last], frames, result)
+            result.steps += 1
 
 
 def _steps_by_writer(connection: Connection, run_id: int) -> dict[tuple[int, str], list[date]]:

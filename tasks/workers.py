@@ -14,6 +14,7 @@ from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from datetime import date
+from importlib import import_module
 from typing import Any, Protocol
 
 import pandas as pd
@@ -23,7 +24,6 @@ from .. import __version__
 from ..schemas.errors import InputError, SpreadriskError, TransientError
 from ..schemas.operation_settings import ComputeSettings
 from ..schemas.settings import Settings
-from .stages import STAGES
 
 Frames = dict[str, pd.DataFrame]
 
@@ -48,7 +48,7 @@ def compute_batch(batch: Batch) -> Frames:
     """One thread for linear algebra: how a sum is split over threads changes its last digits."""
     if batch.release != __version__:
         raise SpreadriskError(f"A worker has spreadrisk {__version__}, not {batch.release}. Install the same on all.")
-    module = STAGES[batch.stage].module
+    module = import_module(f"{__package__}.{batch.stage}")
     with threadpool_limits(1):
         frames: Frames = module.compute(batch.job, batch.settings, batch.days).frames(batch.stage)
     return frames

@@ -556,7 +556,13 @@ CREATE TABLE store.study_results (
     exception_rate DOUBLE NOT NULL,
     kupiec_reject_rate DOUBLE,
     ljung_box_reject_rate DOUBLE,
-    quantile_loss DOUBLE NOT NULL
+    quantile_loss DOUBLE NOT NULL,
+    fz0_loss DOUBLE NOT NULL,
+    shortfall_deviation DOUBLE,
+    shortfall_reject_rate DOUBLE,
+    days BIGINT NOT NULL,
+    portfolios BIGINT NOT NULL,
+    names BIGINT NOT NULL
 );
 
 CREATE TABLE store.loss_tails (
@@ -755,4 +761,56 @@ CREATE TABLE store.scenario_diagnostics (
     item VARCHAR NOT NULL,
     measure VARCHAR NOT NULL,
     value DOUBLE
+);
+
+CREATE TABLE store.study_comparisons (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    date_from DATE NOT NULL,
+    date_to DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    level DOUBLE NOT NULL,
+    score VARCHAR NOT NULL,
+    dm_statistic DOUBLE,
+    dm_p_value DOUBLE,
+    mcs_p_value DOUBLE
+);
+
+CREATE TABLE store.study_bands (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    date_from DATE NOT NULL,
+    date_to DATE NOT NULL,
+    level DOUBLE NOT NULL,
+    measure VARCHAR NOT NULL,
+    low DOUBLE NOT NULL,
+    median DOUBLE NOT NULL,
+    high DOUBLE NOT NULL
+);
+
+CREATE TABLE store.study_exceptions (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    date_from DATE NOT NULL,
+    date_to DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    level DOUBLE NOT NULL,
+    date DATE NOT NULL,
+    exception_rate DOUBLE NOT NULL,
+    carried_share DOUBLE NOT NULL
+);
+
+CREATE TABLE store.stylised_properties (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    date_from DATE NOT NULL,
+    date_to DATE NOT NULL,
+    source VARCHAR NOT NULL,
+    statistic VARCHAR NOT NULL,
+    subject VARCHAR NOT NULL,
+    value DOUBLE NOT NULL
 );
