@@ -106,6 +106,8 @@ def properties_section(data: ValidationData) -> Section:
         _statistics("Every statistic of the simulations", simulated),
         *_factor_tables(values["period"].dropna()),
     ]
+    if not values["period"]["names", ""]:
+        blocks.insert(0, Paragraph("No name has the 50 returns in the period that the statistics of its data need."))
     return Section("Stylised properties", blocks)
 
 

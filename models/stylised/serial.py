@@ -4,9 +4,9 @@ import numpy as np
 from arch.unitroot import ADF, KPSS, PhillipsPerron
 from arch.utility.exceptions import InfeasibleTestException
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import chdtrc
 from scipy.stats import linregress
 from statsmodels.stats.diagnostic import het_white
-from statsmodels.tsa.stattools import acf, q_stat
 
 from ..window import Floats
 
@@ -34,9 +34,15 @@ def looks_stationary(values: Floats) -> dict[str, bool]:
 
 
 def autocorrelations(values: Floats, lags: int) -> tuple[Floats, Floats]:
-    """At lags 1 to `lags`, over the pairs of days that are observed, and the Ljung-Box p-value up to each lag."""
-    found = np.asarray(acf(values, nlags=lags, missing="conservative"))[1:]
-    return found, np.asarray(q_stat(found, int(np.isfinite(values).sum()))[1])
+    """At lags 1 to `lags`, and the Ljung-Box p-value up to each lag.
+
+    Each is a mean over the pairs of days that are observed. statsmodels would count a hole as zero, which shrinks it.
+    """
+    centred, days = values - np.nanmean(values), np.isfinite(values).sum()
+    products = [centred[lag:] * centred[:-lag] for lag in range(1, lags + 1)]
+    pairs = np.array([np.isfinite(each).sum() for each in products])
+    found = np.array([np.nansum(each) for each in products]) / np.where(pairs > 0, pairs, np.nan) / np.nanvar(values)
+    return found, chdtrc(np.arange(1, lags + 1), (days + 2) / days * np.cumsum(pairs * found**2))
 
 
 def white_p_value(returns: Floats) -> float:

@@ -35,10 +35,13 @@ def joint_tail_probabilities(table: Floats) -> Floats:
 
 
 def tail_dependence(table: Floats) -> tuple[Floats, Floats]:
-    """chi of (3) for each pair, from Hill's index of the lesser Frechet variable, and 1 where chi = 0 is rejected."""
+    """chi of (3) for each pair, from Hill's index of the lesser of the two, and 1 where chi = 0 is rejected.
+
+    The margins are Pareto. The paper's Frechet ones have the same limit, but give independent names a chi of 0.07.
+    """
     ranks = rankdata(table, axis=0, nan_policy="omit") / (np.isfinite(table).sum(axis=0) + 1)
-    frechet, (first, second) = -1 / np.log(ranks), np.triu_indices(table.shape[1], 1)
-    lesser = np.minimum(frechet[:, first], frechet[:, second])
+    pareto, (first, second) = 1 / (1 - ranks), np.triu_indices(table.shape[1], 1)
+    lesser = np.minimum(pareto[:, first], pareto[:, second])
     index, used = hill_indices(lesser, EXTREME_SHARE)
     chi = np.where(np.isfinite(lesser).sum(axis=0) >= MIN_OBSERVATIONS, 2 / index - 1, np.nan)
     return chi, np.where(np.isnan(chi), np.nan, np.abs(chi) * np.sqrt(used) > ndtri(1 - SIGNIFICANCE / 2))
