@@ -15,7 +15,7 @@ from .factor_filter import SMALLEST_LEVEL, Market, Moves, Weights, estimate, lag
 from .filters import stored_parameters
 from .imputation import complete
 from .interface import Estimate, Fit, Scenarios, Status
-from .levels import days_to_catch_up, lacks_levels
+from .levels import days_to_catch_up, indices, lacks_levels
 from .paths import Singles
 from .student_t import fit_scaled_t
 from .window import Columns, Floats, Window
@@ -77,8 +77,8 @@ class FactorFhs:
         shared = Market(*(by_name[WHOLE][name] for name in Market._fields))
         loadings, levels = stored_parameters(by_name, window, OWN).T
         market_residuals, market_scale, index_scale, index_share = self._market_filter(moves, shared)
-        daily, across = moves.own(window.returns, loadings)
-        scale, means = scales(across, levels, *self.own_weights), shared.own_lag * lagged(daily)
+        daily, across = moves.own(window.returns, loadings, moves.drivers(window, shared.market_lag, shared.index_lag))
+        scale, means = scales(across, levels, *self.own_weights), shared.own_lag * ~indices(window) * lagged(daily)
         latest = scale[-1].copy()
         for column in np.flatnonzero(window.stale):  # It has missed whatever its peers went through.
             latest[column] = max(latest[column], np.median(scale[-1, window.peers[column]]))
@@ -111,7 +111,7 @@ class FactorFhs:
         catch_up = shocks * (np.sqrt(1 + days_to_catch_up(state.window)) - 1)[:, None]
         found = {}
         if 1 in horizons:
-            means = state.loadings * state.market_mean + state.own_means
+            means = state.loadings * ~indices(state.window) * state.market_mean + state.own_means
             found[1] = Scenarios(means[:, None] + shocks + catch_up, overlap=_USES_OF_A_DAY)
         if (longest := max(horizons)) > 1:
             draws = rng.integers(market.size, size=(longest, paths))
@@ -135,8 +135,9 @@ class FactorFhs:
         """`total`, (N, paths), after each day's moves have been added to it."""
         shared, index, paths = state.shared, state.window.index, draws.shape[1]
         latest, mean = self.market_weights
-        pool, terms = own.astype(np.float32), np.column_stack([state.loadings, state.levels]).astype(np.float32)
-        weights = np.array([*self.own_weights, shared.own_lag], dtype=np.float32)
+        follows = ~indices(state.window)
+        terms = np.column_stack([state.loadings, state.levels, shared.own_lag * follows, follows]).astype(np.float32)
+        pool, weights = own.astype(np.float32), np.array(self.own_weights, dtype=np.float32)
         means, scale = (np.repeat(x.astype(np.float32)[:, None], paths, 1) for x in (state.own_means, state.own_scales))
         market_mean, market_scale, index_scale = (
             np.full(paths, start) for start in (state.market_mean, state.market_scale, state.index_scale)
@@ -145,8 +146,12 @@ class FactorFhs:
             surprise = market_scale * (index_scale / market_scale) ** state.index_share * market[drawn]
             move, index_move = market_mean + surprise, np.zeros(paths)
             if index is not None:
-                index_move = state.loadings[index] * move + means[index] + scale[index] * own[index, drawn]
-            _advance(pool, drawn, move.astype(np.float32), terms, weights, means, scale, total)
+                index_move = (
+                    state.loadings[index] * (move if follows[index] else surprise)
+                    + means[index]
+                    + scale[index] * own[index, drawn]
+                )
+            _advance(pool, drawn, np.array([surprise, move], dtype=np.float32), terms, weights, means, scale, total)
             market_mean = shared.market_lag * move + shared.index_lag * index_move
             market_scale = latest * np.abs(surprise) + mean * shared.market_level + (1 - latest - mean) * market_scale
             index_scale = latest * np.abs(index_move) + mean * shared.index_level + (1 - latest - mean) * index_scale
@@ -175,14 +180,17 @@ def _advance(
     scale: Singles,
     total: Singles,
 ) -> None:
-    """Move every factor's own filter on by a day, in place, and add the day's return to `total`."""
-    latest, mean, own_lag = weights[0], weights[1], weights[2]
+    """Move every factor's own filter on by a day, in place, and add the day's return to `total`.
+
+    A row of `terms` is a loading, a level, a lag, and the row of `market` that the loading multiplies.
+    """
+    latest, mean = weights[0], weights[1]
     rest = np.float32(1) - latest - mean
     for i in range(pool.shape[0]):
-        loading, anchor = terms[i, 0], mean * terms[i, 1]
+        loading, anchor, own_lag, driver = terms[i, 0], mean * terms[i, 1], terms[i, 2], market[int(terms[i, 3])]
         z, m, s, x = pool[i], means[i], scale[i], total[i]
         for path in range(drawn.size):
             move = m[path] + s[path] * z[drawn[path]]
-            x[path] += loading * market[path] + move
+            x[path] += loading * driver[path] + move
             m[path] = own_lag * move
             s[path] = latest * abs(move) + anchor + rest * s[path]

@@ -10,6 +10,7 @@ raises it far less than it raises a GARCH volatility, and reverts to the window'
     s[t+1] = latest |e[t]| + mean level + (1 - latest - mean) s[t]
 
 A move across a gap of n days enters as its size over sqrt(n). S is a geometric mean of the market's and the index's.
+An index has made the move that the names are expected to follow, so it loads on S Z alone, and has no lag of its own.
 """
 
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from .levels import latest_rows
+from .levels import indices, latest_rows
 from .window import Floats, Window, observed_mean
 
 SMALLEST_LEVEL = 1e-12  # Keeps the scale of a series that never moves above zero.
@@ -80,9 +81,13 @@ class Moves:
         daily = self.market - self.lags()[:-1] @ np.array([market_lag, index_lag])
         return daily, np.where(np.isnan(daily), self.market_across, daily)
 
-    def own(self, returns: Floats, loadings: Floats) -> tuple[Floats, Floats]:
+    def drivers(self, window: Window, market_lag: float, index_lag: float) -> Floats:
+        """(T, N). What each factor's loading multiplies."""
+        return np.where(indices(window), self.surprises(market_lag, index_lag)[0][:, None], self.market[:, None])
+
+    def own(self, returns: Floats, loadings: Floats, drivers: Floats) -> tuple[Floats, Floats]:
         """e: on one day only, and also across gaps."""
-        daily = returns - loadings * self.market[:, None]
+        daily = returns - loadings * drivers
         return daily, np.where(np.isnan(daily), self.names_across - loadings * self.market_meanwhile, daily)
 
 
@@ -93,9 +98,11 @@ def estimate(window: Window, moves: Moves, market: Weights, own: Weights) -> tup
     lags = np.linalg.lstsq((moves.lags()[:-1] / rough[:, None])[seen], standard[seen])[0]
     lags *= _LARGEST_LAG / max(np.abs(lags).sum(), _LARGEST_LAG)
 
-    size = standard**2 @ np.isfinite(window.returns)
-    loadings = np.divide((standard / rough) @ np.nan_to_num(window.returns), size, np.ones_like(size), where=size > 0)
-    daily, across = moves.own(window.returns, loadings)
+    drivers = moves.drivers(window, *lags)
+    weighted = drivers / rough[:, None] ** 2 * np.isfinite(window.returns)
+    size = np.nansum(weighted * drivers, axis=0)
+    loadings = np.divide(np.nansum(weighted * window.returns, axis=0), size, np.ones_like(size), where=size > 0)
+    daily, across = moves.own(window.returns, loadings, drivers)
     levels = mean_size(across)
 
     used = window.panel & (levels > SMALLEST_LEVEL)

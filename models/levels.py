@@ -2,11 +2,16 @@
 
 import numpy as np
 
-from .window import Columns, Floats, Window
+from .window import Columns, Flags, Floats, Window
 
 
 def lacks_levels(window: Window) -> str | None:
     return None if window.log_spreads.size else "the levels of the spreads, and not only their returns"
+
+
+def indices(window: Window) -> Flags:
+    """(N,). The factors of the indices that are fitted beside a panel of single names."""
+    return (window.sufficient & ~window.panel)[window.lead]
 
 
 def latest_rows(window: Window) -> Columns:

@@ -16,7 +16,7 @@ import numpy as np
 from .filters import stored_parameters
 from .imputation import complete
 from .interface import Estimate, Fit, Status, VolatilityRule
-from .levels import carried_spreads_bp, lacks_levels
+from .levels import carried_spreads_bp, indices, lacks_levels
 from .window import Floats, Window, observed_mean
 
 PARAMETERS = ("sigma", "market", "sector")
@@ -110,7 +110,7 @@ def multiples(returns: Floats, spreads: Floats, loadings: Floats, seed: int, sol
 
 def _groups(window: Window) -> np.typing.NDArray[np.str_]:
     """Each factor's sector. Names without one make a sector together, and an index is one of its own."""
-    apart = (window.sufficient & ~window.panel)[window.lead]
+    apart = indices(window)
     sectors = window.sectors or ("",) * len(window.factors)
     return np.array([f"index {window.lead[i]}" if apart[i] else f"sector {name}" for i, name in enumerate(sectors)])
 

@@ -44,7 +44,12 @@ _PAPER_LEVEL = 0.99
 def validation_sections(data: ValidationData) -> list[Section]:
     verdict, level = recommendation(data), data.levels[0]
     cautions = [Callout("caution", "This study is out of date.", data.cautions)] if data.cautions else []
-    summary = [Callout(verdict.tone, verdict.headline), *cautions, _scope(data), _ranking(data.whole, level)]
+    summary: list[Block] = [
+        Callout(verdict.tone, verdict.headline),
+        *cautions,
+        _scope(data),
+        _ranking(data.whole, level),
+    ]
     sections = [Section("Summary", [*summary, *(_ranking(data.whole, other) for other in data.levels[1:])])]
     if data.parts:
         sections.append(Section("By period", [_ranking(part, each) for each in data.levels for part in data.parts]))

@@ -13,6 +13,7 @@ from ..window import Floats
 
 _GRID_POINTS, _GRID_STEP = 2**13, 0.05  # The stable density is tabulated out to 200 scales.
 _LOG_SCALE = (-8.0, 3.0)
+_LEAST_LOG_DENSITY = -700.0  # Where a density underflows, which would stop the search.
 
 
 def principal_components(table: Floats, count: int) -> tuple[Floats, Floats, Floats]:
@@ -71,5 +72,8 @@ def _maximum(
 ) -> float:
     """The highest log-likelihood over a location, a log scale and some parameters of shape."""
     start, limits = np.array([0.0, -0.4, *shape]), [(-5.0, 5.0), _LOG_SCALE, *bounds]
-    found = minimize(lambda p: -np.maximum(log_density(p), -700).sum(), start, method="L-BFGS-B", bounds=limits)
-    return -float(found.fun)
+
+    def objective(point: Floats) -> float:
+        return -float(np.maximum(log_density(point), _LEAST_LOG_DENSITY).sum())
+
+    return -float(minimize(objective, start, method="L-BFGS-B", bounds=limits).fun)

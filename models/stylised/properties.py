@@ -1,5 +1,6 @@
 """Every statistic of a sample, summarised over its names: a median for a measure, and a share for a verdict."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
@@ -127,7 +128,7 @@ def _components(
         for row in sorted({*order[:_LARGEST_DAYS], *order[-_LARGEST_DAYS:]}):
             yield "largest_factor_move", str(days[row]), first[row]
         standard = returns / np.nanstd(returns, axis=0)
-        for row in sorted({int(np.searchsorted(np.array(days), day)) for day in events if days[0] <= day <= days[-1]}):
+        for row in sorted({bisect_left(days, day) for day in events if days[0] <= day <= days[-1]}):
             yield "event_names", str(days[row]), np.isfinite(returns[row]).sum()
             yield "event_factor", str(days[row]), first[row]
             yield "event_move", str(days[row]), _median(standard[row])

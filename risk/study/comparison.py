@@ -36,11 +36,11 @@ def confidence_set_p_values(scores: Floats, resamples: int, rng: np.random.Gener
     distinct, which = np.unique(scores, axis=1, return_inverse=True)
     if distinct.shape[1] == 1:
         return np.ones(scores.shape[1])
-    test = MCS(distinct, size=0.05, reps=resamples, block_size=_block_days(len(scores)), method="R", seed=rng)
+    test = MCS(distinct, size=0.05, reps=resamples, block_size=_block_days(len(scores)), method="r", seed=rng)
     test.compute()
     found: Floats = test.pvalues.sort_index().to_numpy(dtype=np.float64)[which.ravel(), 0]
     return found
 
 
 def _block_days(days: int) -> int:
-    return math.ceil(days ** (1 / 3))
+    return math.ceil(math.cbrt(days))

@@ -70,4 +70,5 @@ def _tails(losses: np.typing.NDArray[np.float32], levels: Sequence[float]) -> Fl
 
 
 def _volatility(weights: Floats, covariance: Floats) -> Floats:
-    return np.sqrt(np.maximum(((weights @ covariance) * weights).sum(axis=1), 0.0))
+    variances: Floats = ((weights @ covariance) * weights).sum(axis=1)
+    return np.sqrt(np.maximum(variances, 0.0))

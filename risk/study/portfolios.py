@@ -33,7 +33,8 @@ class Portfolios:
 
 def random_portfolios(names: int, shares: Sequence[float], count: int, rng: np.random.Generator) -> Portfolios:
     """`count` portfolios of each type. A size is the even number nearest to its share of the names, and at least 2."""
-    weights, types = [], []
+    weights = []
+    types: list[PortfolioType] = []
     for side in SIDES:
         for label, share in zip(SIZES, shares, strict=True):
             size = 2 * min(max(round(share * names / 2), 1), names // 2)
@@ -52,7 +53,7 @@ def unit_positions(market: Market) -> list[Row]:
     """
     window = modelled_market(market).window
     live = {factor.curve.name for factor, on in zip(window.factors, window.panel & ~window.stale, strict=True) if on}
-    positions = []
+    positions: list[Row] = []
     for name in sorted(live):
         if not (market.is_index(name) or defaults_of(market, name)):
             curve = market.curves_by_name[name][0]

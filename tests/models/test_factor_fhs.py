@@ -64,6 +64,12 @@ def test_the_one_day_quantile_of_the_market_is_the_true_one(fitted):
     assert found == pytest.approx(mean + scale * stats.t(5).ppf(0.99) / T5_SIZE, rel=0.08)
 
 
+def test_an_index_is_not_expected_to_follow_the_names_that_follow_it(fitted):
+    window, _, mean, _ = fitted
+    expected = forecast(window)[1].log_moves.mean(axis=1)
+    assert [expected[:40].mean(), expected[40]] == pytest.approx([mean, 0], rel=0.2, abs=1e-12)
+
+
 def test_paths_follow_the_equations(fitted):
     window, fit, *_ = fitted
     model = replace(MODEL, index_share=0.4)
@@ -71,13 +77,14 @@ def test_paths_follow_the_equations(fitted):
     found = model.simulate(state, [4], 3, np.random.default_rng(1))[4].log_moves
     rng, shared = np.random.default_rng(1), state.shared
     market, own = residual_pool(state, rng)
+    follows = np.arange(41) < 40
     for path, draws in enumerate(rng.integers(market.size, size=(4, 3)).T):
         mean, means, total = state.market_mean, state.own_means, 0.0
         scale, index_scale, own_scale = state.market_scale, state.index_scale, state.own_scales
         for drawn in draws:
             surprise, e = scale**0.6 * index_scale**0.4 * market[drawn], means + own_scale * own[:, drawn]
-            r = state.loadings * (mean + surprise) + e
-            mean, means = shared.market_lag * (mean + surprise) + shared.index_lag * r[-1], shared.own_lag * e
+            r = state.loadings * (mean * follows + surprise) + e
+            mean, means = shared.market_lag * (mean + surprise) + shared.index_lag * r[-1], shared.own_lag * e * follows
             scale = 0.15 * abs(surprise) + 0.02 * shared.market_level + 0.83 * scale
             index_scale = 0.15 * abs(r[-1]) + 0.02 * shared.index_level + 0.83 * index_scale
             own_scale, total = 0.12 * abs(e) + 0.08 * state.levels + 0.8 * own_scale, total + r
