@@ -22,7 +22,7 @@ def test_a_real_server_fires_a_night_that_waits_catches_up_and_reports(tmp_path,
 
     server = start(tmp_path, "serve")
     try:
-        deployments = wait_for(lambda: len(found := api("deployments/filter")) == 3 and found, pause=1)
+        deployments = wait_for(lambda: len(found := api("deployments/filter")) == 4 and found, pause=1)
         assert httpx.get(f"http://127.0.0.1:{port}/", follow_redirects=True).status_code == 200
         kind = api("block_types/filter", block_types={"slug": {"any_": ["custom-webhook"]}})[0]["id"]
         schema = api("block_schemas/filter", block_schemas={"block_type_id": {"any_": [kind]}})[0]["id"]
