@@ -43,7 +43,7 @@ def synthetic_panel(rng):
 
 def library_moves(returns, rng):
     """Section 5.2 of Cont and Kan (2011), and one day's log moves of the single names."""
-    fits = [arch_model(100 * own, "AR", 1, dist="t").fit(disp="off", show_warning=False) for own in returns.T]
+    fits = [arch_model(100 * own, mean="ar", lags=1, dist="t").fit(disp="off", show_warning=False) for own in returns.T]
     residuals = np.column_stack([fit.std_resid[1:] for fit in fits])
     common, own = residuals[:, -1], residuals[:, :-1]
     a = common @ own / (common @ common)

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from scipy.special import stdtrit
 
-from .factor_filter import SMALLEST_LEVEL, Market, Moves, Weights, estimate, lagged, scales, series_scale
+from .factor_filter import OWN, SMALLEST_LEVEL, Market, Moves, Weights, estimate, lagged, scales, series_scale
 from .filters import stored_parameters
 from .imputation import complete
 from .interface import Estimate, Fit, Scenarios, Status
@@ -21,7 +21,6 @@ from .student_t import fit_scaled_t
 from .window import Columns, Floats, Window
 
 WHOLE = "(all)"
-OWN = ("loading", "level")
 NU_BOUNDS = (3.0, 30.0)  # Below 3 the sample's mean size, which sets the t's scale, is too noisy.
 MIN_MARKET_DAYS = 10
 # Each day's market residual also meets the own residuals of this many days before, long enough to be unrelated.
@@ -38,6 +37,7 @@ class FactorState:
     nu: float
     loadings: Floats
     levels: Floats
+    own_lags: Floats
     market_residuals: Floats
     own_residuals: Floats
     market_mean: float
@@ -61,11 +61,9 @@ class FactorFhs:
 
     def fit(self, window: Window) -> Fit:
         moves = Moves.of(window)
-        shared, loadings, levels = estimate(window, moves, self.market_weights, self.own_weights)
+        shared, table = estimate(window, moves, self.market_weights, self.own_weights)
         _, nu, nu_error = fit_scaled_t(self._market_filter(moves, shared)[0], NU_BOUNDS)
-        own = {
-            window.labels[i]: {"loading": loadings[i], "level": levels[i]} for i in np.flatnonzero(window.sufficient)
-        }
+        own = {window.labels[i]: dict(zip(OWN, table[i], strict=True)) for i in np.flatnonzero(window.sufficient)}
         estimates = [Estimate(WHOLE, *row) for row in shared._asdict().items()] + [Estimate(WHOLE, "nu", nu, nu_error)]
         for label, values in zip(window.labels, stored_parameters(own, window, OWN).tolist(), strict=True):
             status: Status = "ok" if label in own else "proxied"
@@ -75,10 +73,10 @@ class FactorFhs:
     def update(self, fit: Fit, window: Window) -> FactorState:
         by_name, moves = fit.by_name(), Moves.of(window)
         shared = Market(*(by_name[WHOLE][name] for name in Market._fields))
-        loadings, levels = stored_parameters(by_name, window, OWN).T
+        loadings, levels, own_lags = stored_parameters(by_name, window, OWN).T
         market_residuals, market_scale, index_scale, index_share = self._market_filter(moves, shared)
         daily, across = moves.own(window.returns, loadings, moves.drivers(window, shared.market_lag, shared.index_lag))
-        scale, means = scales(across, levels, *self.own_weights), shared.own_lag * ~indices(window) * lagged(daily)
+        scale, means = scales(across, levels, *self.own_weights), own_lags * lagged(daily)
         latest = scale[-1].copy()
         for column in np.flatnonzero(window.stale):  # It has missed whatever its peers went through.
             latest[column] = max(latest[column], np.median(scale[-1, window.peers[column]]))
@@ -88,6 +86,7 @@ class FactorFhs:
             by_name[WHOLE]["nu"],
             loadings,
             levels,
+            own_lags,
             market_residuals,
             own_residuals=(daily - means[:-1]) / scale[:-1],
             market_mean=float(moves.lags()[-1] @ np.array([shared.market_lag, shared.index_lag])),
@@ -136,7 +135,7 @@ class FactorFhs:
         shared, index, paths = state.shared, state.window.index, draws.shape[1]
         latest, mean = self.market_weights
         follows = ~indices(state.window)
-        terms = np.column_stack([state.loadings, state.levels, shared.own_lag * follows, follows]).astype(np.float32)
+        terms = np.column_stack([state.loadings, state.levels, state.own_lags, follows]).astype(np.float32)
         pool, weights = own.astype(np.float32), np.array(self.own_weights, dtype=np.float32)
         means, scale = (np.repeat(x.astype(np.float32)[:, None], paths, 1) for x in (state.own_means, state.own_scales))
         market_mean, market_scale, index_scale = (

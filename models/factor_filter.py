@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from .levels import indices, latest_rows
+from .levels import bonds, indices, latest_rows
 from .window import Floats, Window, observed_mean
 
 SMALLEST_LEVEL = 1e-12  # Keeps the scale of a series that never moves above zero.
@@ -27,6 +27,7 @@ LONGEST_GAP_DAYS = 15  # A move across a longer gap says little about today's vo
 _OUTLIER = 3.0  # In scales. A larger move has only this weight in the estimate of `own_lag`.
 _LARGEST_LAG = 0.9  # Keeps simulated paths stationary, whatever a short window says.
 
+OWN = ("loading", "level", "own_lag")
 Weights = tuple[float, float]
 """Of the latest absolute move, and of the window's mean."""
 
@@ -36,7 +37,6 @@ class Market(NamedTuple):
 
     market_lag: float
     index_lag: float
-    own_lag: float
     market_level: float
     index_level: float
 
@@ -91,8 +91,11 @@ class Moves:
         return daily, np.where(np.isnan(daily), self.names_across - loadings * self.market_meanwhile, daily)
 
 
-def estimate(window: Window, moves: Moves, market: Weights, own: Weights) -> tuple[Market, Floats, Floats]:
-    """The shared parameters, and each factor's loading and level, by least squares weighted by the scales."""
+def estimate(window: Window, moves: Moves, market: Weights, own: Weights) -> tuple[Market, Floats]:
+    """The shared parameters, and a row of `OWN` for each factor, by least squares weighted by the scales.
+
+    The CDS names share one `own_lag`, and the bonds another.
+    """
     rough = series_scale(moves.market, float(mean_size(moves.market)), market)[:-1]
     seen, standard = np.isfinite(moves.market), np.nan_to_num(moves.market / rough)
     lags = np.linalg.lstsq((moves.lags()[:-1] / rough[:, None])[seen], standard[seen])[0]
@@ -105,14 +108,21 @@ def estimate(window: Window, moves: Moves, market: Weights, own: Weights) -> tup
     daily, across = moves.own(window.returns, loadings, drivers)
     levels = mean_size(across)
 
-    used = window.panel & (levels > SMALLEST_LEVEL)
-    scale = scales(across, levels, *own)[:-1, used]
-    before, after = lagged(daily)[:-1, used] / scale, daily[:, used] / scale
+    scale = scales(across, levels, *own)[:-1]
+    before, after, own_lags = lagged(daily)[:-1] / scale, daily / scale, np.zeros(len(levels))
+    names = ~bonds(window) & ~indices(window)
+    for group, members in ((names, names & window.panel), (bonds(window), bonds(window))):
+        used = members & (levels > SMALLEST_LEVEL)
+        own_lags[group] = _pooled_lag(before[:, used], after[:, used])
+    market_level, index_level = float(mean_size(moves.surprises(*lags)[1])), float(mean_size(moves.index))
+    shared = Market(float(lags[0]), float(lags[1]), market_level, index_level)
+    return shared, np.column_stack([loadings, levels, own_lags])
+
+
+def _pooled_lag(before: Floats, after: Floats) -> float:
     instrument = np.clip(before, -_OUTLIER, _OUTLIER) * np.isfinite(after)
     weight = float(np.sum(instrument * before))
-    own_lag = float(np.clip(np.nansum(instrument * after) / weight, -_LARGEST_LAG, _LARGEST_LAG)) if weight else 0.0
-    market_level, index_level = float(mean_size(moves.surprises(*lags)[1])), float(mean_size(moves.index))
-    return Market(float(lags[0]), float(lags[1]), own_lag, market_level, index_level), loadings, levels
+    return float(np.clip(np.nansum(instrument * after) / weight, -_LARGEST_LAG, _LARGEST_LAG)) if weight else 0.0
 
 
 def mean_size(moves: Floats) -> Floats:

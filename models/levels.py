@@ -1,4 +1,4 @@
-"""What a window's spread levels say beyond its one-day returns: the last quotes, and the moves across gaps."""
+"""What a window's spreads say beyond its one-day returns, and which of its factors are not single names."""
 
 import numpy as np
 
@@ -10,8 +10,12 @@ def lacks_levels(window: Window) -> str | None:
 
 
 def indices(window: Window) -> Flags:
-    """(N,). The factors of the indices that are fitted beside a panel of single names."""
-    return (window.sufficient & ~window.panel)[window.lead]
+    """(N,). The factors of the CDS indices that are fitted beside a panel of single names."""
+    return (window.sufficient & ~window.panel)[window.lead] & ~bonds(window)
+
+
+def bonds(window: Window) -> Flags:
+    return np.array([factor.curve.seniority == "BOND" for factor in window.factors])
 
 
 def latest_rows(window: Window) -> Columns:

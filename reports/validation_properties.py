@@ -95,10 +95,10 @@ def properties_section(data: ValidationData) -> Section:
     simulated = {"Data, last window": values["window"]} | {model_name(model): values[model] for model in models}
     blocks: list[Block] = [
         Paragraph(
-            f"Each model was fitted to the study's last window, of up to {data.window_days:,} days, and simulated one "
-            "history of that length with the same holes. It reproduces a property if the statistics are within the "
-            "tolerance of the window's. One history is a small sample, so a near miss may be chance. The exponentially "
-            "weighted model cannot simulate a panel."
+            f"Each model was fitted to the study's last window, of up to {data.window_days:,} days, and simulated "
+            "histories of that length with the same holes. It reproduces a property if their median statistics are "
+            "within the tolerance of the window's. A window is a small sample, so a near miss may be chance. The "
+            "exponentially weighted model cannot simulate a panel."
         ),
         _verdicts(values, models),
         _statistics("The leading statistics", observed | simulated, leading=True),

@@ -29,6 +29,8 @@ class StudySettings(Section):
     """The share of the panel's names in a large, a medium and a small portfolio: 100, 40 and 10 of 125."""
     resamples: int = Field(500, ge=20)
     """Draws of each bootstrap: the shortfall test, the model confidence set and the bands of a perfect model."""
+    histories: int = Field(5, ge=1)
+    """Histories that each model simulates for the stylised properties. Each statistic is their median."""
     event_dates: tuple[date, ...] = tuple(map(date.fromisoformat, _TABLE_14.split()))
     """Days whose moves are shown, beside those of loaded defaults. These are Table 14 of Cont and Kan (2011)."""
 

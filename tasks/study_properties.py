@@ -37,18 +37,25 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
     if job.source == PERIOD:
         start = max(int(market.panel.days.searchsorted(np.datetime64(first))) - 1, 0)
         benchmarks = [market.benchmark(name) for name in market.curves_by_name if not market.is_index(name)]
-        sample = _observed(market, start, best_observed(market.log_quotes[start:], np.array(benchmarks)))
+        samples = [_observed(market, start, best_observed(market.log_quotes[start:], np.array(benchmarks)))]
     else:
         window = modelled_market(market).window
         columns = best_observed(window.log_spreads, np.flatnonzero(window.panel))
         factors = np.array([market.panel.factors.index(window.factors[column]) for column in columns])
-        sample = _observed(market, len(market.panel.days) - len(window.log_spreads), factors)
+        samples = [_observed(market, len(market.panel.days) - len(window.log_spreads), factors)]
         if job.source != WINDOW:
-            sample = simulated(studied_models(settings)[job.source], window, columns, sample, rng)
+            model = studied_models(settings)[job.source]
+            state = model.update(model.fit(window), window)
+            samples = [simulated(model, state, columns, samples[0], rng) for _ in range(settings.study.histories)]
     defaults = [event["date"] for event in market.history.credit_events if event["event"] == "default"]
-    statistics = stylised_statistics(sample, [*settings.study.event_dates, *defaults], rng)
+    values: dict[tuple[str, str], list[float]] = {}
+    for sample in samples:
+        for name, subject, value in stylised_statistics(sample, [*settings.study.event_dates, *defaults], rng):
+            values.setdefault((name, subject), []).append(value)
     output = Output()
-    output.add(STYLISED_PROPERTIES, last, ((first, last, job.source, *row) for row in statistics))
+    output.add(
+        STYLISED_PROPERTIES, last, ((first, last, job.source, *key, np.median(own)) for key, own in values.items())
+    )
     return output
 
 

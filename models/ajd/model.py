@@ -43,6 +43,7 @@ class AffineJumpDiffusion:
     def fit(self, window: Window) -> Fit:
         columns = np.flatnonzero(window.sufficient & (window.lead == np.arange(len(window.lead))))
         spreads, members = carried_spreads_bp(window)[:, columns] * BP, window.panel[columns]
+        members |= not members.any()  # Bonds that all follow their indices leave no member of the panel.
         observed = np.isfinite(window.returns[:, columns]) & window.scenario_days[:, None]
         changes = np.where(observed, np.diff(spreads, axis=0), 0.0)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..interface import Model, Scenarios
-from ..window import Columns, Floats, Window
+from ..window import Columns, Floats
 
 MOST_NAMES = 125  # The paper's number. The joint statistics take time and memory in its square.
 NO_JOINT_LAW = ("ewma",)
@@ -29,12 +29,12 @@ def best_observed(log_spreads: Floats, candidates: Columns) -> Columns:
     return np.sort(candidates[np.argsort(-counts, kind="stable")[:MOST_NAMES]])
 
 
-def simulated(model: Model[Any], window: Window, columns: Columns, like: Sample, rng: np.random.Generator) -> Sample:
-    """One path as long as the window, from the model's fit to it, with the holes of the observed sample `like`.
+def simulated(model: Model[Any], state: Any, columns: Columns, like: Sample, rng: np.random.Generator) -> Sample:
+    """One path of some factors from a model's state, with the length and the holes of the observed sample `like`.
 
     A model without dynamics gives independent days: drawn from its one-day scenarios, or normal if it states no law.
     """
-    state, days = model.update(model.fit(window), window), len(window.returns)
+    days = len(like.log_spreads) - 1
     # Day one is left out: some models enumerate its scenarios, which are then no part of a path.
     path = model.simulate(state, range(2, days + 3), 1, rng)
     steps = list(path.values())

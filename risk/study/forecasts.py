@@ -28,7 +28,7 @@ class TailForecasts:
 def name_changes(book: Book, modelled: ModelledMarket, forecast: Forecast) -> Floats:
     """(names, scenarios), by full revaluation. `book` holds one unit of each name, in a portfolio of its own."""
     moves = forecast.log_moves
-    changes = book.changes(lambda exposure: moves[modelled.driver[exposure.factors]], moves.shape[1])
+    changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1])
     return changes[[portfolio.rows[0] for portfolio in book.portfolios]]
 
 

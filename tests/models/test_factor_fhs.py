@@ -50,7 +50,9 @@ def forecast(window, horizons=(1,), model=MODEL, paths=200):
 def test_known_parameters_are_recovered(fitted):
     found = fitted[1].by_name()
     whole = found["(all)"]
-    assert [whole["market_lag"], whole["index_lag"], whole["own_lag"]] == pytest.approx([0.2, 0.3, -0.15], abs=0.04)
+    assert [whole["market_lag"], whole["index_lag"], found["N00"]["own_lag"]] == pytest.approx(
+        [0.2, 0.3, -0.15], abs=0.04
+    )
     assert whole["nu"] == pytest.approx(5, abs=1)
     assert [found[f"N{i:02d}"]["loading"] for i in range(40)] == pytest.approx(LOADINGS, abs=0.04)
     names = fitted[0].returns[:, :40]
@@ -84,7 +86,7 @@ def test_paths_follow_the_equations(fitted):
         for drawn in draws:
             surprise, e = scale**0.6 * index_scale**0.4 * market[drawn], means + own_scale * own[:, drawn]
             r = state.loadings * (mean * follows + surprise) + e
-            mean, means = shared.market_lag * (mean + surprise) + shared.index_lag * r[-1], shared.own_lag * e * follows
+            mean, means = shared.market_lag * (mean + surprise) + shared.index_lag * r[-1], state.own_lags * e
             scale = 0.15 * abs(surprise) + 0.02 * shared.market_level + 0.83 * scale
             index_scale = 0.15 * abs(r[-1]) + 0.02 * shared.index_level + 0.83 * index_scale
             own_scale, total = 0.12 * abs(e) + 0.08 * state.levels + 0.8 * own_scale, total + r

@@ -144,6 +144,9 @@ def test_a_simulated_history_has_the_models_dynamics_and_the_datas_size(model, l
     returns = lfilter([0.01], [1, -0.4], rng.normal(size=(3, 1000)))
     window = window_of(dict(zip("ABC", returns, strict=True)))
     like = Sample(window.log_spreads, ("",) * 3, ("",) * 3)
-    found = np.diff(simulated(MODELS[model](ModelSettings()), window, np.arange(3), like, rng).log_spreads, axis=0)
+    chosen = MODELS[model](ModelSettings())
+    found = np.diff(
+        simulated(chosen, chosen.update(chosen.fit(window), window), np.arange(3), like, rng).log_spreads, axis=0
+    )
     assert np.mean([serial.autocorrelations(own, 1)[0] for own in found.T]) == pytest.approx(lag_one, abs=0.08)
     assert found.std() == pytest.approx(returns.std(), rel=0.15)

@@ -21,7 +21,7 @@ from spreadrisk.tasks.verify import verify_run
 
 FIRST, SPLIT, LAST = date(2021, 7, 15), date(2021, 9, 1), date(2021, 9, 30)
 MODELS = ["factor_fhs", "fhs", "mag", "hs", "ewma", "random_walk", "ajd"]
-STUDY = {"portfolios_per_type": 2, "resamples": 50, "levels": [0.9], "event_dates": [date(2021, 8, 10)]}
+STUDY = {"portfolios_per_type": 2, "resamples": 50, "histories": 2, "levels": [0.9], "event_dates": [date(2021, 8, 10)]}
 FEW = STUDY | {"models": ["ajd"]}
 
 

@@ -1,0 +1,29 @@
+"""`factor_fhs` and the rivals as ordinary models of the nightly run."""
+
+import pytest
+from bond_books import underlyings
+from workspaces import POSITIONS, book, make_workspace, query, run_days, synthetic_quotes
+
+from spreadrisk.tasks.creation import create_workspace
+
+BONDS = "portfolio,isin,notional,side\nlong,XS0,1000000,long\npair,XS1,500000,long\npair,XS6,500000,short\n"
+CDS = {"quotes.csv": synthetic_quotes(), "cds.csv": POSITIONS + book()}
+
+
+def test_a_new_workspace_takes_the_factor_model_and_old_settings_keep_theirs(tmp_path):
+    assert create_workspace(tmp_path / "new").settings.models.official == "factor_fhs"
+    assert make_workspace(tmp_path / "old").settings.models.official == "fhs"
+
+
+@pytest.mark.parametrize("others", [{}, CDS], ids=["bonds alone", "beside CDS"])
+def test_on_returns_without_dynamics_they_are_near_historical_simulation(tmp_path, others):
+    files = {"iboxx.csv": underlyings(), "bonds.csv": BONDS} | others
+    models = {"run": ["hs", "factor_fhs", "random_walk", "ajd"], "official": "factor_fhs"}
+    workspace = make_workspace(tmp_path, files, models=models, forecast={"levels": [0.9], "horizons_days": [1]})
+    assert not run_days(workspace, "2021-09-30", only=["simulate"]).problems
+    var = query(workspace, "FROM forecasts").pivot(index="portfolio", columns="model", values="var")
+    assert var.shape == (2 + bool(others), 4)
+    ratios = var.div(var["hs"], axis=0)
+    # The rivals move a bond in step with its index, and so see too little risk in a hedged pair.
+    assert ratios["factor_fhs"].between(0.6, 1.6).all(), ratios
+    assert ratios.drop("pair").stack().between(0.4, 1.6).all(), ratios
