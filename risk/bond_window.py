@@ -28,7 +28,8 @@ def bond_window(market: Market, days: int) -> tuple[Window | None, Columns]:
     if not paths:
         return None, driver
 
-    returns = np.diff(np.column_stack([path.logs[-days - 1 :] for path in paths]), axis=0)
+    logs = np.column_stack([path.logs[-days - 1 :] for path in paths])
+    returns = np.diff(logs, axis=0)
     seen = np.isfinite(returns)
     peer = np.array([columns[index_of.get(path, path)] for path in paths])
     covered = (seen[:, peer] | ~seen).all(axis=0)
@@ -46,6 +47,8 @@ def bond_window(market: Market, days: int) -> tuple[Window | None, Columns]:
         panel=np.isin(np.arange(len(paths)), driver),
         index=None,
         scenario_days=scenario_days,
+        log_spreads=logs,
+        sectors=tuple(paths[column].name for column in peer),
     )
     return window, driver
 
@@ -62,6 +65,8 @@ def joined(cds: Window, bonds: Window, stale_days: int) -> Window:
         factors=cds.factors + bonds.factors,
         labels=cds.labels + tuple(f"{label} (bonds)" if label in cds.labels else label for label in bonds.labels),
         returns=np.hstack([cds.returns, bonds.returns]),
+        log_spreads=np.hstack([cds.log_spreads, bonds.log_spreads]),
+        sectors=cds.sectors + bonds.sectors,
         sufficient=np.r_[cds.sufficient, bonds.sufficient],
         stale=np.r_[cds.stale, bonds.stale],
         peers=cds.peers + tuple(peers + offset for peers in bonds.peers),

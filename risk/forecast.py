@@ -90,7 +90,13 @@ def _from_volatility(
 
 
 def _sides(portfolio: Portfolio) -> tuple[int, int]:
-    """On how many names the portfolio is a net seller of protection, and on how many a net buyer."""
-    _, names = np.unique([holding.name for holding in portfolio.holdings], return_inverse=True)
-    net = np.bincount(names, portfolio.units * (portfolio.rows >= 0))
-    return int((net < 0).sum()), int((net > 0).sum())
+    """On how many names the portfolio is a net seller of protection, and on how many a net buyer.
+
+    Holding a bond counts as selling protection.
+    """
+    net: dict[str, float] = {}
+    for holding, units in zip(portfolio.holdings, portfolio.units.tolist(), strict=True):
+        if holding.exposure:
+            name = holding.name or holding.position["position_id"]
+            net[name] = net.get(name, 0.0) + (-units if holding.bond else units)
+    return sum(units < 0 for units in net.values()), sum(units > 0 for units in net.values())
