@@ -92,6 +92,10 @@ class ModelSettings(Section):
         return self
 
 
+NEW_WORKSPACE_MODELS = ModelSettings(run=("factor_fhs", *ModelSettings().run), official="factor_fhs")
+"""What `init` writes. The defaults stay, so that settings which name no model keep the one that they had."""
+
+
 class ForecastSettings(Section):
     """VaR and expected shortfall."""
 

@@ -7,7 +7,7 @@ from datetime import date
 from .section import Section
 from .settings import Settings
 
-_HEADER = "# Settings of a spreadrisk workspace. Every value below is the default unless it has been edited.\n"
+_HEADER = "# Settings of a spreadrisk workspace. A setting that is left out takes its default.\n"
 
 _EXAMPLES = {
     "aliases": '[aliases]\n# "BANK OF AMERICA" = "BAC"',

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..schemas.errors import InputError
+from ..schemas.risk_settings import NEW_WORKSPACE_MODELS
 from ..schemas.settings import Settings
 from ..schemas.settings_template import settings_text
 from ..schemas.workspace import SETTINGS_FILE, Workspace, replacing
@@ -17,7 +18,7 @@ def create_workspace(folder: Path, settings: Settings | None = None) -> Workspac
             (folder / name).mkdir(parents=True, exist_ok=True)
         if not (folder / SETTINGS_FILE).exists():
             with replacing(folder / SETTINGS_FILE) as partial:
-                partial.write_text(settings_text(settings or Settings()), encoding="utf-8")
+                partial.write_text(settings_text(settings or Settings(models=NEW_WORKSPACE_MODELS)), encoding="utf-8")
     except OSError as error:
         raise InputError(
             f"{folder} cannot be made a workspace ({error.strerror}). Name a folder you can write to."
