@@ -41,7 +41,9 @@ def publish(
     if kind == PACK:
         pack = make_pack(workspace, as_of, quarter, formats or list(RENDERERS), restated=restated)
         return _store(workspace, kind, pack.as_of, {pack.name: pack.content}, run_id)
-    if as_of is None or restated or run_id:
+    if kind == "validation":  # A study belongs to a period, and not to the night on which that ends.
+        edition = editions.Edition(KINDS[kind](workspace, as_of), workspace)
+    elif as_of is None or restated or run_id:
         edition = editions.latest(KINDS[kind], workspace, as_of)
     else:
         edition = editions.as_reported(KINDS[kind], workspace, as_of)
