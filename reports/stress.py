@@ -8,15 +8,19 @@ from .lineage import lineage_section
 from .stress_data import OneYearData, StressData
 from .stress_evidence import evidence_blocks
 from .stress_methods import BP, METHOD, SERIES, judgement_blocks, method_blocks, return_blocks, stability_blocks
+from .stress_scenarios import LOSS, reverse_blocks, scenario_blocks
 
 _PORTFOLIO = {"portfolio": Field("Portfolio")}
-_LOSS = {"description": Field("Scenario"), "loss": Field("Loss", "amount"), "currency": Field("Currency")}
 _HEADLINE_NOTICES = ("series_stale", "official_method_replaced", "stress_series_substituted")
 _MOST_POINTS = 12
 
 
 def stress_sections(data: StressData) -> list[Section]:
-    sections = [Section("Summary", _summary(data)), Section("Portfolio scenarios", _scenarios(data.scenarios))]
+    sections = [
+        Section("Summary", _summary(data)),
+        Section("Portfolio scenarios", scenario_blocks(data.scenarios)),
+        Section("Reverse stress", reverse_blocks(data.reverse, data.reverse_days)),
+    ]
     if (year := data.one_year) and not year.stresses.empty:
         sections += [
             Section("One-year stress by method", method_blocks(year)),
@@ -44,6 +48,8 @@ def _summary(data: StressData) -> list[Block]:
     skipped = notices["kind"].str.endswith("skipped") & (notices["severity"] == "warning")
     urgent = notices["kind"].isin(_HEADLINE_NOTICES) | skipped | (notices["severity"] == "error")
     cautions = [*notices["message"][urgent], *cautions]
+    if unrated := list(notices["portfolio"][notices["kind"] == "stress_rating_assumed"]):
+        cautions.append(f"Stresses by rating rest on an assumed rating for some or all of {listed(unrated)}.")
     if (more := len(cautions) - _MOST_POINTS) > 0:
         cautions = [*cautions[:_MOST_POINTS], f"There are {more} more; see the notices and the track record."]
     if cautions:
@@ -52,7 +58,8 @@ def _summary(data: StressData) -> list[Block]:
         blocks.append(Callout("neutral", "Real data in this report", data.credits))
     if not data.scenarios.empty:
         worst = data.scenarios.loc[data.scenarios.groupby("portfolio")["loss"].idxmax()]
-        blocks.append(table_of("Each portfolio's worst scenario", worst, _PORTFOLIO | _LOSS))
+        table = table_of("Each portfolio's worst scenario", worst, _PORTFOLIO | LOSS)
+        blocks.insert(len(blocks) if year else 0, table)
     return blocks
 
 
@@ -112,15 +119,6 @@ def _weaknesses(year: OneYearData) -> list[str]:
                 f"The worst year on record widened by {worst_bp.get(row['name'], 0):,.0f} bp."
             )
     return found
-
-
-def _scenarios(scenarios: pd.DataFrame) -> list[Block]:
-    note = "An instant move, by full revaluation, with no carry. A gain is negative."
-    ordered = scenarios.sort_values(["loss", "scenario"], ascending=[False, True])
-    return [
-        table_of(str(portfolio), rows, _LOSS, note, folded=scenarios["portfolio"].nunique() > 6)
-        for portfolio, rows in ordered.groupby("portfolio")
-    ]
 
 
 def _notices(notices: pd.DataFrame) -> list[Block]:

@@ -34,6 +34,9 @@ class StressData:
     as_of: date
     scenarios: pd.DataFrame
     """The portfolios' losses on `as_of`."""
+    reverse: pd.DataFrame
+    reverse_days: int
+    """The length of a reverse stress's moves."""
     one_year: OneYearData | None
     notices: pd.DataFrame
     cautions: list[str]

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..models.window import Floats
 from ..schemas.notices import Notice
-from ..schemas.ratings import letter_grade
 from ..schemas.spread_stress_settings import GRADES, SpreadStressSettings
 from ..schemas.spread_stress_titles import METHOD_TITLES, odds, series_title
 from .book import Book, Portfolio
 from .cds_position import Exposure, Holding
+from .holding_stress import assumed_ratings, changes_at, grade_of, live_grade, losses_by_holding
 from .stress import StressLoss
 
 SCENARIOS = ("one_year_widening", "one_year_tightening", "one_year_widening_multiple", "one_year_tightening_multiple")
@@ -45,7 +45,7 @@ class SeriesStress:
 
     @property
     def grade(self) -> str | None:
-        return self.rating if self.rating in (None, "IG", "HY") else _grade(str(self.rating))
+        return self.rating if self.rating in (None, "IG", "HY") else live_grade(str(self.rating))
 
 
 def one_year_losses(book: Book, stresses: Sequence[SeriesStress]) -> tuple[list[StressLoss], list[Notice]]:
@@ -58,29 +58,24 @@ def one_year_losses(book: Book, stresses: Sequence[SeriesStress]) -> tuple[list[
         return [], [_skipped(f"{absent[0]} (spread_stress.portfolio_series) has no stress. Load it, or name another.")]
     if not (by_grade := series_by_grade(stresses, settings)):
         return [], [_skipped("no stressed series has a rating. Name one in spread_stress.portfolio_series.")]
-    used = list(dict.fromkeys(stress for stress, _ in by_grade.values()))
 
-    def moves(exposure: Exposure) -> Floats:
+    def stress_of(holding: Holding) -> SeriesStress:
+        return by_grade[grade_of(book, holding)][0]
+
+    def changes_of(exposure: Exposure, stress: SeriesStress) -> Floats:
         start = exposure.spreads_bp[:, None]
-        ends = np.hstack([part for each in used for part in (start + each.shifts_bp, start * each.multiples)])
-        return np.asarray(np.log(np.maximum(ends, np.minimum(start, floor_bp)) / start))
+        return changes_at(exposure, np.hstack([start + stress.shifts_bp, start * stress.multiples]), floor_bp)
 
-    changes = book.changes(moves, len(used) * len(SCENARIOS))
-    losses, notices = list[StressLoss](), list[Notice]()
-    for portfolio in book.portfolios:
-        live = [row for row, holding in enumerate(portfolio.holdings) if holding.exposure]
-        ratings = [_rating(book, portfolio.holdings[row]) for row in live]
-        grades = [_grade(rating) if rating else settings.unrated for rating in ratings]
-        # Names on one proxy curve share an exposure but not a rating, so the series is chosen holding by holding.
-        table = portfolio.position_losses(changes).reshape(-1, len(used), len(SCENARIOS))
-        totals = table[live, [used.index(by_grade[grade][0]) for grade in grades]].sum(axis=0)
+    losses, notices = list[StressLoss](), list(assumed_ratings(book))
+    for portfolio, totals in losses_by_holding(book, stress_of, changes_of, len(SCENARIOS)):
+        grades = {grade_of(book, holding) for holding in portfolio.holdings if holding.exposure}
         held = {grade: by_grade[grade] for grade in GRADES if grade in grades}
         sources = list(dict.fromkeys(stress for stress, _ in held.values()))
         for column, scenario in enumerate(SCENARIOS):
             if column < 2 or all(stress.start_bp > 0 for stress in sources):
                 words = _description(column, sources, settings.level)
                 losses.append(StressLoss(portfolio.name, scenario, float(totals[column]), words, portfolio.currency))
-        notices += _stand_ins(portfolio, held, ratings.count(None), settings.unrated)
+        notices += _stand_ins(portfolio, held)
     return losses, notices
 
 
@@ -108,18 +103,6 @@ def series_by_grade(
     return found
 
 
-def _rating(book: Book, holding: Holding) -> str | None:
-    if holding.bond and holding.bond.rating:
-        return holding.bond.rating
-    rating: str | None = holding.position["rating"] or book.market.entities.get(holding.name, {}).get("rating")
-    return rating
-
-
-def _grade(rating: str) -> str:
-    """A name that is rated D and still trades is stressed as the worst live grade."""
-    return grade if (grade := letter_grade(rating)) in GRADES else GRADES[-1]
-
-
 def _description(column: int, sources: Sequence[SeriesStress], level: float) -> str:
     def size(stress: SeriesStress) -> str:
         return f"{stress.shifts_bp[column]:+,.0f} bp" if column < 2 else f"times {stress.multiples[column - 2]:.2f}"
@@ -131,12 +114,7 @@ def _description(column: int, sources: Sequence[SeriesStress], level: float) -> 
     return f"{odds(level)} {_WORDS[column]}: {'; '.join(parts) or 'no live position'}"
 
 
-def _stand_ins(
-    portfolio: Portfolio, held: dict[str, tuple[SeriesStress, bool]], unrated: int, assumed: str
-) -> Iterator[Notice]:
-    if unrated:
-        message = f"{portfolio.name}: the one-year stress takes {unrated} position(s) without a rating as {assumed}."
-        yield Notice("stress_rating_assumed", "info", message, portfolio.name)
+def _stand_ins(portfolio: Portfolio, held: dict[str, tuple[SeriesStress, bool]]) -> Iterator[Notice]:
     for grade, (stress, covers) in held.items():
         if not covers:
             message = (

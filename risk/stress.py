@@ -1,4 +1,4 @@
-"""Stress scenarios, each by full revaluation."""
+"""The plain stress scenarios: shifts of every spread, the worst past period and the largest default."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models.window import Floats
-from .bond_market import open_days
 from .book import Book, Portfolio
 from .cds_position import Exposure
+from .past_moves import PastMoves
 
 
 class StressLoss(NamedTuple):
@@ -17,11 +17,13 @@ class StressLoss(NamedTuple):
     loss: float
     description: str
     currency: str
+    source: str = ""
 
 
-def stress_losses(book: Book) -> Iterator[StressLoss]:
+def stress_losses(past: PastMoves) -> Iterator[StressLoss]:
+    book = past.book
     yield from _shifts(book)
-    yield from _worst_period(book)
+    yield from _worst_period(past)
     for portfolio in book.portfolios:
         yield from _largest_default(book, portfolio)
 
@@ -43,29 +45,19 @@ def _shifts(book: Book) -> Iterator[StressLoss]:
             yield StressLoss(portfolio.name, scenario, float(loss), description, portfolio.currency)
 
 
-def _worst_period(book: Book) -> Iterator[StressLoss]:
+def _worst_period(past: PastMoves) -> Iterator[StressLoss]:
     """Replay, as proportional moves, every past period that starts and ends on days with the portfolio's data."""
-    market, days = book.market, book.market.settings.stress.historical_days
-    calendar = market.bonds.days if market.bonds.links else market.panel.days
-    earlier = len(calendar) - len(market.panel.days)
-    cds_days = np.pad(market.panel.market_days, (earlier, 0))
-    periods = {}
-    for portfolio in book.portfolios:
-        markets = [cds_days] if portfolio.needs_cds_quotes else []
-        if all(link.paths for link in portfolio.links) and (markets or portfolio.links):
-            is_open = np.logical_and.reduce(markets + ([open_days(portfolio.links)] if portfolio.links else []))
-            periods[portfolio] = is_open[:-days] & is_open[days:]
+    book, calendar, days = past.book, past.days, past.book.market.settings.stress.historical_days
+    periods = {
+        portfolio: is_open[:-days] & is_open[days:]
+        for portfolio in book.portfolios
+        if (is_open := past.open_days(portfolio)) is not None
+    }
     starts = np.flatnonzero(np.logical_or.reduce(list(periods.values())))
     if not starts.size or not book.exposures:
         return
 
-    held = np.unique(np.concatenate([exposure.factors for exposure in book.exposures]))
-    cds, links = held[held < len(market.panel.factors)], list(market.bonds.links)
-    columns = [np.pad(market.replayed_levels(cds), ((earlier, 0), (0, 0)))] if cds.size else []
-    columns += [market.bonds.replayed_levels(links[n - len(market.panel.factors)]) for n in held[cds.size :]]
-    levels = np.column_stack(columns) if columns else np.zeros((len(calendar), 0))
-    moves = np.ascontiguousarray((levels[starts + days] - levels[starts]).T)
-    changes = book.changes(lambda exposure: moves[held.searchsorted(exposure.factors)], starts.size)
+    changes = past.changes(past.moves(starts, starts + days))
     for portfolio, possible in periods.items():
         if possible.any():
             losses = np.where(possible[starts], portfolio.losses(changes), -np.inf)

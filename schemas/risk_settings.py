@@ -131,4 +131,12 @@ class StressSettings(Section):
     floor_bp: float = Field(1.0, gt=0)
     """A parallel tightening takes no spread below this."""
     historical_days: int = Field(10, ge=1)
-    """Length of the worst historical period, in trading days."""
+    """Length of the worst historical period, and of the moves of a reverse stress, in trading days."""
+    built_in: tuple[Literal["replay", "fed", "boe"], ...] = ("replay", "fed", "boe")
+    """The package's scenarios: replays of 2008, 2011 and 2020, the Federal Reserve's and the Bank of England's."""
+    before_publication: bool = True
+    """Apply a published scenario to earlier dates too, labelled as such. A replay never looks ahead."""
+    fed_2026_start_bp: float = Field(100.0, gt=0)
+    """The BBB spread from which the Federal Reserve's 2026 path starts. Not confirmed against the Board's tables."""
+    reverse_losses: dict[str, tuple[Annotated[float, Field(gt=0)], ...]] = Field(default_factory=dict)
+    """Reverse stress: losses to find the most plausible move for, by portfolio, such as { credit = [5e6, 2e7] }."""

@@ -15,6 +15,7 @@ from ..schemas.capital_results import SPREAD_STRESSES
 from ..schemas.errors import NothingToReportError
 from ..schemas.settings import Settings
 from ..schemas.spread_stress_titles import CALIBRATION_PREFIX
+from ..schemas.stress_results import REVERSE_STRESSES
 from ..schemas.table import Table
 from ..schemas.workspace import Workspace
 from ..sources.demo_spread import CREDIT, REAL_SPREAD
@@ -71,6 +72,8 @@ def _gather(connection: Connection, workspace: Workspace, asked: date | None) ->
     data = StressData(
         as_of,
         scenarios,
+        _on(connection, REVERSE_STRESSES, wanted["stress"]),
+        used.get("stress", workspace.settings).stress.historical_days,
         year,
         notices.drop_duplicates("message").sort_values("severity", key=_gravity, kind="stable", ignore_index=True),
         cautions,
