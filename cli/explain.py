@@ -1,0 +1,34 @@
+"""The command that says why VaR moved."""
+
+from typing import Annotated
+
+import typer
+
+from .console import HERE, PARTIAL, WorkspaceOption, log, parse_date
+
+
+def explain(
+    date_from: Annotated[str, typer.Option("--from", metavar="DATE", help="The earlier date.")],
+    date_to: Annotated[str, typer.Option("--to", metavar="DATE", help="The later date.")],
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Split the change in stored VaR between two dates into its causes, and store the result."""
+    from ..schemas.errors import InputError
+    from ..schemas.workspace import Workspace
+
+    first, last = parse_date(date_from, "--from"), parse_date(date_to, "--to")
+    if not (first and last):
+        raise InputError("Give both dates, with --from DATE --to DATE.")
+    opened = Workspace.open(workspace)
+    from ..reports.var_change import summary_lines
+    from ..tasks.explain import explain as explain_change
+
+    found = explain_change(opened, first, last)
+    print("\n".join(summary_lines(found.changes)))
+    log.info(
+        "Run %d stored this in var_changes. `spreadrisk report var-change --as-of %s` reports it.", found.run_id, last
+    )
+    for problem in found.problems:
+        log.warning("%s", problem)
+    if found.problems:
+        raise typer.Exit(PARTIAL)
