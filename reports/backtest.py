@@ -13,6 +13,7 @@ from .backtest_verdict import verdict_section
 from .data_quality import FINDING_NAMES
 from .document import Block, Chart, Field, Paragraph, Section, Table, counted, table_of
 from .lineage import lineage_section
+from .stress_scenarios import footnotes
 
 _PORTFOLIO, _CURRENCY = Field("Portfolio"), Field("Currency")
 _TOP_NAMES = 5
@@ -131,7 +132,10 @@ def _stress(data: BacktestData) -> list[Block]:
         "loss": Field("Loss", "amount"),
         "currency": _CURRENCY,
     }
-    return [*blocks, table_of("Loss in each portfolio's own scenarios", stress[~is_shift], columns)]
+    ranked = stress[~is_shift].sort_values(["portfolio", "loss", "scenario"], ascending=[True, False, True])
+    worst = ranked.groupby("portfolio").head(3)
+    note = " ".join(["The stress report has every scenario.", *footnotes(worst)])
+    return [*blocks, table_of("Each portfolio's three worst other scenarios", worst, columns, note)]
 
 
 def _parameters(data: BacktestData) -> list[Block]:

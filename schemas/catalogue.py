@@ -1,6 +1,14 @@
 """Every result table, by name."""
 
-from . import attribution_results, capital_results, loss_results, results, scenario_results, spread_stress_results
+from . import (
+    attribution_results,
+    capital_results,
+    loss_results,
+    results,
+    scenario_results,
+    spread_stress_results,
+    stress_results,
+)
 from .table import Table
 
 _MODULES = (
@@ -10,6 +18,7 @@ _MODULES = (
     loss_results,
     spread_stress_results,
     scenario_results,
+    stress_results,
 )
 
 RESULTS = {table.name: table for module in _MODULES for table in vars(module).values() if isinstance(table, Table)}

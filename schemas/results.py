@@ -203,6 +203,7 @@ STRESS_RESULTS = Table(
         Column("loss", "DOUBLE", "Loss; a gain is negative"),
         Column("description", "VARCHAR", "The scenario in words"),
         CURRENCY,
+        Column("source", "VARCHAR", "Who set the scenario's figures, if it says", default=""),
     ),
 )
 

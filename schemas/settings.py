@@ -28,6 +28,7 @@ from .risk_settings import (
 from .scenario_settings import ScenarioSettings
 from .section import Section
 from .spread_stress_settings import SpreadStressSettings
+from .stress_scenarios import StressScenario
 
 
 class Settings(Section):
@@ -54,6 +55,16 @@ class Settings(Section):
     """How to read files whose content does not say. The first pattern that matches applies."""
     spreads: tuple[DerivedSpread, ...] = ()
     """Spread series derived from yields, beside the built-in ones for Moody's Aaa and Baa."""
+    stress_scenarios: tuple[StressScenario, ...] = ()
+    """Your own stress scenarios: shocks by rating, sector, region, name and tenor, defaults, or a past period."""
+
+    @field_validator("stress_scenarios")
+    @classmethod
+    def _distinct_ids(cls, scenarios: tuple[StressScenario, ...]) -> tuple[StressScenario, ...]:
+        ids = [scenario.id for scenario in scenarios]
+        if repeated := [each for each in ids if ids.count(each) > 1]:
+            raise ValueError(f"two scenarios have the id {repeated[0]!r}; give each its own")
+        return scenarios
 
     @field_validator("aliases")
     @classmethod

@@ -14,6 +14,8 @@ _EXAMPLES = {
     "files": '# [[files]]\n# pattern = "france_*.csv"\n# name = "FRANCE"\n# unit = "bp"\n# tenor = "5Y"\n'
     '# date_order = "dmy"',
     "spreads": '# [[spreads]]\n# name = "BAA_OVER_10Y"\n# corporate = "DBAA"\n# government = ["DGS10"]',
+    "stress_scenarios": '# [[stress_scenarios]]\n# id = "banks"\n# title = "Banking crisis"\n'
+    '# shocks = [{ shift_bp = 50 }, { sector = "Financials", change_pct = 200 }, { name = "ACME", default = true }]',
 }
 
 

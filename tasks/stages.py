@@ -50,7 +50,9 @@ STAGES = {
         Stage("backtest", (*_MARKET, "forecast", "backtest"), ("positions",), looks_back_on=("simulate", "pnl")),
         Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly"),
         Stage("spread_stress", ("spread_stress", "forecast"), ("series",), cadence="monthly"),
-        Stage("stress", (*_MARKET, "stress", "spread_stress"), _BOOK, looks_back_on=("spread_stress",)),
+        Stage(
+            "stress", (*_MARKET, "stress", "stress_scenarios", "spread_stress"), _BOOK, looks_back_on=("spread_stress",)
+        ),
         Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions")),
     )
 }
