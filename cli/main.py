@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..schemas.errors import InputError, SpreadriskError
-from . import files, looking, reporting, running, scenarios
+from . import explain, files, looking, reporting, running, scenarios
 from .console import BAD_INPUT, FAILED, INTERRUPTED, log, start_logging
 
 _COLLECT_AFTER_OBJECTS = 200_000  # At the default of 700, collecting takes a fifth of the time spent on imports.
@@ -31,6 +31,7 @@ for command in (
     reporting.report,
     reporting.comment,
     running.serve,
+    explain.explain,
     looking.status,
     looking.sql,
     looking.verify,

@@ -7,6 +7,7 @@ from typing import Any
 from ..schemas.workspace import Workspace
 from ..tasks.planning import Plan
 from ..tasks.run_lock import current_holder
+from ..tasks.stages import STAGES
 from ..tasks.summary import describe_failure
 from ..warehouse import runs, summaries
 from ..warehouse.connection import Warehouse
@@ -41,9 +42,8 @@ def print_status(workspace: Workspace) -> None:
             run["status"] = "running" if holder else "interrupted"
         run["message"] = run["message"].partition("\n")[0] if run["status"] == "failed" else ""
     _table("Latest runs", latest_runs, ["run_id", "flow", "date_from", "as_of", "status", "started_at", "message"])
-    _table(
-        "Results", [{"stage": stage} | _span(days) for stage, days in plan.steps.items()], ["stage", *_span([date.min])]
-    )
+    stored = [{"stage": stage} | _span(days) for stage, days in plan.steps.items() if stage in STAGES]
+    _table("Results", stored, ["stage", *_span([date.min])])
     _lines("Refused files", [row["message"] for row in refusals])
     _lines("Failed", [describe_failure(row) for row in failures])
     _lines("Alerts not delivered", [row["message"] for row in undelivered])

@@ -56,8 +56,15 @@ class StageInputs:
                 fx_rates=queries.rows_in_effect(connection, inputs.FX_RATES, upto, first, last, ["base", "quote"]),
                 actual_pnl=queries.input_rows(connection, inputs.ACTUAL_PNL, upto, last, first),
             )
-            if not (bonds := [row for row in history.positions if row["instrument"] == "bond"]):
-                return history
+        return self.with_bonds(history)
+
+    def with_bonds(self, history: History) -> History:
+        """The history with the data of the bonds that it holds."""
+        if not (bonds := [row for row in history.positions if row["instrument"] == "bond"]):
+            return history
+        first = self.calendar.back(self.first, max(self.settings.forecast.horizons_days))
+        upto, last = self.last_load_id, self.last
+        with self.warehouse.reading() as connection:
             isins = sorted({row["isin"] for row in bonds if row["isin"]})
             days = self.calendar.between(history_start(first, self.settings.market), last)
             return replace(

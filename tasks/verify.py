@@ -19,6 +19,7 @@ from ..schemas.table import Table
 from ..schemas.workspace import Workspace
 from ..warehouse import housekeeping, queries, runs
 from ..warehouse.connection import Connection, Warehouse
+from . import explain
 from .progress import report_progress
 from .running import batched, stage_days
 from .stage_inputs import StageInputs
@@ -43,6 +44,13 @@ def verify_run(workspace: Workspace, run_id: int) -> Verification:
     with warehouse.reading() as connection:
         groups = _steps_by_writer(connection, run_id)
         writers = {writer: runs.run_record(connection, writer) or {} for writer, _ in groups}
+        own = runs.run_record(connection, run_id) or {}
+    if own["flow"] == explain.FLOW:
+        first, last = own["date_from"], own["as_of"]
+        frames = explain.explained(warehouse, first, last, run_id)
+        with warehouse.reading() as connection:
+            _compare(connection, run_id, explain.stage_name(first), [last], frames, result)
+        result.steps += 1
     for writer, record in writers.items():
         then, now = json.loads(record["versions"]), runs.library_versions()
         if changed := [f"{name} {then[name]} (now {now.get(name)})" for name in then if then[name] != now.get(name)]:
