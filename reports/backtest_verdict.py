@@ -99,6 +99,8 @@ def _table(data: BacktestData, summary: pd.DataFrame) -> Block:
         "currency": Field("Currency"),
     }
     note = "Credit-spread risk only: interest and exchange rates are held fixed, and VaR leaves out jumps to default."
+    if data.stress["description"].str.contains("after this date").any():
+        note += " The stress scenarios include some that were published after this date; see the section Stress."
     return table_of(f"{data.terms}. Official model: {model_name(data.model)}", summary, fields, note)
 
 
