@@ -454,7 +454,8 @@ CREATE TABLE store.stress_results (
     scenario VARCHAR NOT NULL,
     loss DOUBLE NOT NULL,
     description VARCHAR NOT NULL,
-    currency VARCHAR NOT NULL
+    currency VARCHAR NOT NULL,
+    source VARCHAR NOT NULL
 );
 
 CREATE TABLE store.notices (
@@ -755,4 +756,48 @@ CREATE TABLE store.scenario_diagnostics (
     item VARCHAR NOT NULL,
     measure VARCHAR NOT NULL,
     value DOUBLE
+);
+
+CREATE TABLE store.reverse_stresses (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    target_loss DOUBLE NOT NULL,
+    desk VARCHAR NOT NULL,
+    position_id VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    start_bp DOUBLE NOT NULL,
+    stressed_bp DOUBLE NOT NULL,
+    loss DOUBLE NOT NULL,
+    distance DOUBLE NOT NULL,
+    periods BIGINT NOT NULL,
+    periods_as_bad BIGINT NOT NULL,
+    currency VARCHAR NOT NULL
+);
+
+CREATE TABLE store.var_changes (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    date_from DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    model VARCHAR NOT NULL,
+    horizon_days BIGINT NOT NULL,
+    level DOUBLE NOT NULL,
+    official BOOLEAN NOT NULL,
+    var_from DOUBLE NOT NULL,
+    var_to DOUBLE NOT NULL,
+    settings DOUBLE NOT NULL,
+    sampling DOUBLE NOT NULL,
+    volatility DOUBLE NOT NULL,
+    recalibration DOUBLE NOT NULL,
+    spread_levels DOUBLE NOT NULL,
+    time_and_rates DOUBLE NOT NULL,
+    positions DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL,
+    from_run_id BIGINT NOT NULL,
+    to_run_id BIGINT NOT NULL
 );
