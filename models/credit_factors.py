@@ -1,0 +1,133 @@
+"""A Gaussian model of default and migration over one year, with regional and industry factors.
+
+    X = sqrt(g) G + sqrt(r) R[region] + sqrt(s) S[industry] + sqrt(1 - g - r - s) e
+
+An issuer ends the year in the state whose band of probability holds X: default at the bottom, AAA at the top.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from .window import Columns, Floats
+
+MIN_SHARED = 26  # Weekly observations of a pair: half a year of them.
+MIN_PAIRS = 3
+MOST_SYSTEMATIC = 0.99  # Each issuer keeps some risk of its own.
+_WIDENING = 2.0  # The global factor is drawn this much too wide and weighted back, so that both tails are well filled.
+
+
+class Shares(NamedTuple):
+    """Of the variance of X."""
+
+    world: float
+    region: float
+    industry: float
+
+
+class Issuer(NamedTuple):
+    name: str
+    region: str
+    industry: str
+
+
+class Quantile(NamedTuple):
+    loss: float
+    low: float
+    high: float
+    """A 95% interval for the error of sampling."""
+
+
+def fit_shares(changes: Floats, issuers: list[Issuer]) -> Shares | None:
+    """Non-negative least squares of the pairs' correlations on having a region and an industry in common.
+
+    `changes` is (observations, issuers), NaN where missing. Correlations are about zero, not about the mean, of which
+    a few independent years say little. A factor that all issuers share counts as global. None with too few pairs.
+    """
+    from scipy.optimize import nnls  # Slow to import, and only needed once ratings are loaded.
+
+    seen, filled = np.isfinite(changes).astype(float), np.nan_to_num(changes)
+    squares = (filled**2).T @ seen
+    first, second = np.nonzero(np.triu((seen.T @ seen >= MIN_SHARED) & (squares * squares.T > 0), 1))
+    if first.size < MIN_PAIRS:
+        return None
+    correlations = (filled.T @ filled)[first, second] / np.sqrt(squares[first, second] * squares[second, first])
+    codes = (np.unique(groups, return_inverse=True)[1] for groups in list(zip(*issuers, strict=True))[1:])
+    common = [code[first] == code[second] for code in codes]
+    design = np.column_stack([np.ones(first.size), *(same & ~same.all() for same in common)])
+    shares = nnls(design, correlations)[0]
+    return Shares(*(shares * MOST_SYSTEMATIC / max(shares.sum(), MOST_SYSTEMATIC)).round(4).tolist())
+
+
+@dataclass(frozen=True)
+class CreditYears:
+    """Simulated years. Each factor's draws depend on its name and the seed alone, not on the date or the book."""
+
+    shares: Shares
+    paths: int
+    seed: int
+
+    def states(self, issuer: Issuer, probabilities: tuple[float, ...]) -> NDArray[np.int8]:
+        """(paths,). Each year's end state, as a place in `probabilities`, which run from the best to default."""
+        return _states(self, issuer, probabilities)
+
+    def defaults(self, issuer: Issuer, probability: float) -> tuple[Columns, Floats]:
+        """The years in which an issuer defaults, and its standardised systematic factor in each."""
+        return _defaults(self, issuer, probability)
+
+    def quantile(self, losses: Floats, level: float) -> Quantile:
+        order = np.argsort(-losses)
+        weights = _world(self.paths)[1][order]
+        beyond = weights.cumsum()
+        error = 1.96 * np.sqrt(np.sum(weights[: beyond.searchsorted(1 - level) + 1] ** 2))
+        places = beyond.searchsorted([1 - level, 1 - level + error, 1 - level - error])
+        return Quantile(*losses[order[places]].tolist())
+
+
+def recoveries(mean: float, sensitivity: float, systematic: Floats) -> Floats:
+    """Recovery falls with the systematic factor. Over all years, with or without a default, its mean is `mean`."""
+    return np.asarray(ndtr(ndtri(mean) * np.hypot(1, sensitivity) + sensitivity * systematic))
+
+
+@lru_cache(maxsize=1)
+def _world(paths: int) -> tuple[Floats, Floats]:
+    """The global factor at evenly spaced quantiles, and each year's weight."""
+    standard = ndtri((np.arange(paths) + 0.5) / paths)
+    weights = np.exp(-0.5 * (_WIDENING**2 - 1) * standard**2)
+    return _WIDENING * standard, weights / weights.sum()
+
+
+def _normals(years: CreditYears, kind: str, name: str) -> Floats:
+    label = int.from_bytes(hashlib.sha256(f"{kind}:{name}".encode()).digest()[:16])
+    return np.random.Generator(np.random.SFC64([years.seed, label])).standard_normal(years.paths)
+
+
+@lru_cache(maxsize=16)
+def _systematic(years: CreditYears, region: str, industry: str) -> Floats:
+    factors = _world(years.paths)[0], _normals(years, "region", region), _normals(years, "industry", industry)
+    return np.asarray(sum(share**0.5 * factor for share, factor in zip(years.shares, factors, strict=True)))
+
+
+@lru_cache(maxsize=2)
+def _latent(years: CreditYears, issuer: Issuer) -> Floats:
+    own = (1 - sum(years.shares)) ** 0.5 * _normals(years, "issuer", issuer.name)
+    return np.asarray(_systematic(years, issuer.region, issuer.industry) + own)
+
+
+@lru_cache(maxsize=512)
+def _states(years: CreditYears, issuer: Issuer, probabilities: tuple[float, ...]) -> NDArray[np.int8]:
+    latent, states = _latent(years, issuer), np.zeros(years.paths, dtype=np.int8)
+    for edge in ndtri(np.cumsum(probabilities[:0:-1]).clip(max=1)):
+        states += latent < edge
+    return states
+
+
+@lru_cache(maxsize=512)
+def _defaults(years: CreditYears, issuer: Issuer, probability: float) -> tuple[Columns, Floats]:
+    paths = np.flatnonzero(_latent(years, issuer) < ndtri(probability))
+    return paths, _systematic(years, issuer.region, issuer.industry)[paths] / (sum(years.shares) ** 0.5 or 1.0)

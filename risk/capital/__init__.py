@@ -1,0 +1,1 @@
+"""Regulatory capital for credit-spread and default risk, and clearing margin."""

@@ -1,0 +1,202 @@
+"""The one-year 99.9% losses on constant positions: the incremental risk charge and the FRTB's default risk charge."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...models.credit_factors import CreditYears, Issuer, Shares, fit_shares, recoveries
+from ...models.integrated.default_rates import table_rates, transition_matrix
+from ...models.window import Floats
+from ...pricing.bond import BondContract
+from ...schemas.bond_settings import GRADES
+from ...schemas.capital_rules import Rules
+from ...schemas.ratings import letter_grade
+from ..book import Book
+from ..history import Row
+from .credits import Credit, sector_classes, spelling
+from .figures import Figure, Findings, Line, caution, lacking, named
+
+MODEL, LEVEL = "factor simulation", 0.999
+IRC, DRC = "basel25_irc", "frtb_ima_drc"
+_WEEK_DAYS = 5
+_PLACES: dict[str | None, int] = {grade: place for place, grade in enumerate(GRADES)}
+
+
+class DefaultModels:
+    """One date's parameters, each worked out when a portfolio first needs it."""
+
+    def __init__(self, book: Book, default_rates: list[Row], transitions: list[Row], rules: Rules) -> None:
+        self._book, self._market, self._settings = book, book.market, book.market.settings
+        self._default_rates = [row for row in default_rates if row["date"] <= book.market.as_of]
+        self._transitions, self._rules = transitions, rules
+
+    def findings(self, credits: Sequence[Credit]) -> Findings:
+        if not credits:
+            yield from (Figure(measure, 0.0, MODEL) for measure in (IRC, DRC))
+            return
+        assumed = self._settings.bonds.unrated_as
+        if unrated := [credit.name for credit in credits if (credit.grade or assumed) not in GRADES]:
+            yield from lacking(f"a rating from AAA to C for {named(unrated)}", IRC, DRC)
+            return
+        grades = [_PLACES[credit.grade or assumed] for credit in credits]
+        needs = {IRC: self._migration_need(credits, grades), DRC: self._rate_need(grades)}
+        for measure, need in needs.items():
+            if need or (need := self._correlation_need()):
+                yield from lacking(need, measure)
+            else:
+                yield self._figure(measure, credits, grades)
+        if all(needs.values()) or self._correlation_need():
+            return
+        if unrated := [credit.name for credit in credits if not credit.grade]:
+            yield caution("assumed_rating", f"The simulations of default take {named(unrated)} as rated {assumed}.")
+        asked = self._rules["internal_models"]["correlation_years"]
+        if (covered := self._correlations[1]) < asked:
+            message = f"Default correlations rest on {covered:.1f} years of spreads; the FRTB asks for {asked}."
+            yield caution("default_correlations", message)
+
+    def _figure(self, measure: str, credits: Sequence[Credit], grades: list[int]) -> Figure:
+        own, shares = self._settings.capital, self._correlations[0]
+        assert shares
+        years, losses = (
+            CreditYears(shares, own.default_paths, self._settings.forecast.seed),
+            np.zeros(own.default_paths),
+        )
+        rates = self._matrix[:, -1] if measure == IRC else self._rates
+        for credit, grade in zip(credits, grades, strict=True):
+            exposure, issuers = credit.exposure, list(self._issuers(credit))
+            units, contract = credit.units / len(issuers), exposure.contract
+            if measure == IRC:
+                moves = np.tile(self._log_spreads - self._log_spreads[grade], (len(exposure.spreads_bp), 1))
+                changes = np.maximum(contract.exact_changes(moves), _least_change(credit))
+                by_state = np.append(-units * changes, 0.0)
+            for issuer in issuers:
+                if measure == IRC:
+                    losses += by_state.take(years.states(issuer, tuple(self._matrix[grade].tolist())))
+                paths, systematic = years.defaults(issuer, float(rates[grade]))
+                recovered = recoveries(exposure.recovery, own.recovery_sensitivity, systematic)
+                if isinstance(contract, BondContract):
+                    losses[paths] -= units * np.minimum(recovered * contract.recovery_base - contract.value, 0.0)
+                else:
+                    losses[paths] -= units * (1 - recovered - contract.value)
+        found = years.quantile(losses, LEVEL)
+        lines = [
+            Line(f"99.9% loss of {own.default_paths:,} simulated years", found.loss),
+            Line("95% interval for the error of sampling, from", found.low),
+            Line("95% interval for the error of sampling, to", found.high),
+            *(
+                Line(f"Share of variance from the {kind} factor", factor=share)
+                for kind, share in zip(("global", "regional", "industry"), shares, strict=True)
+            ),
+            *(Line(f"Default rate, {GRADES[grade]}", factor=rates[grade]) for grade in sorted(set(grades))),
+        ]
+        if measure == IRC:
+            steps = zip(GRADES, GRADES[1:], np.exp(np.diff(self._log_spreads)), strict=False)
+            lines += [Line(f"Spread multiple from {better} to {worse}", factor=ratio) for better, worse, ratio in steps]
+        return Figure(measure, max(found.loss, 0.0), MODEL, lines)
+
+    def _issuers(self, credit: Credit) -> Iterator[Issuer]:
+        """An index stands for equal names of its own rating, spread over the corporate industries."""
+        if credit.sector != "index":
+            yield Issuer(credit.name, credit.region, credit.sector or "")
+            return
+        industries = ("financial", "industrial", "consumer", "technology", "health_utilities")
+        for n in range(self._settings.integrated.index_names):
+            yield Issuer(f"{credit.name} member {n}", credit.region, industries[n % len(industries)])
+
+    def _rate_need(self, grades: list[int]) -> str:
+        known = {row["date"].year for row in self._default_rates}
+        if unknown := sorted(set(self._settings.integrated.default_years) - known):
+            return f"the default rates of {unknown[0]}"
+        missing = [GRADES[grade] for grade in grades if np.isnan(self._rates[grade])]
+        return f"default rates or a transition matrix for {named(missing)}" if missing else ""
+
+    def _migration_need(self, credits: Sequence[Credit], grades: list[int]) -> str:
+        if missing := [GRADES[grade] for grade in grades if np.isnan(self._matrix[grade, -1])]:
+            return f"a one-year transition matrix with rows for {named(missing)}"
+        if unknown := [credit.label for credit in credits if not credit.has_spread]:
+            return f"a spread for {named(unknown)}"
+        if np.isnan(self._log_spreads).any():
+            return "spreads of two ratings that rise as the rating falls, loaded or in the settings"
+        return ""
+
+    def _correlation_need(self) -> str:
+        years = self._settings.capital.min_history_years
+        need = f"{years:g} years of three issuers' spreads, or the factors' shares of variance in the settings"
+        return "" if self._correlations[0] else need
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        names = sorted({row["name"] for row in self._transitions})
+        chosen = self._settings.integrated.transition_matrix or next(iter(names), None)
+        return transition_matrix([row for row in self._transitions if row["name"] == chosen])
+
+    @cached_property
+    def _rates(self) -> Floats:
+        """By grade: as given, else from the table, else from the matrix; with the rule's floor."""
+        given = self._settings.integrated
+        rates = table_rates(self._default_rates, given.default_years)
+        for grade, rate_pct in given.default_rate_pct.items():
+            rates[_PLACES[grade]] = rate_pct / 100
+        floor = self._rules["internal_models"]["default_rate_floor_pct"] / 100
+        return np.asarray(np.maximum(np.where(np.isnan(rates), self._matrix[:, -1], rates), floor))
+
+    @cached_property
+    def _log_spreads(self) -> Floats:
+        """By grade: a straight line through the day's rated names and held bonds, or through the given means."""
+        market, given = self._market, self._settings.integrated.mean_spread_bp
+        points = [(_PLACES[grade], spread_bp) for grade, spread_bp in given.items()]
+        if len(given) < 2:
+            rated = [
+                (market.entities.get(name, {}).get("rating"), float(market.marks_bp[market.benchmark(name)]))
+                for name, curves in market.curves_by_name.items()
+                if not market.is_index(name) and market.days_unquoted(curves[0]) <= market.settings.market.stale_days
+            ]
+            held = (each for desk in self._book.holdings.values() for each in desk)
+            rated += [(h.bond.rating, h.bond.spread_bp) for h in held if h.bond and "spread_unknown" not in h.position]
+            points = [
+                (_PLACES[letter_grade(rating)], spread_bp) for rating, spread_bp in rated if rating and rating != "D"
+            ]
+        if len({place for place, _ in points}) < 2:
+            return np.full(len(GRADES), np.nan)
+        places, spreads_bp = np.array(points).T
+        slope, intercept = np.polyfit(places, np.log(spreads_bp), 1)
+        logs: Floats = intercept + slope * np.arange(len(GRADES))
+        if len(given) > 1:
+            logs[places.astype(int)] = np.log(spreads_bp)
+        return logs if slope > 0 else np.full(len(GRADES), np.nan)
+
+    @cached_property
+    def _correlations(self) -> tuple[Shares | None, float]:
+        """From weekly one-year changes in log spread up to the last month's end, and the years that they cover."""
+        market, own, asked = self._market, self._settings.capital, self._rules["internal_models"]["correlation_years"]
+        if own.factor_shares:
+            return Shares(*own.factor_shares), asked
+        month, size = np.datetime64(market.as_of.replace(day=1)), asked * own.year_days
+        found: dict[str, tuple[Floats, str | None]] = {
+            name: (
+                market.log_quotes[: market.panel.days.searchsorted(month), market.benchmark(name)],
+                market.sector(name),
+            )
+            for name in market.curves_by_name
+            if not market.is_index(name)
+        }
+        for holding in (each for desk in self._book.holdings.values() for each in desk):
+            if holding.bond and holding.link and holding.link.own:
+                logs = holding.link.own.logs[: market.bonds.days.searchsorted(month)]
+                found.setdefault(holding.name, (logs, holding.bond.sector))
+        levels, classes, issuers = np.full((size, len(found)), np.nan), sector_classes(self._settings, self._rules), []
+        for column, (name, (logs, sector)) in enumerate(found.items()):
+            levels[size - min(len(logs), size) :, column] = logs[-size:]
+            industry = own.sectors.get(name) or classes.get(spelling(sector or ""), "")
+            issuers.append(Issuer(name, market.entities.get(name, {}).get("region") or "", industry))
+        populated = np.flatnonzero(np.isfinite(levels).sum(axis=1) >= 3)
+        covered = round(float(np.ptp(populated) + 1) / own.year_days, 1) if populated.size else 0.0
+        if covered < own.min_history_years:
+            return None, covered
+        return fit_shares((levels[own.year_days :] - levels[: -own.year_days])[::-_WEEK_DAYS], issuers), covered
+
+
+def _least_change(credit: Credit) -> float:
+    """A downgrade takes a bond no lower than a default would."""
+    return credit.exposure.contract.jump_to_default(credit.exposure.recovery) if credit.is_bond else -np.inf

@@ -1,0 +1,134 @@
+"""Credit-spread delta of the FRTB standardised approach, non-securitisation (MAR21)."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.window import Floats
+from ...pricing.bond import BP
+from ...schemas.capital_rules import Rule
+from ..market import Market
+from .credits import Credit
+from .figures import Figure, Line
+
+SCENARIOS: dict[str, Callable[[float], float]] = {
+    "low": lambda x: max(2 * x - 1, 0.75 * x),
+    "medium": lambda x: x,
+    "high": lambda x: min(1.25 * x, 1.0),
+}
+
+
+class Weighted(NamedTuple):
+    """A sensitivity to one risk factor, times its risk weight."""
+
+    bucket: int
+    issuer: str
+    tenor_years: float
+    curve: str
+    amount: float
+
+
+class Delta(NamedTuple):
+    charge: float
+    buckets: dict[int, tuple[float, float]]
+    """K and S of each."""
+
+
+def within_correlation(bucket: int, same_name: bool, same_tenor: bool, same_curve: bool, rule: Rule) -> float:
+    name = rule["index_name_correlation" if bucket in rule["buckets"]["index"] else "name_correlation"]
+    terms = (name, same_name), (rule["tenor_correlation"], same_tenor), (rule["basis_correlation"], same_curve)
+    return float(math.prod(term for term, same in terms if not same))
+
+
+def across_correlation(first: int, second: int, rule: Rule) -> float:
+    row, column = sorted(rule["sector_rows"][bucket - 1] for bucket in (first, second))
+    low, high = sorted((first, second))
+    straddle = low <= rule["investment_grade_up_to"] < high <= rule["rated_buckets_up_to"]
+    sector = rule["sector_correlations_pct"][row][column - row] / 100
+    return float(sector * (rule["rating_correlation"] if straddle else 1))
+
+
+def delta(sensitivities: Iterable[Weighted], rule: Rule) -> dict[str, Delta]:
+    """The charge in each correlation scenario."""
+    netted: dict[int, dict[tuple[str, float, str], float]] = {}
+    for each in sensitivities:
+        factors, key = netted.setdefault(each.bucket, {}), (each.issuer, each.tenor_years, each.curve)
+        factors[key] = factors.get(key, 0.0) + each.amount
+    pairs = {bucket: _pair_sums(bucket, factors, rule) for bucket, factors in netted.items()}
+    found = {}
+    for scenario, moved in SCENARIOS.items():
+        buckets = {}
+        for bucket, factors in sorted(netted.items()):
+            if bucket in rule["buckets"]["other"]:
+                size = sum(map(abs, factors.values()))
+            else:
+                size = math.sqrt(max(0.0, sum(moved(rho) * total for rho, total in pairs[bucket])))
+            buckets[bucket] = size, sum(factors.values())
+        k, s = np.array(list(buckets.values())).reshape(-1, 2).T
+        gamma = np.array([moved(across_correlation(b, c, rule)) * (b != c) for b in buckets for c in buckets])
+        gamma = gamma.reshape(len(k), len(k))
+        if k @ k + s @ gamma @ s < 0:
+            s = s.clip(-k, k)
+        found[scenario] = Delta(math.sqrt(max(0.0, k @ k + s @ gamma @ s)), buckets)
+    return found
+
+
+def _pair_sums(bucket: int, factors: dict[tuple[str, float, str], float], rule: Rule) -> list[tuple[float, float]]:
+    """Each of the eight correlations, with the sum of WS_k WS_l over the ordered pairs that have it.
+
+    The pairs that match in at least some respects add up to the squares of group totals, and inclusion and exclusion
+    gives those that match in exactly these. That needs no matrix of all the pairs.
+    """
+    at_least = np.zeros((2, 2, 2))
+    for match in np.ndindex(at_least.shape):
+        totals: dict[tuple[object, ...], float] = {}
+        for (issuer, tenor, curve), amount in factors.items():
+            key = match[0] and issuer, match[1] and tenor, match[2] and curve
+            totals[key] = totals.get(key, 0.0) + amount
+        at_least[match] = sum(total**2 for total in totals.values())
+    exactly = at_least
+    for axis in range(3):
+        exactly = -np.diff(exactly, axis=axis, append=0.0)
+    return [
+        (within_correlation(bucket, bool(name), bool(tenor), bool(curve), rule), float(total))
+        for (name, tenor, curve), total in np.ndenumerate(exactly)
+    ]
+
+
+def delta_figure(market: Market, credits: Sequence[Credit], rule: Rule) -> Figure:
+    weighted, kinds = [], {}
+    for credit in credits:
+        kind = "covered" if credit.covered and credit.investment_grade else credit.sector or "other"
+        bucket = rule["buckets"][kind][not credit.investment_grade]
+        relieved = kind == "covered" and credit.grade in ("AAA", "AA") and market.settings.capital.covered_aa_relief
+        weight = (rule["covered_aa_weight_pct"] if relieved else rule["weights_pct"][bucket - 1]) / 100
+        kinds[bucket] = kind.replace("health_", "health and ").replace("_", " ")
+        for tenor, sensitivity in _sensitivities(market, credit, rule["tenors_years"]):
+            curve = credit.holding.position["instrument"]
+            weighted.append(Weighted(bucket, credit.name, tenor, curve, weight * sensitivity))
+    found = delta(weighted, rule)
+    worst = max(found, key=lambda scenario: found[scenario].charge)
+    lines = []
+    for bucket, (size, net) in found[worst].buckets.items():
+        name = f"Bucket {bucket} ({kinds[bucket]})"
+        lines += [Line(f"{name}: net weighted sensitivity S", net), Line(f"{name}: K, {worst} correlations", size)]
+    lines += [Line(f"Charge with {scenario} correlations", each.charge) for scenario, each in found.items()]
+    return Figure("frtb_sa_delta", found[worst].charge, "standard formula", lines)
+
+
+def _sensitivities(market: Market, credit: Credit, tenors: list[float]) -> Iterator[tuple[float, float]]:
+    """10,000 times the change of value for 1 bp, shared linearly between the two nearest of the rule's tenors."""
+    exposure, bond = credit.exposure, credit.holding.bond
+    points: Floats
+    if len(exposure.spreads_bp) > 1:
+        points = market.years[exposure.factors]
+        changes = exposure.contract.exact_changes(np.diag(np.log1p(1 / exposure.spreads_bp)))
+    else:
+        points = np.array([bond.duration if bond and math.isinf(credit.years) else credit.years])
+        changes = np.array([exposure.contract.cs01])
+    places = np.interp(points, tenors, range(len(tenors)))
+    for place, change in zip(places.tolist(), changes.tolist(), strict=True):
+        for index in {math.floor(place), math.ceil(place)}:
+            yield tenors[index], credit.units * change / BP * (1 - abs(place - index))

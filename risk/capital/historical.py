@@ -1,0 +1,178 @@
+"""The measures that rest on twelve equally weighted months: stressed VaR, the FRTB's ES, and margin."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...models.window import Floats
+from ...schemas.capital_measures import MARGINS
+from ...schemas.capital_rules import Rule, Rules
+from ...schemas.capital_settings import CapitalSettings
+from ..measures import quantiles
+from .credits import SOVEREIGNS, Credit
+from .figures import Figure, Findings, Line, caution, lacking, named, product
+from .replay import Replay, Years
+
+MODEL = "plain history"
+BASE_DAYS, VAR_LEVEL, ES_LEVEL = 10, 0.99, 0.975
+_WELL_OBSERVED = 0.85  # Holidays alone take about 8% of the periods.
+_SHORTFALLS = ("frtb_ima_es", "frtb_ima_reduced_es", "frtb_ima_stressed_es", "frtb_ima_imcc")
+_MARGINS = (*MARGINS, "margin_offset_capped")
+
+
+def liquidity_horizon(sovereign: bool, investment_grade: bool, life_days: float, rule: Rule) -> int:
+    """The class's horizon, or the listed one that next follows the position's maturity (MAR33.12)."""
+    own = rule["sovereign_days" if sovereign else "corporate_days"]["IG" if investment_grade else "HY"]
+    return int(next(days for days in rule["horizons_days"] if days >= min(own, life_days)))
+
+
+def liquidity_adjusted(shortfalls: Floats, rule: Rule) -> Floats:
+    """`shortfalls[j]` is the ten-day ES when only factors with at least the j-th horizon move (MAR33.4)."""
+    weights = np.diff(rule["horizons_days"], prepend=0) / BASE_DAYS
+    return np.asarray(np.sqrt(sum(weight * each**2 for weight, each in zip(weights, shortfalls, strict=True))))
+
+
+def historical(replay: Replay, credits: Sequence[Credit], rules: Rules, settings: CapitalSettings) -> Findings:
+    everything = ("basel25_stressed_var", *_SHORTFALLS, *_MARGINS)
+    if not credits:
+        yield from (Figure(measure, 0.0, MODEL) for measure in everything)
+        return
+    if unmoved := [credit.label for credit in credits if not (credit.exposure.factors.size and credit.has_spread)]:
+        yield from lacking(f"a spread, and daily history of the bond or its rating, for {named(unmoved)}", *everything)
+        return
+    is_open = replay.open_days(credits)
+    year = f"twelve months of spread history ({settings.year_days} trading days)"
+    current = f"{year} up to the date"
+    base, short = (Years(is_open, days, settings.year_days) for days in (BASE_DAYS, settings.margin_days))
+    if base.usable.any():
+        losses = replay.losses(credits, BASE_DAYS)
+        var, _ = base.tails(losses.sum(axis=0), VAR_LEVEL)
+        worst = base.worst(var)
+        lines = [
+            Line(f"Ten-day 99% VaR in the worst twelve months, {_span(replay, base, worst)}", var[worst]),
+            *([Line("The same in the latest twelve months", var[-1])] if base.usable[-1] else []),
+        ]
+        yield Figure("basel25_stressed_var", var[worst], MODEL, lines)
+        if (count := base.counts[worst]) < _WELL_OBSERVED * base.size:
+            message = f"The period of stressed VaR has data for only {count} of its {base.size} ten-day moves."
+            yield caution("stress_gaps", message)
+        first, needed = replay.days[is_open.argmax()].item(), rules["internal_models"]["search_back_to_year"]
+        if (first.year, first.month) > (needed, 1):
+            message = f"Stress periods were searched only from {first}; the FRTB asks for a search through {needed}."
+            yield caution("stress_search", message)
+        if base.usable[-1]:
+            yield from _shortfalls(replay, base, credits, losses, rules["internal_models"], settings)
+        else:
+            yield from lacking(current, *_SHORTFALLS)
+    else:
+        yield from lacking(year, "basel25_stressed_var", *_SHORTFALLS)
+    if short.usable[-1:].any():
+        yield from _margins(replay, short, credits, rules["margin"], settings)
+    else:
+        yield from lacking(current, *_MARGINS)
+
+
+def _shortfalls(
+    replay: Replay, years: Years, credits: Sequence[Credit], losses: Floats, rule: Rule, settings: CapitalSettings
+) -> Findings:
+    """The reduced set is the names with history in the stress period. In it, the others follow their proxies."""
+    horizons = np.array(
+        [
+            liquidity_horizon(c.sector in SOVEREIGNS, c.investment_grade, c.years * settings.year_days, rule)
+            for c in credits
+        ]
+    )
+
+    def by_horizon(table: Floats) -> Floats:
+        """(horizons, years). Horizons that move the same positions share one calculation."""
+        found = {0: np.zeros(len(years.counts))}
+        moved = [horizons >= days for days in rule["horizons_days"]]
+        for chosen in moved:
+            if (count := int(chosen.sum())) not in found:
+                found[count] = years.tails(table[chosen].sum(axis=0), ES_LEVEL)[1]
+        return np.array([found[int(chosen.sum())] for chosen in moved])
+
+    def figure(measure: str, shortfalls: Floats, year: int) -> Figure:
+        lines = [Line(f"Twelve months, {_span(replay, years, year)}")]
+        lines += [
+            Line(f"Ten-day 97.5% ES of the spreads with a liquidity horizon of {days} days or more", each)
+            for days, each in zip(rule["horizons_days"], shortfalls[:, year], strict=True)
+            if each
+        ]
+        return Figure(measure, float(liquidity_adjusted(shortfalls[:, year], rule)), MODEL, lines)
+
+    full = reduced = by_horizon(losses)
+    worst = years.worst(liquidity_adjusted(full, rule))
+    proxied = [replay.proxied_losses(credit, BASE_DAYS, years.days(worst), years.is_open) for credit in credits]
+    if outside := [credit.name for credit, own in zip(credits, proxied, strict=True) if own is not None]:
+        reduced = by_horizon(np.array([a if b is None else b for a, b in zip(losses, proxied, strict=True)]))
+        message = f"FRTB: {named(outside)} had too few quotes in the stress period, and follow proxies in it."
+        yield caution("reduced_set", message)
+    now, reduced_now, stressed = (
+        figure("frtb_ima_es", full, -1),
+        figure("frtb_ima_reduced_es", reduced, -1),
+        figure("frtb_ima_stressed_es", reduced, worst),
+    )
+    yield from (now, reduced_now, stressed)
+    if now.value and reduced_now.value <= 1e-9 * now.value:
+        yield from lacking("a reduced set of risk factors that carries some of the current risk", "frtb_ima_imcc")
+        return
+    ratio = max(1.0, now.value / reduced_now.value) if now.value else 1.0
+    line = product("Stressed ES times the ratio of full to reduced current ES, at least 1", stressed.value, ratio)
+    yield Figure("frtb_ima_imcc", stressed.value * ratio, MODEL, [line])
+
+
+def _margins(
+    replay: Replay, years: Years, credits: Sequence[Credit], rule: Rule, settings: CapitalSettings
+) -> Findings:
+    losses, level = replay.losses(credits, years.horizon), settings.margin_level
+    total = losses.sum(axis=0)
+    var, _ = years.tails(total, level)
+    margin, worst = float(var[-1]), years.worst(var)
+
+    def latest_var(own: Floats, periods: int) -> float:
+        return max(float(quantiles(np.sort(own[-periods:][years.observed[-periods:]]), np.array([level]))[0]), 0.0)
+
+    terms = f"{years.horizon}-day {100 * level:g}% VaR"
+    yield Figure("margin", margin, MODEL, [Line(f"{terms}, {_span(replay, years, -1)}", margin)])
+
+    recent = slice(-settings.margin_buffer_days - 1, None)
+    lowest, factor = float(var[recent][years.usable[recent]].min()), 1 + settings.margin_buffer
+    line = product(
+        f"Lowest margin of today's positions in {settings.margin_buffer_days} days, with buffer", lowest, factor
+    )
+    yield Figure("margin_buffered", max(margin, lowest * factor), MODEL, [line, Line("At least the margin", margin)])
+
+    weight = settings.margin_stress_weight
+    lines = [
+        product("Latest twelve months", margin, 1 - weight),
+        product(f"Worst twelve months, {_span(replay, years, worst)}", var[worst], weight),
+    ]
+    yield Figure("margin_stress_weighted", (1 - weight) * margin + weight * var[worst], MODEL, lines)
+
+    covered = min((len(years.is_open) - years.is_open.argmax()) / settings.year_days, rule["floor_years"])
+    if covered < settings.min_history_years:
+        yield from lacking(f"{settings.min_history_years:g} years of spread history", "margin_floored")
+    else:
+        floor = latest_var(total, rule["floor_years"] * settings.year_days - years.horizon)
+        lines = [Line(f"{terms} over {covered:.1f} years", floor), Line("At least the margin", margin)]
+        yield Figure("margin_floored", max(margin, floor), MODEL, lines)
+        if covered < rule["floor_years"]:
+            message = f"The margin floor rests on {covered:.1f} years of history, not {rule['floor_years']}."
+            yield caution("margin_floor", message)
+
+    by_name: dict[str, Floats] = {}
+    for credit, own in zip(credits, losses[:, -years.size :], strict=True):
+        by_name[credit.name] = by_name.get(credit.name, 0.0) + own
+    alone = sum(latest_var(own, years.size) for own in by_name.values())
+    offset = max(alone - margin, 0.0)
+    lines = [
+        Line("Sum of the names' own margins", alone),
+        product("Offset granted", offset, settings.margin_offset_cap),
+    ]
+    yield Figure("margin_offset_capped", margin + (1 - settings.margin_offset_cap) * offset, MODEL, lines)
+
+
+def _span(replay: Replay, years: Years, year: int) -> str:
+    days = replay.days[years.days(year)]
+    return f"{days[0]} to {days[-1]} ({years.counts[year]} periods)"

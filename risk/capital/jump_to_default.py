@@ -1,0 +1,90 @@
+"""The default risk charge of the FRTB standardised approach, non-securitisation (MAR22)."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ...schemas.capital_rules import Rule
+from .credits import Credit
+from .figures import Figure, Line, product
+
+_CORPORATES = "Corporates"
+_BUCKETS = {"sovereign": "Sovereigns", "development_bank": "Sovereigns", "local_government": "Local government"}
+
+
+class Claim(NamedTuple):
+    obligor: str
+    bucket: str
+    seniority: str
+    grade: str
+    notional: float
+    """Positive if a default loses."""
+    pnl: float
+    """What has been gained already: market value less notional, or a swap's value."""
+    years: float
+
+
+def jump_to_default(claim: Claim, rule: Rule) -> float:
+    """The gross amount, scaled for a life of less than a year."""
+    gross = rule["loss_given_default"][claim.seniority] * claim.notional + claim.pnl
+    gross = max(gross, 0.0) if claim.notional > 0 else min(gross, 0.0)
+    return float(gross * min(1.0, max(rule["shortest_years"], claim.years)))
+
+
+def net_jumps(claims: Sequence[Claim], rule: Rule) -> list[float]:
+    """One obligor's amounts after each short has offset, pro rata, the longs that rank with it or above it."""
+    ranks = [list(rule["loss_given_default"]).index(claim.seniority) for claim in claims]
+    amounts = [jump_to_default(claim, rule) for claim in claims]
+    for rank in sorted(set(ranks)):
+        longs = [n for n, amount in enumerate(amounts) if amount > 0 and ranks[n] <= rank]
+        shorts = [n for n, amount in enumerate(amounts) if amount < 0 and ranks[n] == rank]
+        sizes = [abs(sum(amounts[n] for n in side)) for side in (longs, shorts)]
+        for side, size in zip((longs, shorts), sizes, strict=True):
+            for n in side:
+                amounts[n] *= 1 - min(sizes) / size
+    return amounts
+
+
+def default_charge(claims: Iterable[Claim], rule: Rule, zero_weight_sovereigns: bool = False) -> Figure:
+    obligors: dict[tuple[str, str], list[Claim]] = {}
+    for claim in claims:
+        obligors.setdefault((claim.bucket, claim.obligor), []).append(claim)
+    buckets: dict[str, tuple[dict[str, float], dict[str, float]]] = {}
+    for (bucket, _), own in sorted(obligors.items()):
+        for claim, amount in zip(own, net_jumps(own, rule), strict=True):
+            side = buckets.setdefault(bucket, ({}, {}))[amount < 0]
+            side[claim.grade] = side.get(claim.grade, 0.0) + abs(amount)
+
+    total, lines = 0.0, []
+    for bucket, sides in buckets.items():
+        scale = 0.0 if zero_weight_sovereigns and bucket != _CORPORATES else 0.01
+        longs, shorts = (
+            [
+                product(f"{bucket}: net {word} jump to default, {grade}", side[grade], scale * weight)
+                for grade, weight in rule["weights_pct"].items()
+                if side.get(grade)
+            ]
+            for word, side in zip(("long", "short"), sides, strict=True)
+        )
+        long, short = (sum(side.values()) for side in sides)
+        weighted_long, weighted_short = (sum(line.amount or 0.0 for line in side) for side in (longs, shorts))
+        ratio = long / (long + short) if long else 0.0
+        charge = max(0.0, weighted_long - ratio * weighted_short)
+        benefit = [product(f"{bucket}: weighted shorts times the hedge benefit ratio", weighted_short, ratio)]
+        lines += [*longs, *shorts, *(benefit if short else []), Line(f"{bucket}: charge", charge)]
+        total += charge
+    return Figure("frtb_sa_drc", total, "standard formula", lines)
+
+
+def claim_of(credit: Credit) -> Claim:
+    """An index is one obligor of its own rating, which equals its members' sum if none of them is netted."""
+    stated = credit.holding.position["seniority"] or credit.exposure.curve.seniority or "SNRFOR"
+    notional = credit.units if credit.is_bond else -credit.units
+    return Claim(
+        credit.name,
+        _BUCKETS.get(credit.sector or "", _CORPORATES),
+        "covered" if credit.covered else stated,
+        credit.grade or "unrated",
+        notional,
+        credit.value - notional if credit.is_bond else credit.value,
+        credit.years,
+    )

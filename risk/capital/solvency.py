@@ -1,0 +1,104 @@
+"""The spread-risk module of the Solvency II standard formula (Delegated Regulation (EU) 2015/35, Art. 175-180)."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...schemas.capital_rules import Rule, Rules
+from ...schemas.capital_settings import CapitalSettings
+from .credits import SOVEREIGNS, Credit, spelling
+from .figures import Figure, Findings, Line, caution, named, product
+
+MODEL = "standard formula"
+_LOCAL_AUTHORITY_STEP = 2
+
+
+def bond_stress(duration: float, step: int | None, rule: Rule, table: str = "bonds") -> float:
+    """The share of its value that a bond loses: a + b (d - the band's lower edge), d being at least one year.
+
+    `table` is bonds, covered or sovereigns. A step that it lacks falls under the first. None is unrated.
+    """
+    bands = rule["unrated"] if step is None else rule[table if step < len(rule[table]) else "bonds"][step]
+    years, edges = max(1.0, duration), rule["band_edges_years"][: len(bands)]
+    band = bisect_left(edges, years) - 1
+    a, b = bands[band]
+    return float(min(1.0, (a + b * (years - edges[band])) / 100))
+
+
+def solvency(credits: Sequence[Credit], rules: Rules, settings: CapitalSettings) -> Findings:
+    rule = rules["solvency"]
+    standing = {credit: _standing(credit, rules["countries"], settings) for credit in credits}
+    lines = [_bond_line(credit, standing[credit], rule) for credit in credits if credit.is_bond]
+    bonds = max(sum(line.amount or 0.0 for line in lines), 0.0)
+    yield Figure("solvency2_spread_bonds", bonds, MODEL, lines)
+
+    swaps = [credit for credit in credits if not credit.is_bond]
+    hedges = [c for c in swaps if c.units > 0 and c.holding.position["position_id"] in settings.qualifying_hedges]
+    charged = [credit for credit in swaps if standing[credit] != "exempt" and credit not in hedges]
+    derivatives = _derivatives(charged, rule)
+    yield derivatives
+    parts = [Line("Bonds", bonds), Line("Credit derivatives", derivatives.value)]
+    yield Figure("solvency2_spread", bonds + derivatives.value, MODEL, parts)
+
+    if exempt := [credit.name for credit in credits if standing[credit] == "exempt"]:
+        message = f"Solvency II: no charge on {named(exempt)}, taken as Member State governments or development banks."
+        yield caution("zero_stress", message)
+    if hedges:
+        yield caution("hedges", f"Solvency II: no charge on the hedges {named(each.label for each in hedges)}.")
+    if ordinary := [c.name for c in credits if c.is_bond and c.sector in SOVEREIGNS and not standing[c]]:
+        message = f"Solvency II: bonds of {named(ordinary)} are not known to be in the government's own currency"
+        yield caution("foreign_currency", f"{message}, and are charged as corporate bonds.")
+
+
+def _standing(credit: Credit, countries: Rule, settings: CapitalSettings) -> str:
+    """Under Art. 180: exempt, sovereign, local, or empty for an ordinary exposure."""
+    if credit.sector not in ("sovereign", "local_government"):
+        return "exempt" if credit.sector == "development_bank" else ""
+    country, currency = spelling(credit.country or credit.name), credit.holding.position["currency"]
+    group = next(
+        (each for each in ("EU", "EEA", "other") if country in map(spelling, countries[each].get(currency, ()))), None
+    )
+    member = group == "EU" or (group == "EEA" and settings.eea_as_member_states)
+    if credit.sector == "local_government":
+        return "local" if member and settings.local_authorities_as_step_2 else ""
+    given = {spelling(name): own for name, own in settings.domestic_currencies.items()}
+    return "exempt" if member else "sovereign" if group or given.get(country) == currency else ""
+
+
+def _bond_line(credit: Credit, standing: str, rule: Rule) -> Line:
+    assert credit.holding.bond
+    duration, step = credit.holding.bond.duration, rule["steps"].get(credit.grade)
+    if standing == "exempt":
+        return product(f"{credit.label}: exempt", credit.value, 0.0)
+    step = _LOCAL_AUTHORITY_STEP if standing == "local" else step
+    table, words = ("sovereigns", "government, ") if standing else ("bonds", "")
+    if credit.covered and not standing:
+        table, words = "covered", "covered, "
+    item = f"{credit.label}: {words}{_step_name(step)}, duration {duration:.2f}"
+    return product(item, credit.value, bond_stress(duration, step, rule, table))
+
+
+def _derivatives(swaps: Sequence[Credit], rule: Rule) -> Figure:
+    """Both scenarios move all the swaps together, which are revalued in full."""
+    widened: dict[str, float] = {}
+    tightened = 0.0
+    for credit in swaps:
+        step, start = rule["steps"].get(credit.grade), credit.exposure.spreads_bp
+        rise_bp = 100 * (rule["unrated_widening_pct"] if step is None else rule["widening_pct"][step])
+        moves = np.log(np.column_stack([1 + rise_bp / start, np.full(len(start), 1 - rule["tightening"])]))
+        up, down = (-credit.units * credit.exposure.contract.exact_changes(moves)).tolist()
+        item = f"Loss as spreads widen by {rise_bp:.0f} bp, {_step_name(step)}"
+        widened[item] = widened.get(item, 0.0) + up
+        tightened += down
+    total = sum(widened.values())
+    lines = [
+        *(Line(item, loss) for item, loss in sorted(widened.items())),
+        Line("Loss as spreads widen, in all", total),
+        Line(f"Loss as spreads fall by {rule['tightening']:.0%}", tightened),
+    ]
+    return Figure("solvency2_spread_derivatives", max(total, tightened, 0.0), MODEL, lines if swaps else [])
+
+
+def _step_name(step: int | None) -> str:
+    return "unrated" if step is None else f"step {step}"
