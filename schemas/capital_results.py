@@ -50,7 +50,32 @@ CAPITAL = Table(
     "capital",
     "Capital and margin figures",
     ("as_of", "portfolio", "measure"),
-    (AS_OF, PORTFOLIO, Column("measure", "VARCHAR", "Measure id"), Column("value", "DOUBLE", "Amount"), CURRENCY),
+    (
+        AS_OF,
+        PORTFOLIO,
+        Column("measure", "VARCHAR", "Measure id, as on the capital page"),
+        Column("value", "DOUBLE", "Amount; or a peak-to-trough ratio, whose currency is empty"),
+        CURRENCY,
+        Column("model", "VARCHAR", "The model behind the figure"),
+        Column("reference", "VARCHAR", "The rule that it follows"),
+    ),
+)
+
+CAPITAL_WORKINGS = Table(
+    "capital_workings",
+    "How each figure of `capital` comes about",
+    ("as_of", "portfolio", "measure", "line"),
+    (
+        AS_OF,
+        PORTFOLIO,
+        Column("measure", "VARCHAR", "Measure id"),
+        Column("line", "BIGINT", "Place in the working, from 1", at_least=1),
+        Column("item", "VARCHAR", "The line in words"),
+        Column("base", "DOUBLE", "The amount to which `factor` applies", nullable=True),
+        Column("factor", "DOUBLE", "A weight, multiplier or parameter", nullable=True),
+        Column("amount", "DOUBLE", "The line's result", nullable=True),
+        CURRENCY,
+    ),
 )
 
 STUDY_RESULTS = Table(

@@ -13,6 +13,7 @@ from pydantic import Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from .bond_settings import BondSettings, IntegratedSettings
+from .capital_settings import CapitalSettings
 from .errors import InputError
 from .ingest_settings import DerivedSpread, FileMapping, IngestSettings
 from .operation_settings import AlertSettings, ComputeSettings, ScheduleSettings, StorageSettings, WorkspaceSettings
@@ -45,6 +46,7 @@ class Settings(Section):
     spread_stress: SpreadStressSettings = SpreadStressSettings()
     bonds: BondSettings = BondSettings()
     integrated: IntegratedSettings = IntegratedSettings()
+    capital: CapitalSettings = CapitalSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()

@@ -54,6 +54,12 @@ STAGES = {
             "stress", (*_MARKET, "stress", "stress_scenarios", "spread_stress"), _BOOK, looks_back_on=("spread_stress",)
         ),
         Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions")),
+        Stage(
+            "capital_measures",
+            (*_MARKET, "forecast", "integrated", "capital"),
+            (*_BOOK, "default_rates", "transitions"),
+        ),
+        Stage("capital", (*_MARKET, "capital"), (), looks_back_on=("simulate", "backtest", "capital_measures")),
     )
 }
 ALL = ("ingest", *STAGES, "report")

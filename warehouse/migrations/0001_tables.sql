@@ -542,6 +542,23 @@ CREATE TABLE store.capital (
     portfolio VARCHAR NOT NULL,
     measure VARCHAR NOT NULL,
     value DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL,
+    model VARCHAR NOT NULL,
+    reference VARCHAR NOT NULL
+);
+
+CREATE TABLE store.capital_workings (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    measure VARCHAR NOT NULL,
+    line BIGINT NOT NULL,
+    item VARCHAR NOT NULL,
+    base DOUBLE,
+    factor DOUBLE,
+    amount DOUBLE,
     currency VARCHAR NOT NULL
 );
 
