@@ -1,6 +1,7 @@
 """One rating scale for S&P, Fitch and Moody's."""
 
 import re
+from functools import lru_cache
 
 _NOTCHED_GRADES = {"AA": "AA", "A": "A", "BBB": "BAA", "BB": "BA", "B": "B", "CCC": "CAA"}  # S&P's letters: Moody's
 _NOTCHES = {"1": "+", "2": "", "3": "-"}
@@ -28,6 +29,7 @@ _UNRATED = frozenset({"", "NR", "WR", "WD", "N.R.", "NOTRATED", "UNRATED", "WITH
 _QUALIFIERS = re.compile(r"^\(P\)|\((SF|EXP|HYB)\)$|/?\*[+-]?$|(U|SF|PI)$")
 
 
+@lru_cache(maxsize=1024)
 def common_rating(text: str) -> str | None:
     """An agency's rating on the common scale (Baa3 is BBB-), or None for an unrated name.
 
