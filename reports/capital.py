@@ -1,4 +1,4 @@
-"""The capital report: each bond portfolio's one-year loss from spread widening and default."""
+"""The capital report's one-year part: each bond portfolio's one-year loss from spread widening and default."""
 
 import pandas as pd
 
@@ -8,7 +8,6 @@ from .capital_charts import loss_distribution
 from .capital_data import COMPONENT_NAMES, CapitalData
 from .capital_method import method_section
 from .document import Block, Callout, Chart, Field, Section, Table, counted, listed, table_of
-from .lineage import lineage_section
 
 _LARGEST = 10
 _MOST_CAUTIONS = 8
@@ -17,7 +16,7 @@ _SHARE = Field("% of value", "percent")
 
 def capital_sections(data: CapitalData) -> list[Section]:
     portfolios = [Section(f"Portfolio {name}", _portfolio(data, name)) for name in data.quantiles["portfolio"].unique()]
-    return [_summary(data), *portfolios, method_section(data), lineage_section(data.lineage)]
+    return [_summary(data), *portfolios, method_section(data)]
 
 
 def _summary(data: CapitalData) -> Section:
@@ -49,7 +48,7 @@ def _summary(data: CapitalData) -> Section:
         more = len(cautions) - _MOST_CAUTIONS
         rest = [f"{counted(more, 'more notice')}, under Method and parameters."] if more > 0 else []
         blocks.append(Callout("caution", "Read with these in mind", cautions[:_MOST_CAUTIONS] + rest))
-    return Section("Summary", blocks)
+    return Section("One-year loss from spreads and default", blocks)
 
 
 def _portfolio(data: CapitalData, name: str) -> list[Block]:

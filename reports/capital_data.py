@@ -6,7 +6,6 @@ from datetime import date
 import pandas as pd
 
 from ..schemas.settings import Settings
-from .lineage import Lineage
 
 COMPONENT_NAMES = {"spread": "Spread alone", "default": "Default alone", "total": "Together"}
 
@@ -27,7 +26,6 @@ class CapitalData:
     parameters: pd.DataFrame
     notices: pd.DataFrame
     cautions: list[str]
-    lineage: Lineage
 
     @property
     def level(self) -> float:

@@ -1,26 +1,31 @@
 """Gathers the stored results of the capital report."""
 
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
 from ..pricing.calendars import TradingCalendar
 from ..reports.capital import capital_sections
 from ..reports.capital_data import CapitalData
-from ..reports.document import Document
-from ..reports.lineage import Lineage
+from ..reports.capital_regimes import RegimeData, regime_sections
+from ..reports.document import Document, Paragraph, Section
+from ..reports.lineage import Lineage, lineage_section
 from ..schemas import loss_results, results
-from ..schemas.capital_results import LOSS_QUANTILES
+from ..schemas.capital_measures import MARGINS
+from ..schemas.capital_results import CAPITAL, CAPITAL_WORKINGS, LOSS_QUANTILES
+from ..schemas.capital_settings import MEAN_DAYS
 from ..schemas.errors import NothingToReportError
 from ..schemas.settings import Settings
 from ..schemas.table import Table
 from ..schemas.workspace import Workspace
-from ..warehouse import bond_queries, queries, report_queries
+from ..warehouse import bond_queries, capital_queries, queries, report_queries
 from ..warehouse.connection import Connection, Warehouse
 from .planning import Plan
 from .stages import STAGES
 
 _STAGE = "integrated"
+_REGULATORY = ("capital_measures", "capital")
 _OUTDATED = {
     "correction": "These figures rest on inputs that have since been corrected, and have not been restated.",
     "new data": "These figures were computed before some of their data arrived.",
@@ -29,36 +34,93 @@ _OUTDATED = {
 
 
 def capital_report(workspace: Workspace, as_of: date | None) -> Document:
+    """The regulatory figures and the one-year loss, or whichever of them the date has."""
+    parts: list[RegimeData | CapitalData] = []
     with Warehouse.of(workspace).reading() as connection:
-        data = capital_data(connection, workspace, _stored_date(connection, workspace, as_of))
+        by = as_of or date.max
+        regulatory, one_year = (
+            capital_queries.last_capital_date(connection, by),
+            bond_queries.last_one_year_date(connection, by),
+        )
+        day = _stored_date(workspace, as_of, max(filter(None, (regulatory, one_year)), default=None))
+        plan, stages = Plan(connection, workspace.settings), []
+        if regulatory == day:
+            stages += [name for name in _REGULATORY if day in plan.steps.get(name, {})]
+            parts.append(_regime_data(connection, plan, stages, day))
+        if one_year == day:
+            stages.append(_STAGE)
+            parts.append(capital_data(connection, plan, day))
+        run_ids = {plan.steps[name][day].run_id for name in stages}
+        if "capital" in stages:  # Its means and multipliers rest on the steps of earlier days.
+            first = TradingCalendar(workspace.settings.calendar).back(day, MEAN_DAYS - 1)
+            earlier = (plan.steps.get(name, {}) for name in STAGES["capital"].looks_back_on)
+            run_ids |= {step.run_id for steps in earlier for when, step in steps.items() if first <= when <= day}
+        lineage = Lineage(*report_queries.lineage(connection, sorted(run_ids)))
+    sections = [
+        section
+        for part in parts
+        for section in (regime_sections(part) if isinstance(part, RegimeData) else capital_sections(part))
+    ]
+    if one_year and one_year < day:
+        text = f"None is stored for this date. The report of {one_year} has the latest."
+        sections.append(Section("One-year loss from spreads and default", [Paragraph(text)]))
     own = workspace.settings.workspace
-    synthetic = own.synthetic or data.settings.workspace.synthetic
-    return Document("One-year loss from spreads and default", data.as_of, own.title, synthetic, capital_sections(data))
+    synthetic = own.synthetic or any(part.settings.workspace.synthetic for part in parts)
+    title = "Capital for credit-spread and default risk"
+    return Document(title, day, own.title, synthetic, [*sections, lineage_section(lineage)])
 
 
-def _stored_date(connection: Connection, workspace: Workspace, asked: date | None) -> date:
+def _stored_date(workspace: Workspace, asked: date | None, latest: date | None) -> date:
     """The date asked for; for a weekend or holiday, the trading day before; by default, the latest."""
-    latest = bond_queries.last_one_year_date(connection, asked or date.max)
     if latest is None:
         raise NothingToReportError(
-            f"No one-year loss is stored{f' up to {asked}' if asked else ''}. Load bond positions, and bond-level "
-            "spreads and default rates or the parameters under [integrated], and use `spreadrisk run`."
+            f"No capital figure or one-year loss is stored{f' up to {asked}' if asked else ''}. "
+            "Load positions, and use `spreadrisk run`."
         )
     if asked and latest < TradingCalendar(workspace.settings.calendar).back(asked):
-        raise NothingToReportError(f"No one-year loss is stored for {asked}. The latest before it is of {latest}.")
+        raise NothingToReportError(f"No capital figure is stored for {asked}. The latest before it is of {latest}.")
     return latest
 
 
-def capital_data(connection: Connection, workspace: Workspace, as_of: date) -> CapitalData:
+def _regime_data(connection: Connection, plan: Plan, stages: list[str], as_of: date) -> RegimeData:
+    def today(table: Table, **equal: Any) -> pd.DataFrame:
+        return queries.result_rows(connection, table, as_of, as_of, **equal)
+
+    settings = _settings(connection, plan, stages[0], as_of)
+    first = TradingCalendar(settings.calendar).back(as_of, settings.capital.peak_to_trough_days - 1)
+    history, notices = queries.result_rows(connection, CAPITAL, first, as_of), today(results.NOTICES)
+    cautions = _cautions(plan, stages, as_of)
+    if "capital" not in stages:
+        cautions.append("The stage `capital` has not run for this date, so VaR and the averaged charges are missing.")
+    return RegimeData(
+        as_of,
+        settings,
+        figures=today(CAPITAL),
+        workings=today(CAPITAL_WORKINGS),
+        notices=notices[notices["stage"].isin(stages)],
+        margins=history[history["measure"].isin(MARGINS)],
+        internal=today(LOSS_QUANTILES, model=_STAGE, component="total", level=0.995),
+        cautions=cautions,
+    )
+
+
+def _settings(connection: Connection, plan: Plan, stage: str, as_of: date) -> Settings:
+    return Settings.model_validate_json(report_queries.settings_of(connection, plan.steps[stage][as_of].run_id))
+
+
+def _cautions(plan: Plan, stages: list[str], as_of: date) -> list[str]:
+    states = {plan.states(STAGES[name], [as_of])[as_of] for name in stages}
+    return [words for state, words in _OUTDATED.items() if state in states]
+
+
+def capital_data(connection: Connection, plan: Plan, as_of: date) -> CapitalData:
     def today(table: Table, **equal: object) -> pd.DataFrame:
         return queries.result_rows(connection, table, as_of, as_of, **equal)  # type: ignore[arg-type]
 
-    plan = Plan(connection, workspace.settings)
-    run_id, state = plan.steps[_STAGE][as_of].run_id, plan.states(STAGES[_STAGE], [as_of])[as_of]
     tails = today(loss_results.LOSS_TAILS).drop(columns=["as_of", "currency", "run_id"])
     return CapitalData(
         as_of,
-        Settings.model_validate_json(report_queries.settings_of(connection, run_id)),
+        _settings(connection, plan, _STAGE, as_of),
         quantiles=today(LOSS_QUANTILES, model=_STAGE).merge(tails, on=["portfolio", "component", "level"]),
         distributions=today(loss_results.LOSS_DISTRIBUTIONS),
         contributions=today(loss_results.LOSS_CONTRIBUTIONS),
@@ -66,6 +128,5 @@ def capital_data(connection: Connection, workspace: Workspace, as_of: date) -> C
         sensitivities=today(loss_results.LOSS_SENSITIVITIES),
         parameters=today(results.CALIBRATIONS, model=_STAGE),
         notices=today(results.NOTICES, stage=_STAGE),
-        cautions=[_OUTDATED[state]] if state in _OUTDATED else [],
-        lineage=Lineage(*report_queries.lineage(connection, [run_id])),
+        cautions=_cautions(plan, [_STAGE], as_of),
     )
