@@ -9,6 +9,7 @@ from ..models.window import Floats
 from ..pricing.calendars import Days
 from ..risk.capital.averaged import Averages, Backtest
 from ..risk.capital.figures import Figure, Findings, Line, lacking
+from ..schemas.backtest_rules import backtest_rules
 from ..schemas.capital_rules import capital_rules
 from ..schemas.settings import Settings
 from ..warehouse import capital_queries
@@ -41,7 +42,12 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
         kept = np.isin(dates, grid)
         values[grid.searchsorted(dates[kept])] = np.array(row["amounts"])[kept]
         series.setdefault((row["portfolio"], row["currency"]), {})[row["measure"]] = values
-    backtests = {(row["as_of"], row["portfolio"]): Backtest(row["exceptions"], row["observations"]) for row in counts}
+    backtests = {
+        (row["as_of"], row["portfolio"]): Backtest.of(
+            row["exceptions"], row["observations"], backtest_rules(row["as_of"])
+        )
+        for row in counts
+    }
     return Job(grid, series, {row["measure"]: row["model"] for row in stored}, backtests)
 
 

@@ -1,17 +1,19 @@
 """The capital measures that rest on earlier days too: 60-day means with multipliers, and peak-to-trough ratios."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...models.window import Floats
-from ...schemas.capital_measures import MARGINS, MEASURES, PEAK_TO_TROUGH
+from ...schemas.backtest_rules import RULE_DAYS, BacktestRules
+from ...schemas.capital_measures import BASEL, INTERNAL, MARGINS, MEASURES, PEAK_TO_TROUGH
 from ...schemas.capital_rules import Rules
 from ...schemas.capital_settings import MEAN_DAYS, CapitalSettings
+from ..backtesting.supervisory import capital_factors
 from .figures import Figure, Findings, Line, caution, lacking, product
 
-_BACKTEST_DAYS, _WEEK_DAYS = 250, 5
+_WEEK_DAYS = 5
 _BACKTEST = "a backtest of the official model's one-day 99% VaR"
 
 
@@ -20,6 +22,15 @@ class Backtest(NamedTuple):
 
     exceptions: int
     days: int
+    plus_factor: float
+    multiplier: float
+
+    @classmethod
+    def of(cls, exceptions: int, days: int, rules: BacktestRules) -> Self:
+        """With the backtest's own factors. While it is too short for a zone, the count so far is looked up."""
+        row = min(exceptions, len(rules.plus_factors) - 1)
+        factors = capital_factors(exceptions, days, rules) or (rules.plus_factors[row], rules.multipliers[row])
+        return cls(exceptions, days, *factors)
 
 
 class _LackError(Exception):
@@ -42,14 +53,14 @@ class Averages:
 
     def findings(self) -> Findings:
         irc_days = _WEEK_DAYS * self._settings.irc_mean_weeks
-        for measure, parts, days, table in (
-            ("basel25_capital", ("basel25_var", "basel25_stressed_var"), MEAN_DAYS, "plus_factors"),
+        for measure, parts, days, regime in (
+            ("basel25_capital", ("basel25_var", "basel25_stressed_var"), MEAN_DAYS, BASEL),
             ("basel25_irc_capital", ("basel25_irc",), irc_days, ""),
-            ("frtb_ima_capital", ("frtb_ima_imcc",), MEAN_DAYS, "frtb"),
+            ("frtb_ima_capital", ("frtb_ima_imcc",), MEAN_DAYS, INTERNAL),
             ("frtb_ima_drc_capital", ("frtb_ima_drc",), MEAN_DAYS, ""),
         ):
             try:
-                yield from self._charge(measure, parts, days, table)
+                yield from self._charge(measure, parts, days, regime)
             except _LackError as need:
                 yield from lacking(str(need), measure)
         for measure in MARGINS:
@@ -59,11 +70,11 @@ class Averages:
                 yield from lacking(str(need), measure + PEAK_TO_TROUGH)
         yield from self._reduced_share()
 
-    def _charge(self, measure: str, parts: tuple[str, ...], days: int, table: str) -> Findings:
-        """The sum over `parts` of the larger of the latest figure and a multiple of its mean."""
+    def _charge(self, measure: str, parts: tuple[str, ...], days: int, regime: str) -> Findings:
+        """The sum over `parts` of the larger of the latest figure and its mean, times any regime's multiplier."""
         needed = days - (MEAN_DAYS - self._settings.min_mean_days) * days // MEAN_DAYS
         stored = {part: self._stored(part, days, needed) for part in parts}
-        multiplier, lines = self._multiplier(table) if table else (1.0, [])
+        multiplier, lines = self._multiplier(regime) if regime else (1.0, [])
         total = 0.0
         for part, values in stored.items():
             title, mean = MEASURES[part].title, float(values.mean())
@@ -74,18 +85,17 @@ class Averages:
             total += max(float(values[-1]), multiplier * mean)
             if values.size < days:
                 yield caution(part, f"{title}: the mean is of {values.size} days, where the rule asks for {days}.")
-        if table and self._backtest and self._backtest.days != _BACKTEST_DAYS:
-            message = f"The multipliers rest on a backtest of {self._backtest.days} days, not {_BACKTEST_DAYS}."
+        if regime and self._backtest and self._backtest.days != RULE_DAYS:
+            message = f"The multipliers rest on a backtest of {self._backtest.days} days, not {RULE_DAYS}."
             yield caution("backtest", message)
         yield Figure(measure, total, " and ".join(dict.fromkeys(self._models[part] for part in parts)), lines)
 
-    def _multiplier(self, table: str) -> tuple[float, list[Line]]:
+    def _multiplier(self, regime: str) -> tuple[float, list[Line]]:
         if self._backtest is None:
             raise _LackError(_BACKTEST)
-        exceptions, days = self._backtest
-        by_exceptions = self._rules["multipliers"][table]
-        tabled = by_exceptions[min(exceptions, len(by_exceptions) - 1)]
-        multiplier = tabled + (self._settings.frtb_add_on if table == "frtb" else self._settings.basel_multiplier)
+        exceptions, days, plus_factor, frtb = self._backtest
+        own = self._settings
+        multiplier = own.basel_multiplier + plus_factor if regime == BASEL else frtb + own.frtb_add_on
         return multiplier, [Line(f"Multiplier, with {exceptions} of {days} days as exceptions", factor=multiplier)]
 
     def _peak_to_trough(self, measure: str) -> Figure:

@@ -18,6 +18,7 @@ from spreadrisk.risk.capital.replay import Years
 from spreadrisk.risk.capital.solvency import bond_stress
 from spreadrisk.risk.measures import tail_risk
 from spreadrisk.schemas import capital_rules as tables
+from spreadrisk.schemas.backtest_rules import backtest_rules
 from spreadrisk.schemas.capital_settings import CapitalSettings
 
 RULES = tables.capital_rules(date(2026, 12, 1))
@@ -33,7 +34,7 @@ def test_a_date_takes_the_latest_table_published_by_then(monkeypatch):
 
 def averaged(exceptions=0, settings=None, **series):
     series = {name: np.array(values, dtype=float) for name, values in series.items()}
-    backtest = None if exceptions is None else Backtest(exceptions, 250)
+    backtest = None if exceptions is None else Backtest.of(exceptions, 250, backtest_rules(date.max))
     averages = Averages(series, dict.fromkeys(series, "m"), backtest, RULES, CapitalSettings(**settings or {}))
     found = list(averages.findings())
     return {each.measure: each.value for each in found if isinstance(each, Figure)} | {
@@ -60,6 +61,11 @@ def test_multipliers_follow_crr_366_and_mar32(exceptions, plus, frtb):
     found = averaged(exceptions, basel25_var=days, basel25_stressed_var=[30] * 60, frtb_ima_imcc=days)
     assert found["basel25_capital"] == pytest.approx((3 + plus) * 40)
     assert found["frtb_ima_capital"] == pytest.approx(frtb * 10)
+
+
+def test_other_samples_keep_their_own_zone():
+    rules = backtest_rules(date.max)
+    assert [Backtest.of(*each, rules).plus_factor for each in ((8, 500), (15, 500), (1, 60))] == [0, 1, 0]
 
 
 def test_each_term_is_the_larger_of_its_latest_figure_and_its_mean():

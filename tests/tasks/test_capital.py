@@ -87,6 +87,7 @@ def test_what_is_lacking_or_assumed_is_told(terms_alone):
     assert "transition matrix" in notices(terms_alone, "plain")["basel25_irc"]
     text = publish(terms_alone, "capital", None)[0].read_text()
     assert "Not computed" in text
+    assert all(path.stat().st_size for path in publish(terms_alone, "capital", None, ("pdf", "xlsx")))
     assert "step 3, duration 7.00" in text
 
 
