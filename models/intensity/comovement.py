@@ -1,0 +1,32 @@
+"""How several names' smoothed states move together."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..window import Floats
+
+_WEEK = 5  # Smoothing blurs single days, and names are not all marked at the same hour.
+
+
+class Comovement(NamedTuple):
+    correlation: Floats
+    communality: Floats
+    """The share of each name's variance that the first principal component explains."""
+    common: Floats
+    """(T,). That component, as a weighted mean of the names' standardised series on their average scale."""
+
+
+def comovement(series: Floats) -> Comovement:
+    """Of (T, names)."""
+    correlation, mean, std = np.corrcoef(series.T), series.mean(axis=0), series.std(axis=0)
+    variances, directions = np.linalg.eigh(correlation)
+    first = directions[:, -1] * np.copysign(1.0, directions[:, -1].sum())
+    scores = (series - mean) / std @ first / np.abs(first).sum()
+    return Comovement(correlation, variances[-1] * first**2, mean.mean() + std.mean() * scores)
+
+
+def shock_correlation(intensities: Floats) -> Floats:
+    """Of weekly changes in the square roots of (T, names), which are near to sums of the Brownian shocks."""
+    roots = np.sqrt(intensities)
+    return np.asarray(np.corrcoef((roots[_WEEK:] - roots[:-_WEEK]).T))

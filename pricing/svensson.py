@@ -1,0 +1,45 @@
+"""Svensson's (1994) curve, fitted to the zero rates of a bootstrapped one."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from .discount import DiscountCurve
+from .time_change import Floats
+
+# The fit is linear once the two decay times are given, so a search over pairs cannot stall as an optimiser does.
+_DECAY_YEARS = np.array(list(combinations(np.geomspace(0.25, 16.0, 13), 2)))
+_PARAMETERS = 6
+_RIDGE = 1e-8  # Only settles what the quotes leave open.
+
+
+@dataclass(frozen=True, eq=False)
+class Svensson:
+    betas: Floats
+    """Level, slope and two humps of the continuously compounded zero rate."""
+    decay_years: Floats
+
+    def zero_rate(self, times: Floats) -> Floats:
+        return _loadings(times, self.decay_years) @ self.betas
+
+    def discount(self, times: Floats) -> Floats:
+        return np.exp(-times * self.zero_rate(times))
+
+
+def fit_svensson(curve: DiscountCurve) -> Svensson:
+    """Least squares at the curve's nodes. Too few to fix the shape up to ten years are joined by the whole years."""
+    times = curve.times[1:]
+    if len(times) < _PARAMETERS or times[-1] < 9.9:
+        times = np.concatenate([times, np.arange(1.0, 11.0)])
+    rates, design = -curve.log_discount(times) / times, _loadings(times, _DECAY_YEARS)
+    normal = design.mT @ design + np.diag([0.0, _RIDGE, _RIDGE, _RIDGE])
+    betas = np.linalg.solve(normal, design.mT @ rates[:, None])
+    best = (((design @ betas)[..., 0] - rates) ** 2).sum(axis=1).argmin()
+    return Svensson(betas[best, :, 0], _DECAY_YEARS[best])
+
+
+def _loadings(times: Floats, decay_years: Floats) -> Floats:
+    x = times[:, None] / decay_years[..., None, :]
+    slope = -np.expm1(-x) / x
+    return np.concatenate([np.ones_like(x[..., :1]), slope[..., :1], slope - np.exp(-x)], axis=-1)

@@ -1,0 +1,155 @@
+"""From stored estimates and the quotes up to a day: filtered intensities, default probabilities and basket measures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from ..models.intensity import basket
+from ..models.intensity.coupled import Coupled
+from ..models.intensity.multi_filter import MultiParameters, filter_names
+from ..models.intensity.particle_filter import filter_curves
+from ..models.intensity.state_space import DAY, Parameters
+from ..models.interface import random_stream
+from ..models.window import Floats
+from ..pricing.calendars import Days, TradingCalendar
+from ..pricing.time_change import survival
+from ..schemas.intensity_results import BASKET
+from ..schemas.intensity_settings import MULTI_NAME, SINGLE_NAME, IntensitySettings
+from ..schemas.notices import Notice
+from ..schemas.settings import Settings
+from .curve_history import CurveHistory, Subject
+from .history import Row
+
+FILTER_DAYS = 60
+"""The nightly filter starts afresh this many trading days back. A day's quotes make it forget its start within days."""
+_STATES_PRICED = 200
+
+Figure = tuple[str, str, str, float, float, float | None]
+"""Model, name, measure, horizon in years, value and standard error."""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The converged estimates of one month-end."""
+
+    as_of: date
+    subjects: dict[str, Subject]
+    single: dict[str, dict[str, Parameters]]
+    """By model and name."""
+    correlations: dict[tuple[str, str, str], float]
+    """Of the shocks, by model and the two names."""
+    multi: MultiParameters | None
+
+
+def multi_name_days(calendar: TradingCalendar, last: date, settings: IntensitySettings) -> Days:
+    step = settings.multi_name_step_days
+    return calendar.between(calendar.back(last, step * (settings.multi_name_dates - 1)), last)[::step]
+
+
+@dataclass(frozen=True, eq=False)
+class FilteredDay:
+    day: date
+    estimates: Estimates
+    history: CurveHistory
+    credit_events: list[Row]
+    settings: Settings
+    calendar: TradingCalendar
+
+    @cached_property
+    def samples(self) -> dict[str, Days]:
+        """The days that each name is filtered over. A name without a quote in them, or in default, has none."""
+        days = self.calendar.between(self.calendar.back(self.day, FILTER_DAYS), self.day)
+        defaulted = {
+            event["name"]
+            for event in self.credit_events
+            if event["event"] == "default" and days[0].item() <= event["date"] <= self.day
+        }
+        found = {name: self.history.since_quoted([each], days) for name, each in self.estimates.subjects.items()}
+        return {name: own for name, own in found.items() if len(own) and name not in defaulted}
+
+    @cached_property
+    def intensities(self) -> dict[str, dict[str, Floats]]:
+        """By model and name."""
+        found: dict[str, dict[str, Floats]] = {model: {} for model in SINGLE_NAME}
+        for name, days in self.samples.items():
+            curves = self.history.curves(self.estimates.subjects[name], days)
+            for model in SINGLE_NAME:
+                if parameters := self.estimates.single[model].get(name):
+                    rng = self._stream(f"{model} {name}")
+                    found[model][name] = filter_curves(curves, parameters, self.settings.intensity.particles, rng)[1]
+        return found
+
+    def coupled(self, model: str) -> Coupled:
+        """Of the names in `intensities`, in that order."""
+        names, known = list(self.intensities[model]), self.estimates.correlations
+        correlation = np.array([[1.0 if a == b else known[model, a, b] for b in names] for a in names])
+        parameters = [self.estimates.single[model][name] for name in names]
+        return Coupled(parameters, list(self.intensities[model].values()), correlation)
+
+    def figures(self) -> Iterator[Figure]:
+        """A model gives basket measures only if it covers every name."""
+        systemic, everyone = self.settings.systemic, len(self.settings.intensity.names)
+        horizons = np.array(systemic.horizons_years)
+        for model, by_name in self.intensities.items():
+            for name, values in by_name.items():
+                evenly = np.quantile(values, (np.arange(_STATES_PRICED) + 0.5) / _STATES_PRICED)
+                alive = survival(horizons[:, None], evenly, *self.estimates.single[model][name].pricing)
+                yield from _defaults(model, name, horizons, 1 - alive.mean(axis=1))
+            if len(by_name) == everyone > 1:
+                rng = self._stream(f"{model} {BASKET}")
+                alive = self.coupled(model).survival_paths(systemic.basket_horizon_years, systemic.paths, rng)
+                yield from self._basket(model, basket.default_counts(alive))
+        if (multi := self.estimates.multi) and (states := self._factor_states) is not None:
+            chances = basket.factor_default_probabilities(multi, states, horizons)
+            for name, own in zip(self.settings.intensity.names, chances, strict=True):
+                yield from _defaults(MULTI_NAME, name, horizons, own)
+            yield from self._basket(MULTI_NAME, basket.factor_default_counts(multi, states, systemic.basket_horizon_years))
+
+    def notices(self) -> Iterator[Notice]:
+        for name in self.settings.intensity.names:
+            if name in self.estimates.subjects and name not in self.samples:
+                message = f"{name} has defaulted or had no quote in the last {FILTER_DAYS} trading days, and is not filtered."
+                yield Notice("filter_skipped", "warning", message, name=name)
+            elif name in self.samples:
+                subject, days = self.estimates.subjects[name], self.samples[name]
+                if not self.history.quoted(subject, days[-1 - self.settings.market.stale_days :]).any():
+                    message = f"{name} has not been quoted lately, so its intensity rests on the model alone."
+                    yield Notice("stale_quote", "warning", message, name=name)
+                yield from self.history.discounting.notices([self.day], subject.curve.currency)
+        if self.estimates.multi and self._factor_states is None:
+            message = f"{MULTI_NAME} is not filtered, as it needs recent quotes of every name."
+            yield Notice("filter_skipped", "warning", message, name=MULTI_NAME)
+
+    @cached_property
+    def _factor_states(self) -> Floats | None:
+        own = self.settings.intensity
+        if self.estimates.multi is None or len(self.samples) < len(own.names):
+            return None
+        everyone = [self.estimates.subjects[name] for name in own.names]
+        days = self.history.since_quoted(everyone, multi_name_days(self.calendar, self.day, own))
+        if not len(days):
+            return None
+        names, rng = [self.history.curves(each, days) for each in everyone], self._stream(MULTI_NAME)
+        states = filter_names(names, own.multi_name_step_days * DAY, self.estimates.multi, own.particles, rng)[1]
+        return states[:: max(len(states) // _STATES_PRICED, 1)]
+
+    def _basket(self, model: str, counts: Floats) -> Iterator[Figure]:
+        systemic, subjects = self.settings.systemic, self.estimates.subjects.values()
+        years = systemic.basket_horizon_years
+        for defaults in range(1, len(counts)):
+            yield (model, BASKET, f"at_least_{defaults}", years, *basket.at_least(counts, defaults))
+        loss = 1 - float(np.mean([each.recovery for each in subjects]))
+        discount = np.mean([self.history.discounting.on(self.day, each.curve.currency)(np.array([years])) for each in subjects])
+        premium = basket.distress_premium(counts, loss, systemic.distress_threshold, float(discount))
+        yield (model, BASKET, "distress_premium", years, *premium)
+
+    def _stream(self, purpose: str) -> np.random.Generator:
+        return random_stream(self.settings.intensity.seed, self.day, purpose)
+
+
+def _defaults(model: str, name: str, horizons: Floats, chances: Floats) -> Iterator[Figure]:
+    for years, chance in zip(horizons.tolist(), chances.tolist(), strict=True):
+        yield model, name, "default", years, chance, None
