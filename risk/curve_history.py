@@ -84,8 +84,7 @@ class Subject:
 def subjects(history: History, as_of: date, settings: Settings) -> dict[str, Subject]:
     """The best curve of each name under [intensity] that has been quoted by a date."""
     own = replace(history, panel=history.panel.between(date.min, as_of, set(settings.intensity.names)))
-    everything = settings.model_copy(update={"market": settings.market.model_copy(update={"universe": "all"})})
-    market = Market(own, as_of, everything)
+    market = Market(own, as_of, Settings(market=settings.market.model_copy(update={"universe": "all"})))
     return {name: Subject(curves[0], market.recovery(curves[0])) for name, curves in market.curves_by_name.items()}
 
 

@@ -47,6 +47,15 @@ def guided_step(
     return new * new / rate, 1 / (exact_share + (1 - exact_share) * odds)
 
 
+@njit(cache=True)
+def stationary_draws(shape: float, seen: float, noise: float, count: int, rng: np.random.Generator) -> Floats:
+    """(2, count). Guided draws from the gamma law of mean one, which is a step from zero, and their weights."""
+    found = np.empty((2, count))
+    for i in range(count):
+        found[0, i], found[1, i] = guided_step(np.float64(0), shape, shape, seen, noise, rng)
+    return found
+
+
 @njit(cache=True, fastmath=FAST, error_model="numpy")
 def implied_intensities(guides: Floats, scale: tuple[float, float], activity: float, found: Floats) -> None:
     """Fill (3, names) with the intensity that each name's quotes imply at an activity, its variance, and its slope."""

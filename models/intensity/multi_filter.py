@@ -15,11 +15,11 @@ from ...pricing.activity_clock import BUSINESS_TIMES, activity_expectations, exp
 from ...pricing.intensity_spreads import MAX_INTENSITY, QUARTER_ENDS, Grid, business_defaults, cubic_weights
 from ...pricing.vector_math import FAST
 from ..window import Floats
-from .guided_steps import activity_guide, business_time, guided_step, implied_intensities
+from .guided_steps import activity_guide, business_time, guided_step, implied_intensities, stationary_draws
 from .measurement import log_likelihoods, peaks
 from .particle_filter import WIDENING, first_roots, normalise, resampled
 from .state_space import Curves
-from .transition import SMALLEST_LEVEL, decay_and_rate
+from .transition import decay_and_rate
 
 LEVELS = Grid(3e-4, MAX_INTENSITY, 48)
 ACTIVITIES = Grid(0.1, 20.0, 24)
@@ -65,9 +65,9 @@ def filter_names(
     guides = peaks(tabulated, LEVELS.levels)
     activity_guides = peaks(guides[..., 2].sum(axis=1), ACTIVITIES.levels)
 
-    states, exponents = np.empty((particles, len(names) + 2)), np.zeros(particles)
-    gamma_shape = 2 * parameters.kappa_nu / parameters.sigma_nu**2
-    states[:, 0] = np.maximum(rng.gamma(gamma_shape, 1 / gamma_shape, particles), SMALLEST_LEVEL)
+    states, stationary = np.empty((particles, len(names) + 2)), 2 * parameters.kappa_nu / parameters.sigma_nu**2
+    states[:, 0], weights = stationary_draws(stationary, *_as_levels(activity_guides[0]), particles, rng)
+    exponents = np.log(np.maximum(weights, 1e-300))
     for j, (places, variances, _) in enumerate(guides[0].mT):
         place, variance = (np.interp(states[:, 0], ACTIVITIES.levels, each) for each in (places, variances))
         roots, log_weights = first_roots(place, variance, particles, rng)
