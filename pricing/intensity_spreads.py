@@ -38,7 +38,7 @@ class Grid:
 
     @cached_property
     def levels(self) -> Floats:
-        return self.shift * np.expm1(self.step * np.arange(self.size))
+        return np.asarray(self.shift * np.expm1(self.step * np.arange(self.size)))
 
     @property
     def scale(self) -> tuple[float, float]:
@@ -95,10 +95,10 @@ def log_spreads(table: Floats, intensity: Floats, legs: Legs, maturities: Quarte
 def cubic_weights(level: float, scale: tuple[float, float], size: int) -> tuple[int, float, float, float, float]:
     """The first of four nodes of a `Grid` about a level, and their Lagrange weights. Levels stop at the grid's top."""
     place = min(log(1 + level / scale[0]) / scale[1], size - 1.0)
-    first = max(min(np.int32(place) - 1, size - 4), 0)
+    first = max(min(int(place) - 1, size - 4), 0)
     x = place - first
     low, high = x * (x - 1), (x - 2) * (x - 3)
-    return first, -(x - 1) * high / 6, x * high / 2, -low * (x - 3) / 2, low * (x - 2) / 6  # type: ignore[return-value]
+    return first, -(x - 1) * high / 6, x * high / 2, -low * (x - 3) / 2, low * (x - 2) / 6
 
 
 @njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")

@@ -1,7 +1,7 @@
 """Svensson's (1994) curve, fitted to the zero rates of a bootstrapped one."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from .time_change import Floats
 
 # The fit is linear once the two decay times are given, so a search over pairs cannot stall as an optimiser does.
 _DECAY_YEARS = np.array(list(combinations(np.geomspace(0.25, 16.0, 13), 2)))
+_CLOSER = np.array(list(product(np.geomspace(0.7, 1 / 0.7, 9), repeat=2)))
 _PARAMETERS = 6
 _RIDGE = 1e-8  # Only settles what the quotes leave open.
 
@@ -32,11 +33,16 @@ def fit_svensson(curve: DiscountCurve) -> Svensson:
     times = curve.times[1:]
     if len(times) < _PARAMETERS or times[-1] < 9.9:
         times = np.concatenate([times, np.arange(1.0, 11.0)])
-    rates, design = -curve.log_discount(times) / times, _loadings(times, _DECAY_YEARS)
+    rates = -curve.log_discount(times) / times
+    return _best(times, rates, _best(times, rates, _DECAY_YEARS).decay_years * _CLOSER)
+
+
+def _best(times: Floats, rates: Floats, decay_years: Floats) -> Svensson:
+    design = _loadings(times, decay_years)
     normal = design.mT @ design + np.diag([0.0, _RIDGE, _RIDGE, _RIDGE])
     betas = np.linalg.solve(normal, design.mT @ rates[:, None])
     best = (((design @ betas)[..., 0] - rates) ** 2).sum(axis=1).argmin()
-    return Svensson(betas[best, :, 0], _DECAY_YEARS[best])
+    return Svensson(betas[best, :, 0].astype(np.float64), decay_years[best])
 
 
 def _loadings(times: Floats, decay_years: Floats) -> Floats:

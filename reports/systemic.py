@@ -11,7 +11,7 @@ from ..schemas.intensity_settings import IntensitySettings, SystemicSettings
 from . import systemic_charts as charts
 from .document import Block, Callout, Chart, Field, Paragraph, Section, Table, counted, listed
 from .lineage import Lineage, lineage_section
-from .systemic_evidence import MODEL_NAMES, cross_firm_blocks, estimate_blocks, comparison_blocks
+from .systemic_evidence import MODEL_NAMES, comparison_blocks, cross_firm_blocks, estimate_blocks
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,9 @@ def _summary(data: SystemicData) -> Iterator[Block]:
     names, horizon = data.intensity.names, _years(data.systemic.basket_horizon_years)
     if data.basket_models:
         model = data.basket_models[0]
-        values = data.today[(data.today["model"] == model) & (data.today["name"] == BASKET)].set_index("measure")["value"]
+        values = data.today[(data.today["model"] == model) & (data.today["name"] == BASKET)].set_index("measure")[
+            "value"
+        ]
         yield Callout(
             "neutral",
             f"Insuring the basket of {counted(len(names), 'name')} against distress for {horizon} costs "
@@ -89,7 +91,8 @@ def _joint(data: SystemicData) -> Iterator[Block]:
         return
     today = data.today[data.today["name"] == BASKET].set_index(["measure", "model"])
     measures = {"distress_premium": "Distress insurance premium"} | {
-        f"at_least_{count}": f"At least {counted(count, 'default')}" for count in range(1, len(data.intensity.names) + 1)
+        f"at_least_{count}": f"At least {counted(count, 'default')}"
+        for count in range(1, len(data.intensity.names) + 1)
     }
     fields = [Field(header, "number") for model in models for header in (MODEL_NAMES[model], "Error")]
     rows = [
@@ -101,7 +104,7 @@ def _joint(data: SystemicData) -> Iterator[Block]:
         [Field("Measure"), *fields],
         rows,
         "Error is the Monte Carlo standard error alone; the gap between models is the better guide to uncertainty. "
-        "The single-name models are joined by correlated shocks and, where they have clocks, by clocks that move as one.",
+        "The single-name models are joined by correlated shocks, and by clocks that move as one.",
     )
     history = data.figures[data.figures["name"] == BASKET]
     if history["date"].nunique() > 1:
@@ -115,7 +118,11 @@ def _defaults(data: SystemicData) -> Iterator[Block]:
     wide = today.pivot(index=["name", "model"], columns="horizon_years", values="value")
     fields = [Field("Name"), Field("Model"), *(Field(_years(float(years)), "percent") for years in wide.columns)]
     keys = [(name, model) for name in data.intensity.names for model in MODEL_NAMES if (name, model) in wide.index]
-    yield Table("Chance of default by horizon", fields, [[key[0], MODEL_NAMES[key[1]], *wide.loc[key]] for key in keys])
+    yield Table(
+        "Chance of default by horizon",
+        fields,
+        [[key[0], MODEL_NAMES[key[1]], *wide.loc[[key]].iloc[0]] for key in keys],
+    )
     model = max(MODEL_NAMES, key=lambda model: sum(key[1] == model for key in keys))
     years = float(wide.columns[0])
     own = data.figures

@@ -15,7 +15,10 @@ _DAYS_A_YEAR = 250
 
 def basket_history(figures: pd.DataFrame, models: list[str], model_names: dict[str, str]) -> Figure:
     with styled_figure(3.4) as figure:
-        panels = (("distress_premium", 1e4, "Distress insurance premium, bp"), ("at_least_2", 100, "At least two defaults, %"))
+        panels = (
+            ("distress_premium", 1e4, "Distress insurance premium, bp"),
+            ("at_least_2", 100, "At least two defaults, %"),
+        )
         for axes, (measure, scale, title) in zip(figure.subplots(1, 2), panels, strict=True):
             wide = figures[figures["measure"] == measure].pivot(index="date", columns="model", values="value")
             _lines(axes, scale * wide[models].rename(columns=model_names), title, most_ticks=8)
@@ -33,7 +36,9 @@ def default_history(figures: pd.DataFrame) -> Figure:
 def smoothed(states: pd.DataFrame) -> Figure:
     """The clock has a panel only if it varies."""
     named = states[states["name"] != COMMON]
-    intensity, clock = (named.pivot(index="date", columns="name", values=each) for each in ("intensity", "business_years"))
+    intensity, clock = (
+        named.pivot(index="date", columns="name", values=each) for each in ("intensity", "business_years")
+    )
     clocked = bool(clock.std().max() > 1e-9)
     with styled_figure(5.0 if clocked else 3.0) as figure:
         panels = figure.subplots(1 + clocked, 1, squeeze=False)[:, 0]

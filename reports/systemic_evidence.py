@@ -66,7 +66,7 @@ def estimate_blocks(
     )
     groups = shown.groupby(["whole", "model", "verdict"])
     overview = pd.concat([groups["r_hat"].max(skipna=False), groups["effective_size"].min()], axis=1)
-    used = shown[shown["converged"] & shown["name"].eq(shown["whole"] .replace("All names", "Common"))]
+    used = shown[shown["converged"] & shown["name"].eq(shown["whole"].replace("All names", "Common"))]
     overview = overview.join(used.pivot(index=["whole", "model", "verdict"], columns="parameter", values="mean"))
     checks = {"r_hat": Field("R-hat", "number", 3), "effective_size": Field("Effective draws", "count")}
     means = {name: Field(words, "number", 3) for name, words in list(_PARAMETERS.items())[:6]}
@@ -74,7 +74,7 @@ def estimate_blocks(
         "Posterior means and convergence",
         overview.reset_index(),
         {"whole": Field("Name"), "model": Field("Model"), **means, **checks, "verdict": Field("Converged", "verdict")},
-        f"The worst parameter's R-hat and effective draws, from {settings.chains} chains. An estimate passes with R-hat "
+        f"The worst parameter's R-hat and effective draws, from {settings.chains} chains. A pass needs R-hat "
         f"at most {settings.max_r_hat:g} and at least {settings.min_effective_size:g} effective draws. One that fails "
         "is not used. The pricing error is the standard deviation of log spreads about the model's.",
     )
@@ -84,7 +84,10 @@ def estimate_blocks(
     yield table_of("Every parameter, of failed estimates too", shown, fields, folded=True)
     if statistics.empty:
         return
-    wide, moments = _by_name(statistics), {"mean": "mean", "std": "deviation", "skewness": "skewness", "kurtosis": "kurtosis"}
+    wide, moments = (
+        _by_name(statistics),
+        {"mean": "mean", "std": "deviation", "skewness": "skewness", "kurtosis": "kurtosis"},
+    )
     residuals = {
         f"{equation}_{moment}": Field(f"{words} {header}", "number")
         for equation, words in (("measurement", "Pricing"), ("state", "Intensity"))

@@ -106,12 +106,16 @@ class FilteredDay:
             chances = basket.factor_default_probabilities(multi, states, horizons)
             for name, own in zip(self.settings.intensity.names, chances, strict=True):
                 yield from _defaults(MULTI_NAME, name, horizons, own)
-            yield from self._basket(MULTI_NAME, basket.factor_default_counts(multi, states, systemic.basket_horizon_years))
+            yield from self._basket(
+                MULTI_NAME, basket.factor_default_counts(multi, states, systemic.basket_horizon_years)
+            )
 
     def notices(self) -> Iterator[Notice]:
         for name in self.settings.intensity.names:
             if name in self.estimates.subjects and name not in self.samples:
-                message = f"{name} has defaulted or had no quote in the last {FILTER_DAYS} trading days, and is not filtered."
+                message = (
+                    f"{name} has defaulted or had no quote in the last {FILTER_DAYS} trading days, and is not filtered."
+                )
                 yield Notice("filter_skipped", "warning", message, name=name)
             elif name in self.samples:
                 subject, days = self.estimates.subjects[name], self.samples[name]
@@ -142,7 +146,9 @@ class FilteredDay:
         for defaults in range(1, len(counts)):
             yield (model, BASKET, f"at_least_{defaults}", years, *basket.at_least(counts, defaults))
         loss = 1 - float(np.mean([each.recovery for each in subjects]))
-        discount = np.mean([self.history.discounting.on(self.day, each.curve.currency)(np.array([years])) for each in subjects])
+        discount = np.mean(
+            [self.history.discounting.on(self.day, each.curve.currency)(np.array([years])) for each in subjects]
+        )
         premium = basket.distress_premium(counts, loss, systemic.distress_threshold, float(discount))
         yield (model, BASKET, "distress_premium", years, *premium)
 

@@ -1,4 +1,4 @@
-"""Runs Markov chains in stretches, showing progress and saving each, so that a run that was stopped takes them up again.
+"""Runs Markov chains in stretches, showing progress and saving each, so that a stopped run takes them up again.
 
 The files are a scratch copy in the workspace's own state folder. They change no number, and go when the stage is done.
 """
@@ -31,7 +31,8 @@ class ChainStore:
         """`basis` is all that the draws depend on, and `start` makes a chain from its number."""
         key, finished = hashlib.sha256(f"{__version__} {title}".encode() + basis).hexdigest()[:32], []
         for number in range(chains):
-            chain: C = self._load(f"{key}-{number}") or start(number)
+            saved: C | None = self._load(f"{key}-{number}")
+            chain = saved if saved and saved.sweeps <= sweeps else start(number)
             while chain.sweeps < sweeps:
                 chain.advance(min(STRETCH, sweeps - chain.sweeps))
                 self._save(f"{key}-{number}", chain)

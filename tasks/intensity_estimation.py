@@ -1,4 +1,4 @@
-"""One month-end's estimation: each name under both models, their test, the cross-firm statistics, and the factor model."""
+"""One month-end's estimation: each name under both models, their test, co-movement, and the factor model."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -99,7 +99,7 @@ class Estimation:
         try:
             chains = self._store.run(
                 title,
-                self._basis([curves]),
+                self._basis([curves], own.warm_up),
                 lambda number: BlockChain(curves, start(), own.warm_up, self._stream(f"{title} {number}")),
                 own.chains,
                 own.warm_up + own.draws,
@@ -110,7 +110,9 @@ class Estimation:
         labels, subject = [*SAMPLED[: len(SAMPLED) - (not clocked)], "zeta"], self._subjects[name]
         means = self._posterior(model, title, [(name, label) for label in labels], chains, "warm_up and draws")
         status = "failed" if means is None else "ok"
-        self._output.add(CALIBRATIONS, self._day, [(self._day, model, name, "recovery", subject.recovery, None, status)])
+        self._output.add(
+            CALIBRATIONS, self._day, [(self._day, model, name, "recovery", subject.recovery, None, status)]
+        )
         if means is None:
             return None
         parameters, states = Parameters(**dict(zip(labels, means, strict=True))), posterior.smoothed_states(chains)
@@ -128,7 +130,10 @@ class Estimation:
             yield f"kurtosis_{days}_days", spread_kurtosis(parameters, days * DAY, legs)
         par_bp = 1e4 * par_spreads(default_table(np.array([intensity]), *parameters.pricing), legs)[0, 4 * 5 - 1]
         yield "option_strike_bp", par_bp
-        yield "payer_option_bp", 1e4 * cds_option(1 / 12, 5, par_bp, intensity, parameters.pricing, subject.recovery, discount)
+        yield (
+            "payer_option_bp",
+            1e4 * cds_option(1 / 12, 5, par_bp, intensity, parameters.pricing, subject.recovery, discount),
+        )
 
     def _test(self, name: str, estimates: dict[str, Parameters]) -> None:
         """The filter starts before the sample ends, and is scored on the quoted days that follow it."""
@@ -155,7 +160,9 @@ class Estimation:
         moving = {"intensity": comovement(np.log(intensities))}
         if model == TIME_CHANGE:
             moving["clock"] = comovement(np.log(steps))
-        matrices = {kind: found.correlation for kind, found in moving.items()} | {"shock": shock_correlation(intensities)}
+        matrices = {kind: found.correlation for kind, found in moving.items()} | {
+            "shock": shock_correlation(intensities)
+        }
         for i, j in permutations(range(len(names)), 2):
             values = {f"{kind}_correlation": matrix[i, j] for kind, matrix in matrices.items()}
             self._statistics(model, names[i], values, names[j])
@@ -174,7 +181,9 @@ class Estimation:
         everyone = [self._subjects[name] for name in own.names]
         days = self._history.since_quoted(everyone, multi_name_days(self._calendar, self._day, own))
         if min(np.count_nonzero(self._history.quoted(each, days)) for each in everyone) < _FEWEST_DATES:
-            self._skip(MULTI_NAME, f"{MULTI_NAME} is not estimated: it needs each name on {_FEWEST_DATES} of its dates.")
+            self._skip(
+                MULTI_NAME, f"{MULTI_NAME} is not estimated: it needs each name on {_FEWEST_DATES} of its dates."
+            )
             return
         names = [self._history.curves(each, days) for each in everyone]
         start = cache(lambda: multi_start(names, step_years))
@@ -183,9 +192,10 @@ class Estimation:
             rng = self._stream(f"{MULTI_NAME} {number}")
             return MarginalChain(names, step_years, start(), own.multi_name_particles, own.multi_name_warm_up, rng)
 
+        basis = self._basis(names, own.multi_name_warm_up, own.multi_name_particles, own.multi_name_step_days)
         sweeps = own.multi_name_warm_up + own.multi_name_draws
         try:
-            chains = self._store.run(MULTI_NAME, self._basis(names), chain, own.chains, sweeps)
+            chains = self._store.run(MULTI_NAME, basis, chain, own.chains, sweeps)
         except (ValueError, np.linalg.LinAlgError) as error:
             self._skip(MULTI_NAME, f"{MULTI_NAME} failed ({error}). Look at the quotes in the data-quality report.")
             return
@@ -225,9 +235,7 @@ class Estimation:
     def _stream(self, purpose: str) -> np.random.Generator:
         return random_stream(self._own.seed, self._day, purpose)
 
-    def _basis(self, samples: list[Curves]) -> bytes:
-        own = self._own
-        terms = STAGES["intensity_fit"].method, own.seed, own.warm_up, own.draws, own.tenors_years
-        multi = own.multi_name_warm_up, own.multi_name_draws, own.multi_name_particles, own.multi_name_step_days
-        arrays = (array.tobytes() for each in samples for array in (each.log_spreads, *each.legs))
-        return b"".join([repr((terms, multi)).encode(), *arrays])
+    def _basis(self, samples: list[Curves], *terms: int) -> bytes:
+        """What a chain depends on. Its length is no part of that, as a longer chain starts as a shorter one does."""
+        arrays = (array.tobytes() for each in samples for array in (each.log_spreads, each.maturities, *each.legs))
+        return b"".join([repr((STAGES["intensity_fit"].method, self._own.seed, terms)).encode(), *arrays])

@@ -100,7 +100,9 @@ class Filtering:
         return Notice("forecast_skipped", "warning", message, portfolio, model)
 
     def _filtered(self, day: date, estimates: Estimates) -> FilteredDay:
-        return FilteredDay(day, estimates, self._history, self._job.history.credit_events, self._settings, self._calendar)
+        return FilteredDay(
+            day, estimates, self._history, self._job.history.credit_events, self._settings, self._calendar
+        )
 
     def _read_back(self, day: date) -> Estimates:
         fit = self._job.fits[day]

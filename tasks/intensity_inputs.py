@@ -1,4 +1,4 @@
-"""What the three intensity stages read. Without names in the settings that is nothing, and nothing heavy is imported."""
+"""What the intensity stages read. Without names in the settings that is nothing, and nothing heavy is imported."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -35,7 +35,9 @@ class Job:
 
 def estimated_at(day: date, settings: IntensitySettings) -> date | None:
     """The month-end whose estimate a day uses."""
-    return max((end for end in settings.month_ends if end <= day), default=None) if settings.month_ends else month_end(day)
+    return (
+        max((end for end in settings.month_ends if end <= day), default=None) if settings.month_ends else month_end(day)
+    )
 
 
 def idle_notice(day: date, settings: IntensitySettings) -> Notice | None:
@@ -52,12 +54,16 @@ def read_job(inputs: StageInputs, days: list[date], reach_days: int, fit_days: s
     first = inputs.calendar.back(days[0], reach_days + own.multi_name_dates * own.multi_name_step_days)
     history, digest = inputs.history(days), f"{stage.method}:{inputs.settings.digest(stage.sections)}"
     with inputs.warehouse.reading() as connection:
-        rates = queries.rows_in_effect(connection, input_tables.RATES, inputs.last_load_id, first, days[-1], ["currency"])
+        rates = queries.rows_in_effect(
+            connection, input_tables.RATES, inputs.last_load_id, first, days[-1], ["currency"]
+        )
         done = runs.steps(connection, inputs.run_id).get(stage.name, {})
         fits = {
             day: StoredFit(
                 queries.result_rows(connection, POSTERIORS, day, day, inputs.run_id, converged=True),
-                queries.result_rows(connection, INTENSITY_STATISTICS, day, day, inputs.run_id, statistic="shock_correlation"),
+                queries.result_rows(
+                    connection, INTENSITY_STATISTICS, day, day, inputs.run_id, statistic="shock_correlation"
+                ),
             )
             for day in fit_days
             if day in done and done[day].basis.settings_digest == digest

@@ -53,13 +53,12 @@ def systemic_report(workspace: Workspace, as_of: date | None) -> Document:
             settings.intensity,
             settings.systemic,
             figures,
-            *(
-                queries.result_rows(connection, table, end, end)
-                for table in (tables.POSTERIORS, tables.INTENSITY_STATISTICS, tables.INTENSITY_STATES)
-            ),
+            queries.result_rows(connection, tables.POSTERIORS, end, end),
+            queries.result_rows(connection, tables.INTENSITY_STATISTICS, end, end),
+            queries.result_rows(connection, tables.INTENSITY_STATES, end, end),
             cautions=[
                 *(f"The stage {name} {_OUTDATED[state]}." for name, state in states.items() if state in _OUTDATED),
-                *notices.loc[notices["severity"] != "info", "message"],
+                *notices.loc[(notices["severity"] != "info") & (notices["portfolio"] == ""), "message"],
             ],
             remarks=notices.loc[notices["severity"] == "info", "message"].tolist(),
             lineage=Lineage(*report_queries.lineage(connection, sorted(run_ids))),

@@ -50,10 +50,12 @@ def factor_default_counts(parameters: MultiParameters, states: Floats, years: fl
 def factor_default_probabilities(parameters: MultiParameters, states: Floats, years: Floats) -> Floats:
     """(names, years) under the many-name model."""
     defaults = [
-        business_defaults(BUSINESS_TIMES, states[:, 1] + own, parameters.mu[0] + mu, parameters.kappa_q, parameters.sigma)
+        business_defaults(
+            BUSINESS_TIMES, states[:, 1] + own, parameters.mu[0] + mu, parameters.kappa_q, parameters.sigma
+        )
         for own, mu in zip(states[:, 2:].T, parameters.mu[1:], strict=True)
     ]
-    return np.clip(_over_clock(np.array(defaults), parameters, states, years).mean(axis=-1), 0.0, 1.0)
+    return np.asarray(_over_clock(np.array(defaults), parameters, states, years).mean(axis=-1).clip(0.0, 1.0))
 
 
 def at_least(counts: Floats, defaults: int) -> Measure:
@@ -62,7 +64,7 @@ def at_least(counts: Floats, defaults: int) -> Measure:
 
 
 def distress_premium(counts: Floats, loss_given_default: float, threshold: float, discount: float) -> Measure:
-    """Today's price of insuring an equal-weighted basket's loss if it reaches `threshold` (Huang, Zhou and Zhu, 2009)."""
+    """The price of insuring an equal-weighted basket's loss if it reaches `threshold` (Huang, Zhou and Zhu, 2009)."""
     losses = loss_given_default * np.linspace(0, 1, len(counts))
     return _mean(discount * (losses * (losses >= threshold - 1e-12)) @ counts)
 

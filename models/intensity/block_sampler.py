@@ -5,7 +5,7 @@ and Szerszen do; zeta; and the other parameters. Given the states, those would h
 them: the clock's scores and the path's shocks under the auxiliary model are held fixed instead.
 
 With the Feller condition broken, the intensity's density has a spike at zero that no normal model follows. Days near
-zero are therefore pinned at random for those moves, and have two moves of their own.
+zero are therefore pinned at random for those moves, and have moves of their own.
 """
 
 import math
@@ -14,22 +14,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from ...pricing.intensity_spreads import MAX_INTENSITY
+from ...pricing.intensity_spreads import INTENSITIES, MAX_INTENSITY
 from ..window import Columns, Flags, Floats
 from .gaussian_path import factorise, path_of, shocks_of
 from .least_squares import fitted_roots, pricing_table
+from .low_spells import redraw_spells
+from .measurement import log_likelihoods
 from .priors import Prior
 from .proposals import LEARN_EVERY, Proposal, accepts
 from .state_space import DAY, Curves, clock_score, clock_step
 from .transition import root_log_densities, step_moments
 
 SAMPLED = ("kappa_p", "sigma", "mu", "kappa_q", "alpha")
-_NEAR_ZERO = 0.5  # Times sigma sqrt(DAY): the reach of the spike, in the square root of the intensity.
+# How near zero the intensity's root must be for a pin, in units of sigma sqrt(DAY). Too far, and a pin freezes its
+# neighbours; too near, and moves cross zero. No one reach suits all data, so the sweeps take them in turn.
+_PIN_REACHES = (0.05, 0.15, 0.5)
 _SMALLEST_ROOT = 1e-140
 _LARGEST_ROOT = math.sqrt(MAX_INTENSITY)
 _BLOCK_DAYS = (4, 10, 25, 60)
 _SHAKEN_STEPS = 5  # In a block, on average.
 _DISPERSION = 2.0  # Chains start this many of the least-squares standard errors apart.
+_SPELLS_EVERY = 4
 _STATES_EVERY = 5
 _ZETA = Prior(["zeta"])
 
@@ -63,7 +68,7 @@ class BlockChain:
         self._curves, self._warm_up, self._rng = curves, warm_up, rng
         self._prior = prior = Prior(SAMPLED[: len(centre) + 1])
         self._clocked = len(centre) == len(SAMPLED) - 1
-        centre, covariance = np.append(prior.centre[0], centre), block_diag([[0.5]], covariance)
+        centre, covariance = np.append(prior.centre[0], centre), block_diag(prior.width[:1] ** 2 / 2, covariance)
         self._proposal = Proposal(centre, covariance, 0.25)
         point = prior.inside(centre + _DISPERSION * np.linalg.cholesky(covariance) @ rng.standard_normal(len(centre)))
         self._linearise(point)
@@ -87,7 +92,8 @@ class BlockChain:
                 self._move_clock()
             self._move_blocks(_BLOCK_DAYS[self.sweeps % len(_BLOCK_DAYS)])
             self._move_blocks(_BLOCK_DAYS[1])
-            self._move_single_days(self.sweeps % 2)
+            if len(self._low_days) and self.sweeps % _SPELLS_EVERY == 0:
+                self._move_low_spells()
             self._stretch_blocks(_BLOCK_DAYS[self.sweeps % len(_BLOCK_DAYS)])
             self._move_zeta()
             walked = self._move_parameters(*self._proposal.walk(self._state.point, self._rng))
@@ -113,7 +119,8 @@ class BlockChain:
             return fitted_roots(self._curves, pricing_table(self._prior.values(at)[1:]), self._zeta)
 
         self._anchor, (self._seen, variance) = point, fitted(point)
-        self._near_zero = _NEAR_ZERO * self._prior.values(point)[1] * math.sqrt(DAY)
+        self._daily_move = self._prior.values(point)[1] * math.sqrt(DAY)
+        self._low_days = 1 + np.flatnonzero((self._seen < 4 * np.sqrt(variance))[1:])
         self._precision, self._slopes = 1 / variance, np.zeros((len(variance), len(point)))
         for k, shift in list(enumerate(0.01 * np.eye(len(point))))[1:]:
             self._slopes[:, k] = (fitted(point + shift)[0] - fitted(point - shift)[0]) / 0.02
@@ -127,7 +134,8 @@ class BlockChain:
 
     def _log_free(self, roots: Floats) -> Floats:
         """The log probability that a day is not pinned. The pins are a part of the state while a move lasts."""
-        return np.asarray(-np.log(1 + np.square(np.square(self._near_zero / np.maximum(roots, 1e-50)))))
+        reach = self._daily_move * _PIN_REACHES[self.sweeps % len(_PIN_REACHES)]
+        return np.asarray(-np.log(1 + np.square(np.square(reach / np.maximum(roots, 1e-50)))))
 
     def _unpinned(self) -> Flags:
         return self._log_free(self._state.roots) > -self._rng.standard_exponential(len(self._curves))
@@ -165,13 +173,15 @@ class BlockChain:
         after = self._factors(state.point, state.values, steps, free, state.roots)
         shocks = self._rng.standard_normal(len(free))
         roots = path_of(after, shocks)
-        hastings = (shocks**2 - shocks_of(before, state.roots) ** 2) / 2 + np.log((after[2] + ~free) / (before[2] + ~free))
+        hastings = (shocks**2 - shocks_of(before, state.roots) ** 2) / 2 + np.log(
+            (after[2] + ~free) / (before[2] + ~free)
+        )
         hastings = np.where(free, hastings + self._log_free(roots) - self._log_free(state.roots), 0.0)
         hastings[:-1] += np.log((DAY + state.steps) / (DAY + steps))
         self._try_roots(roots, free, hastings, steps)
 
     def _shaken_steps(self, free: Flags, length: int) -> Floats:
-        """Some steps drawn anew, with normal scores, and some swapped with the next, which lets a jump change its day."""
+        """Some steps drawn anew, with normal scores, or swapped with the next, which lets a jump change its day."""
         rng, steps = self._rng, self._state.steps.copy()
         if rng.random() < 0.5:
             anew = np.flatnonzero(rng.random(len(steps)) < _SHAKEN_STEPS / length)
@@ -182,22 +192,13 @@ class BlockChain:
             steps[first], steps[first + 1] = steps[first + 1], steps[first]
         return steps
 
-    def _move_single_days(self, parity: int) -> None:
-        """Every other day, from a mixture of the auxiliary model and the spike's own power law."""
-        state, rng, days = self._state, self._rng, len(self._curves)
-        free, power = np.arange(days) % 2 == parity, 4 * state.values[2] / state.values[1] ** 2
-        factors = self._factors(state.point, state.values, state.steps, free, state.roots)
-        mean, width = path_of(factors, np.zeros(days)), np.where(free, factors[2], 1.0)
-        share = 0.7 / (1 + np.square(np.square(np.maximum(mean, 0) / width / 2)))
-        spike = width * np.exp(-rng.standard_exponential(days) / power)
-        roots = np.where(rng.random(days) < share, spike, mean + width * rng.standard_normal(days))
-
-        def log_density(roots: Floats) -> Floats:
-            low = np.clip(roots / width, _SMALLEST_ROOT, 1.0)
-            normal = np.exp(-np.minimum(((roots - mean) / width) ** 2 / 2, 600)) / math.sqrt(2 * math.pi)
-            return np.asarray(np.log((1 - share) * normal + share * power * low ** (power - 1) * (low < 1)))
-
-        self._try_roots(roots, free, np.where(free, log_density(state.roots) - log_density(roots), 0.0), state.steps)
+    def _move_low_spells(self) -> None:
+        state, days = self._state, self._low_days
+        kappa_p, sigma, mu, _, alpha = (*state.values.tolist(), math.inf)[:5]
+        roots, steps = state.roots.copy(), state.steps.copy()
+        tabulated = log_likelihoods(self._curves.on(days), state.table, self._zeta)
+        redraw_spells(days, tabulated, INTENSITIES.scale, (mu, kappa_p, sigma, alpha), roots, steps, self._rng)
+        self._state = self._priced(state.point, state.values, roots, steps)
 
     def _stretch_blocks(self, length: int) -> None:
         """Scale each block by an arch of random height, which leaves its days at zero there."""

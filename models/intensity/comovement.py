@@ -23,7 +23,7 @@ def comovement(series: Floats) -> Comovement:
     variances, directions = np.linalg.eigh(correlation)
     first = directions[:, -1] * np.copysign(1.0, directions[:, -1].sum())
     scores = (series - mean) / std @ first / np.abs(first).sum()
-    return Comovement(correlation, variances[-1] * first**2, mean.mean() + std.mean() * scores)
+    return Comovement(np.asarray(correlation), variances[-1] * first**2, mean.mean() + std.mean() * scores)
 
 
 def shock_correlation(intensities: Floats) -> Floats:

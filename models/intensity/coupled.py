@@ -42,7 +42,7 @@ class Coupled:
         for _ in range(_SUBSTEPS):
             before, levels = levels, self._stepped(levels, steps, "kappa_q", rng)
             hazard += weight * (before + levels)
-        return np.exp(-np.maximum(hazard, 0.0))
+        return np.asarray(np.exp(-np.maximum(hazard, 0.0)))
 
     @cached_property
     def _mixing(self) -> Floats:

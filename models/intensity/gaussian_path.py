@@ -1,8 +1,8 @@
 """The auxiliary model of the block sampler: a normal random walk in the square root of the intensity, seen with noise.
 
-Its posterior has a tridiagonal precision, so that forward filtering and backward sampling are one Cholesky factorisation
-and two sweeps. `stiffness` (T - 1,) is the precision of each step; 0 cuts the path there. `precision` and `information`
-(T,) are the precision of each day's pseudo-observation, and that times the observation.
+Its posterior has a tridiagonal precision, so forward filtering and backward sampling take one pass each.
+`stiffness` (T - 1,) is the precision of each step. `precision` and `information` (T,) are the
+precision of each day's pseudo-observation, and that times the observation.
 """
 
 import math

@@ -46,4 +46,5 @@ def starting_point(curves: Curves, clocked: bool, step_years: float = DAY) -> tu
         fit = least_squares(residuals, point, bounds=prior.bounds, ftol=1e-5, max_nfev=40)
         point, count = fit.x, int(few.seen.sum())
         zeta = max(zeta * float(np.sqrt(share * (fit.fun[:count] ** 2).sum() / max(count - len(days), 1))), 1e-3)
-    return point, np.linalg.inv(fit.jac.T @ fit.jac), zeta
+    slopes = np.asarray(fit.jac, dtype=np.float64)
+    return point, np.asarray(np.linalg.inv(slopes.T @ slopes), dtype=np.float64), zeta

@@ -32,7 +32,13 @@ def peaks(tabulated: Floats, levels: Floats) -> Floats:
 
 @njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
 def _log_likelihoods(
-    defaults: Floats, protection: Floats, premium: Floats, maturities: Quarters, quotes: Floats, zeta: float, out: Floats
+    defaults: Floats,
+    protection: Floats,
+    premium: Floats,
+    maturities: Quarters,
+    quotes: Floats,
+    zeta: float,
+    out: Floats,
 ) -> None:
     nodes, constant, precision = out.shape[1], math.log(zeta * math.sqrt(2 * math.pi)), 0.5 / zeta**2
     paid, annuity, zero = np.empty(nodes), np.empty(nodes), np.zeros(nodes)

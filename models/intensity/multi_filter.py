@@ -61,12 +61,15 @@ def filter_names(
     """
     shape = len(names[0]), ACTIVITIES.size, LEVELS.size
     by_name = zip(names, parameters.tables(), strict=True)
-    tabulated = np.stack([log_likelihoods(own, table, parameters.zeta).reshape(shape) for own, table in by_name], axis=1)
+    tabulated = np.stack(
+        [log_likelihoods(own, table, parameters.zeta).reshape(shape) for own, table in by_name], axis=1
+    )
     guides = peaks(tabulated, LEVELS.levels)
     activity_guides = peaks(guides[..., 2].sum(axis=1), ACTIVITIES.levels)
 
     states, stationary = np.empty((particles, len(names) + 2)), 2 * parameters.kappa_nu / parameters.sigma_nu**2
-    states[:, 0], weights = stationary_draws(stationary, *_as_levels(activity_guides[0]), particles, rng)
+    place, variance = _as_levels(activity_guides[0])
+    states[:, 0], weights = stationary_draws(stationary, place, variance, particles, rng)
     exponents = np.log(np.maximum(weights, 1e-300))
     for j, (places, variances, _) in enumerate(guides[0].mT):
         place, variance = (np.interp(states[:, 0], ACTIVITIES.levels, each) for each in (places, variances))
@@ -76,7 +79,9 @@ def filter_names(
     states[:, 2:] -= states[:, 1:2]
     scales, guiding = (ACTIVITIES.scale, LEVELS.scale), (_as_levels(activity_guides), _as_levels(guides))
     dynamics = parameters.mu, parameters.kappa_p, parameters.sigma, parameters.kappa_nu, parameters.sigma_nu
-    return _filter(tabulated, *scales, *guiding, step_years, *dynamics, states, exponents, rng)
+    return _filter(
+        tabulated, scales[0], scales[1], guiding[0], guiding[1], step_years, *dynamics, states, exponents, rng
+    )
 
 
 def _as_levels(guides: Floats) -> Floats:

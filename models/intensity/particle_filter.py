@@ -51,7 +51,9 @@ def filter_table(tabulated: Floats, parameters: Parameters, particles: int, rng:
     return Filtered(predictive, roots[resampled(weights, rng.random())] ** 2)
 
 
-def first_roots(place: float | Floats, variance: float | Floats, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def first_roots(
+    place: float | Floats, variance: float | Floats, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
     """Draws about the first day's peak, and the log weights that make their prior flat up to the largest root."""
     width = np.minimum(np.sqrt(2 * variance), 1.0)
     roots = np.abs(place + width * rng.standard_normal(count))
@@ -102,7 +104,13 @@ def normalise(exponents: Floats, weights: Floats) -> float:
 @njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
 def _weigh(row: Floats, scale: tuple[float, float], roots: Floats, exponents: Floats, weights: Floats) -> float:
     count = len(roots)
-    nodes, w0, w1, w2, w3 = np.empty(count, np.uint64), np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    nodes, w0, w1, w2, w3 = (
+        np.empty(count, np.uint64),
+        np.empty(count),
+        np.empty(count),
+        np.empty(count),
+        np.empty(count),
+    )
     for i in range(count):
         nodes[i], w0[i], w1[i], w2[i], w3[i] = cubic_weights(roots[i] * roots[i], scale, len(row))
     second, third, fourth = row[1:], row[2:], row[3:]

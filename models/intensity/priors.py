@@ -32,7 +32,7 @@ class Prior:
         return self.centre - _WIDTHS * self.width, self.centre + _WIDTHS * self.width
 
     def inside(self, point: Floats) -> Floats:
-        return self.centre + self.width * np.clip(self.scores(point), -0.99 * _WIDTHS, 0.99 * _WIDTHS)
+        return np.asarray(self.centre + self.width * np.clip(self.scores(point), -0.99 * _WIDTHS, 0.99 * _WIDTHS))
 
     def scores(self, point: Floats) -> Floats:
         return np.asarray((point - self.centre) / self.width)

@@ -1,8 +1,8 @@
 """The data and parameters of the single-name model.
 
-    y[s, m] = F[s, m](h[s]) + zeta * noise              log spreads by day and maturity
-    h[s] = CIR step from h[s - 1] over chi[s]           intensity, under the real-world kappa_p
-    chi[s] ~ inverse Gaussian(DAY, alpha * DAY^2)       business time; DAY itself for plain CIR
+y[s, m] = F[s, m](h[s]) + zeta * noise              log spreads by day and maturity
+h[s] = CIR step from h[s - 1] over chi[s]           intensity, under the real-world kappa_p
+chi[s] ~ inverse Gaussian(DAY, alpha * DAY^2)       business time; DAY itself for plain CIR
 """
 
 import math
@@ -68,7 +68,7 @@ def clock_step(score: Floats, alpha: float) -> Floats:
     """A day's business time from its `clock_score`."""
     half = score / (2 * math.sqrt(alpha * DAY))
     larger = (np.abs(half) + np.sqrt(1 + half * half)) ** 2
-    return DAY * np.where(score > 0, larger, 1 / larger)
+    return np.asarray(DAY * np.where(score > 0, larger, 1 / larger))
 
 
 def clock_score(step: Floats, alpha: float) -> Floats:

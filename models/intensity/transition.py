@@ -37,9 +37,13 @@ def expanded_density(old: float, new: float, order: float) -> tuple[float, float
     s = math.sqrt(order * order + z * z)
     i = 1 / s
     p = order * order * i * i
-    fourth = 0.112152099609375 + p * (-2.3640869140625 + p * (8.78912353515625 + p * (-11.207002616223 + p * 4.669584423)))
+    fourth = 0.112152099609375 + p * (
+        -2.3640869140625 + p * (8.78912353515625 + p * (-11.207002616223 + p * 4.669584423))
+    )
     third = 0.0732421875 + p * (-0.8912109375 + p * (1.84646267361111 - p * 1.02581259645062))
-    series = 1 + i * (0.125 - p * (5 / 24) + i * (0.0703125 + p * (p * 385 / 1152 - 77 / 192) + i * (third + i * fourth)))
+    series = 1 + i * (
+        0.125 - p * (5 / 24) + i * (0.0703125 + p * (p * 385 / 1152 - 77 / 192) + i * (third + i * fourth))
+    )
     exponent = order * order / (s + z) - (old - new) ** 2 + order * log(2 * new * new / (order + s))
     return series * 2 * new * math.sqrt(i / (2 * math.pi)), exponent
 
@@ -70,7 +74,9 @@ def root_log_densities(roots: Floats, steps: Floats, mu: float, kappa: float, si
         if size[s] < EXPANSION_FROM**2:
             decay, rate = decay_and_rate(steps[s], kappa, sigma)
             scale = math.sqrt(rate)
-            found[s] = math.log(scale) + summed_log_density(scale * math.sqrt(decay) * roots[s], scale * later[s], order)
+            found[s] = math.log(scale) + summed_log_density(
+                scale * math.sqrt(decay) * roots[s], scale * later[s], order
+            )
     return found
 
 

@@ -1,0 +1,121 @@
+"""Speed of the intensity models' pricing call and particle filter, on synthetic curves and one thread.
+
+python benchmarks/bench_intensity.py [--calls N] [--particles N]
+
+Exits with 1 if either misses its target, or if the two filters disagree.
+"""
+
+import argparse
+import sys
+import time
+
+import numpy as np
+from scipy.special import ive, logsumexp
+from threadpoolctl import threadpool_limits
+
+from spreadrisk.models.intensity.measurement import log_likelihoods, peaks
+from spreadrisk.models.intensity.particle_filter import WIDENING, filter_table, first_roots
+from spreadrisk.models.intensity.state_space import DAY, Curves, Parameters
+from spreadrisk.models.intensity.transition import FAR_FROM_ZERO
+from spreadrisk.pricing.intensity_spreads import INTENSITIES, Legs, log_spreads
+
+GOLDMAN = Parameters(kappa_p=0.6985, sigma=0.2216, mu=0.000699, kappa_q=-0.4261, zeta=0.21, alpha=2.7927)
+MATURITIES = np.array([4, 8, 12, 20, 28, 40])
+SAMPLE_DAYS, FILTER_DAYS, ROUNDS = 2500, 250, 5
+SLIDES_CALLS, TARGET_MINUTES, TARGET_SPEED_UP = 100_000_000, 10, 10
+
+
+def numpy_filter(tabulated, parameters, count, rng):
+    """The same auxiliary particle filter on the same table, vectorised over the particles."""
+    kappa, sigma, mu, _, _, alpha = parameters
+    guides, order = peaks(tabulated, INTENSITIES.levels), 2 * mu / sigma**2 - 1
+
+    def fit(row, roots):
+        place = np.minimum(np.log1p(roots**2 / INTENSITIES.shift) / INTENSITIES.step, len(row) - 1)
+        k = np.clip(place.astype(int) - 1, 0, len(row) - 4)
+        x = place - k
+        low, high = x * (x - 1), (x - 2) * (x - 3)
+        return high * (x * row[k + 1] / 2 - (x - 1) * row[k] / 6) + low * (
+            (x - 2) * row[k + 3] / 6 - (x - 3) * row[k + 2] / 2
+        )
+
+    def normalised(logs):
+        weights = np.exp(logs - (top := logs.max()))
+        return weights / (total := weights.sum()), top + np.log(total)
+
+    roots, logs = first_roots(*guides[0, :2], count, rng)
+    logs, predictive = logs + fit(tabulated[0], roots), []
+    logs -= logsumexp(logs)
+    for row, (seen, noise, _) in zip(tabulated[1:], guides[1:] * [1, WIDENING, 1], strict=True):
+        steps = rng.wald(DAY, alpha * DAY**2, count)
+        rate = 2 * kappa / (sigma**2 * -np.expm1(-kappa * steps))
+        unit, old = np.sqrt(rate), np.sqrt(rate * np.exp(-kappa * steps)) * roots
+        mean, precision = np.sqrt(old**2 + max(order + 0.5, 0)), 1 / (0.5 + noise * rate)
+        ahead = (np.log(precision * rate) - (seen * unit - mean) ** 2 * precision) / 2
+        weights, first = normalised(logs + ahead)
+        parents = np.minimum(weights.cumsum().searchsorted((np.arange(count) + rng.random()) / count), count - 1)
+        unit, old, mean, gain = unit[parents], old[parents], mean[parents], precision[parents] / 2
+        width, shocks = np.sqrt(gain * noise) * unit, rng.standard_normal(count)
+        new, logs = mean + gain * (seen * unit - mean) + width * shocks, np.full(count, -np.inf)
+        near = old**2 < FAR_FROM_ZERO
+        far = ~near & (new > 0)
+        a, b = old[far], new[far]
+        density = np.log(2 * np.sqrt(2 * np.pi) * b * width[far] * ive(order, 2 * a * b)) + order * np.log(b / a)
+        logs[far] = density - (a - b) ** 2 + shocks[far] ** 2 / 2
+        new[near], logs[near] = np.sqrt(rng.standard_gamma(order + 1 + rng.poisson(old[near] ** 2))), 0.0
+        roots = new / unit
+        logs += fit(row, roots) - ahead[parents]
+        second = normalised(logs)[1]
+        logs -= second
+        predictive.append(first + second - np.log(count))
+    return np.array(predictive)
+
+
+def timed(function, *arguments):
+    started = time.process_time()
+    result = function(*arguments)
+    return time.process_time() - started, result
+
+
+def price(calls, levels, legs):
+    """As a sampler does: new parameters, and so a new table, for every pass over the sample."""
+    for sweep in range(calls // len(levels)):
+        log_spreads(GOLDMAN._replace(kappa_q=-0.4 - 1e-6 * sweep).table(), levels, legs, MATURITIES)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--calls", type=int, default=SLIDES_CALLS)
+    parser.add_argument("--particles", type=int, default=5000)
+    options = parser.parse_args()
+    rng = np.random.Generator(np.random.SFC64(1))
+    levels = (0.12 + 0.05 * np.sin(np.arange(SAMPLE_DAYS) / 40)) ** 2
+    legs = Legs.of([lambda times: np.exp(-0.03 * times)] * SAMPLE_DAYS, 0.4)
+    exact = log_spreads(GOLDMAN.table(), levels, legs, MATURITIES)
+
+    seconds = timed(price, options.calls, levels, legs)[0]
+    print(f"{options.calls:,} pricing calls of six maturities: {seconds:.1f} s of CPU, tables included")
+
+    curves = Curves(exact + GOLDMAN.zeta * rng.standard_normal(exact.shape), MATURITIES, legs).on(slice(FILTER_DAYS))
+    tabulated = log_likelihoods(curves, GOLDMAN.table(), GOLDMAN.zeta)
+    filter_table(tabulated[:3], GOLDMAN, 100, rng)
+    filters = {"spreadrisk": lambda *arguments: filter_table(*arguments).predictive, "NumPy": numpy_filter}
+    runs = [
+        [timed(each, tabulated, GOLDMAN, options.particles, rng) for each in filters.values()] for _ in range(ROUNDS)
+    ]
+    times = np.median([[run[0] for run in both] for both in runs], axis=0)
+    sums = np.array([[run[1].sum() for run in both] for both in runs])
+    for name, own, found in zip(filters, times, sums.T, strict=True):
+        nanoseconds = 1e9 * own / options.particles / (FILTER_DAYS - 1)
+        print(
+            f"{name}: {nanoseconds:.0f} ns a particle-day; log density {found.mean():.2f} (sd {found.std(ddof=1):.2f})"
+        )
+    print(f"The filter is {times[1] / times[0]:.1f} times faster; the target is {TARGET_SPEED_UP}.")
+    agree = abs(np.diff(sums).mean()) < 4 * np.diff(sums).std(ddof=1) / np.sqrt(ROUNDS) + 0.05
+    in_time = seconds * SLIDES_CALLS / options.calls < 60 * TARGET_MINUTES
+    return 0 if agree and in_time and times[1] >= TARGET_SPEED_UP * times[0] else 1
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        sys.exit(main())
