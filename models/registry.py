@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..schemas.errors import InputError
+from ..schemas.intensity_settings import SINGLE_NAME
 from ..schemas.risk_settings import ModelSettings
 from ..schemas.settings import nearest
 from .ewma import Ewma
@@ -21,7 +22,8 @@ MODELS: dict[str, Callable[[ModelSettings], Model[Any]]] = {
 
 
 def configured_models(settings: ModelSettings) -> dict[str, Model[Any]]:
+    """Without the default-intensity models, whose forecasts the stage `intensity` makes."""
     for name in settings.run:
-        if name not in MODELS:
-            raise InputError(f"spreadrisk.toml: models.run: {name!r} is not a model. {nearest(name, MODELS)}")
-    return {name: MODELS[name](settings) for name in settings.run}
+        if name not in (known := (*MODELS, *SINGLE_NAME)):
+            raise InputError(f"spreadrisk.toml: models.run: {name!r} is not a model. {nearest(name, known)}")
+    return {name: MODELS[name](settings) for name in settings.run if name in MODELS}

@@ -3,6 +3,7 @@
 from . import (
     attribution_results,
     capital_results,
+    intensity_results,
     loss_results,
     results,
     scenario_results,
@@ -19,6 +20,7 @@ _MODULES = (
     spread_stress_results,
     scenario_results,
     stress_results,
+    intensity_results,
 )
 
 RESULTS = {table.name: table for module in _MODULES for table in vars(module).values() if isinstance(table, Table)}

@@ -16,6 +16,7 @@ from .bond_settings import BondSettings, IntegratedSettings
 from .capital_settings import CapitalSettings
 from .errors import InputError
 from .ingest_settings import DerivedSpread, FileMapping, IngestSettings
+from .intensity_settings import IntensitySettings, SystemicSettings
 from .operation_settings import AlertSettings, ComputeSettings, ScheduleSettings, StorageSettings, WorkspaceSettings
 from .risk_settings import (
     BacktestSettings,
@@ -47,6 +48,8 @@ class Settings(Section):
     bonds: BondSettings = BondSettings()
     integrated: IntegratedSettings = IntegratedSettings()
     capital: CapitalSettings = CapitalSettings()
+    intensity: IntensitySettings = IntensitySettings()
+    systemic: SystemicSettings = SystemicSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()

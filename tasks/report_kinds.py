@@ -10,6 +10,7 @@ from .report_capital import capital_report
 from .report_quality import quality_report
 from .report_scenarios import scenarios_report
 from .report_stress import stress_report
+from .report_systemic import systemic_report
 from .report_var_change import var_change_report
 
 KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
@@ -19,4 +20,5 @@ KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
     "scenarios": scenarios_report,
     "stress": stress_report,
     "var-change": var_change_report,
+    "systemic": systemic_report,
 }

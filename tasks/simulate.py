@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..models.interface import Estimate, Fit, Forecast, random_stream
 from ..models.registry import configured_models
+from ..models.window import Floats
 from ..risk.book import Book, Portfolio
 from ..risk.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
 from ..risk.forecast import LossDistribution, loss_distribution
@@ -103,19 +104,24 @@ def _store(
     forecast: Forecast,
     output: Output,
 ) -> None:
-    day, settings, moves = book.market.as_of, book.market.settings, forecast.log_moves
+    moves = forecast.log_moves
     changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1])
-    official = model == settings.models.official
     for portfolio in portfolios:
-        found = loss_distribution(portfolio, changes, forecast, settings.forecast.levels)
-        key, currency = (day, portfolio.name, model, horizon), portfolio.currency
-        output.add(
-            results.DISTRIBUTIONS, day, [(*key, found.mean, found.std, PROBABILITIES, found.quantiles, currency)]
-        )
-        for at in found.levels:
-            figures = at.risk.var, at.risk.es, at.risk.var_std_error, at.risk.es_std_error
-            output.add(results.FORECASTS, day, [(*key, at.level, official, *figures, found.scenarios, currency)])
-        output.add(results.CONTRIBUTIONS, day, _contributions(key, portfolio, found))
+        store_forecast(book, portfolio, changes, model, horizon, forecast, output)
+
+
+def store_forecast(
+    book: Book, portfolio: Portfolio, changes: Floats, model: str, horizon: int, forecast: Forecast, output: Output
+) -> None:
+    day, settings = book.market.as_of, book.market.settings
+    official = model == settings.models.official
+    found = loss_distribution(portfolio, changes, forecast, settings.forecast.levels)
+    key, currency = (day, portfolio.name, model, horizon), portfolio.currency
+    output.add(results.DISTRIBUTIONS, day, [(*key, found.mean, found.std, PROBABILITIES, found.quantiles, currency)])
+    for at in found.levels:
+        figures = at.risk.var, at.risk.es, at.risk.var_std_error, at.risk.es_std_error
+        output.add(results.FORECASTS, day, [(*key, at.level, official, *figures, found.scenarios, currency)])
+    output.add(results.CONTRIBUTIONS, day, _contributions(key, portfolio, found))
 
 
 def _contributions(

@@ -39,6 +39,7 @@ class Stage:
 
 _MARKET = ("calendar", "market", "models", "bonds")
 _BOOK = ("quotes", "entities", "credit_events", "positions", "rates", "fx_rates", "bonds", "series")
+_INTENSITY, _CURVES = ("calendar", "market", "intensity"), ("quotes", "rates")
 
 STAGES = {
     stage.name: stage
@@ -47,7 +48,21 @@ STAGES = {
         Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series")),
         Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",)),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
-        Stage("backtest", (*_MARKET, "forecast", "backtest"), ("positions",), looks_back_on=("simulate", "pnl")),
+        Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly"),
+        Stage(
+            "intensity_history",
+            (*_INTENSITY, "systemic"),
+            (*_CURVES, "credit_events"),
+            follows=("intensity_fit",),
+            cadence="monthly",
+        ),
+        Stage("intensity", (*_MARKET, "forecast", "intensity", "systemic"), _BOOK, looks_back_on=("intensity_fit",)),
+        Stage(
+            "backtest",
+            (*_MARKET, "forecast", "backtest"),
+            ("positions",),
+            looks_back_on=("simulate", "pnl", "intensity"),
+        ),
         Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly"),
         Stage("spread_stress", ("spread_stress", "forecast"), ("series",), cadence="monthly"),
         Stage(

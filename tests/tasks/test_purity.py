@@ -88,6 +88,7 @@ def test_changed_settings_recompute_only_the_stages_that_they_move(tmp_path):
     assert query(workspace, "SELECT * FROM stress_results WHERE scenario = 'parallel_+100bp'").empty
 
     configure(tmp_path, stress={"parallel_bp": [25]}, forecast={"seed": 2})
-    assert set(run_days(workspace, LAST).computed) == {"simulate", "pnl", "backtest", "spread_stress", "stress"}
+    moved = {"simulate", "pnl", "intensity", "backtest", "spread_stress", "stress"}
+    assert set(run_days(workspace, LAST).computed) == moved
     mag = "SELECT var FROM versions.forecasts WHERE model = 'mag' AND portfolio = 'book' AND level = 0.99"
     assert query(workspace, f"{mag} AND horizon_days = 1")["var"].nunique() == 2

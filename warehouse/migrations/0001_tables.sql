@@ -818,3 +818,59 @@ CREATE TABLE store.var_changes (
     from_run_id BIGINT NOT NULL,
     to_run_id BIGINT NOT NULL
 );
+
+CREATE TABLE store.posteriors (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    parameter VARCHAR NOT NULL,
+    mean DOUBLE NOT NULL,
+    std DOUBLE NOT NULL,
+    lower DOUBLE NOT NULL,
+    upper DOUBLE NOT NULL,
+    r_hat DOUBLE,
+    effective_size DOUBLE NOT NULL,
+    converged BOOLEAN NOT NULL
+);
+
+CREATE TABLE store.intensity_states (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    date DATE NOT NULL,
+    intensity DOUBLE NOT NULL,
+    intensity_std DOUBLE,
+    business_years DOUBLE NOT NULL
+);
+
+CREATE TABLE store.intensity_statistics (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    other_name VARCHAR NOT NULL,
+    statistic VARCHAR NOT NULL,
+    value DOUBLE
+);
+
+CREATE TABLE store.systemic_risk (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    date DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    measure VARCHAR NOT NULL,
+    horizon_years DOUBLE NOT NULL,
+    value DOUBLE NOT NULL,
+    std_error DOUBLE
+);
