@@ -20,6 +20,7 @@ from ..schemas.intensity_results import BASKET
 from ..schemas.intensity_settings import MULTI_NAME, SINGLE_NAME, IntensitySettings
 from ..schemas.notices import Notice
 from ..schemas.settings import Settings
+from .cds_position import AUCTION_PERIOD
 from .curve_history import CurveHistory, Subject
 from .history import Row
 
@@ -62,13 +63,20 @@ class FilteredDay:
     def samples(self) -> dict[str, Days]:
         """The days that each name is filtered over. A name without a quote in them, or in default, has none."""
         days = self.calendar.between(self.calendar.back(self.day, FILTER_DAYS), self.day)
-        defaulted = {
-            event["name"]
+        found = {}
+        for name, subject in self.estimates.subjects.items():
+            quoted = days[self.history.quoted(subject, days) > 0]
+            if len(quoted) and not self._in_default(name, quoted[-1].item()):
+                found[name] = days[days >= quoted[0]]
+        return found
+
+    def _in_default(self, name: str, last_quoted: date) -> bool:
+        """Quotes linger after a default. Only later ones are of the reorganised entity."""
+        return any(
+            (event["name"], event["event"]) == (name, "default")
+            and last_quoted - AUCTION_PERIOD <= event["date"] <= self.day
             for event in self.credit_events
-            if event["event"] == "default" and days[0].item() <= event["date"] <= self.day
-        }
-        found = {name: self.history.since_quoted([each], days) for name, each in self.estimates.subjects.items()}
-        return {name: own for name, own in found.items() if len(own) and name not in defaulted}
+        )
 
     @cached_property
     def intensities(self) -> dict[str, dict[str, Floats]]:
