@@ -1,5 +1,6 @@
 """The systemic report: default probabilities, joint distress, and the evidence for the estimates behind them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -78,7 +79,7 @@ def _summary(data: SystemicData) -> Iterator[Block]:
             ["A basket is measured only if one model has a converged estimate, and recent quotes, of every name."],
         )
     if data.cautions:
-        yield Callout("caution", "Read these first", data.cautions)
+        yield Callout("caution", "Read these first", [_in_words(caution) for caution in data.cautions])
     yield Paragraph(
         "Every probability here is risk-neutral: it is what CDS prices imply, risk premium included, and is usually "
         "well above the real-world one. The models have common factors but no contagion, so one default does not cause "
@@ -134,6 +135,11 @@ def _defaults(data: SystemicData) -> Iterator[Block]:
 
 def _hindsight(data: SystemicData) -> str:
     return f"Points before {data.estimated} are month-ends: their quotes are the day's own, but the estimate is later."
+
+
+def _in_words(notice: str) -> str:
+    """A notice about a model starts with its id."""
+    return re.sub(rf"^({'|'.join(MODEL_NAMES)})\b", lambda found: f'The model "{MODEL_NAMES[found[0]]}"', notice)
 
 
 def _years(years: float) -> str:

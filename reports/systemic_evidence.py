@@ -93,7 +93,8 @@ def estimate_blocks(
         for equation, words in (("measurement", "Pricing"), ("state", "Intensity"))
         for moment, header in moments.items()
     }
-    yield table_of("Residuals", wide, _WHO | residuals, "Standard normal residuals have 0, 1, 0 and 3.")
+    note = "Standard normal residuals have 0, 1, 0 and 3. Near zero, the intensity's own steps are skewed."
+    yield table_of("Residuals", wide, _WHO | residuals, note)
     spans = {1: "a day", 21: "a month", 250: "a year"}
     tails = {f"kurtosis_{days}_days": Field(f"Kurtosis over {span}", "number", 1) for days, span in spans.items()}
     option = {"option_strike_bp": Field("Strike, bp", "number", 1), "payer_option_bp": Field("Option, bp", "number", 1)}

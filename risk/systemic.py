@@ -108,8 +108,8 @@ class FilteredDay:
                 yield from _defaults(model, name, horizons, 1 - alive.mean(axis=1))
             if len(by_name) == everyone > 1:
                 rng = self._stream(f"{model} {BASKET}")
-                alive = self.coupled(model).survival_paths(systemic.basket_horizon_years, systemic.paths, rng)
-                yield from self._basket(model, basket.default_counts(alive))
+                alive, weights = self.coupled(model).survival_paths(systemic.basket_horizon_years, systemic.paths, rng)
+                yield from self._basket(model, weights * basket.default_counts(alive))
         if (multi := self.estimates.multi) and (states := self._factor_states) is not None:
             chances = basket.factor_default_probabilities(multi, states, horizons)
             for name, own in zip(self.settings.intensity.names, chances, strict=True):

@@ -200,7 +200,7 @@ class Estimation:
             self._skip(MULTI_NAME, f"{MULTI_NAME} failed ({error}). Look at the quotes in the data-quality report.")
             return
         labels = [*((COMMON, label) for label in (*SHARED, "mu")), *((name, "mu") for name in own.names)]
-        self._posterior(MULTI_NAME, MULTI_NAME, labels, chains, "multi_name_particles, _warm_up and _draws")
+        self._posterior(MULTI_NAME, MULTI_NAME, labels, chains, "multi_name_particles and multi_name_draws")
 
     def _posterior(
         self, model: str, title: str, labels: list[tuple[str, str]], chains: Sequence[posterior.Chain], remedy: str

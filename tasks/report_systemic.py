@@ -21,6 +21,7 @@ _NOTHING = (
     "No default intensities are stored{}. List names under [intensity] in spreadrisk.toml, "
     "and make them with `spreadrisk run`."
 )
+_RESULTS = {"intensity_fit": "The estimate", "intensity_history": "The history", "intensity": "The day's result"}
 _OUTDATED = {
     "correction": "rests on inputs that have since been corrected",
     "new data": "was computed before some of its inputs arrived",
@@ -57,7 +58,7 @@ def systemic_report(workspace: Workspace, as_of: date | None) -> Document:
             queries.result_rows(connection, tables.INTENSITY_STATISTICS, end, end),
             queries.result_rows(connection, tables.INTENSITY_STATES, end, end),
             cautions=[
-                *(f"The stage {name} {_OUTDATED[state]}." for name, state in states.items() if state in _OUTDATED),
+                *(f"{_RESULTS[name]} {_OUTDATED[state]}." for name, state in states.items() if state in _OUTDATED),
                 *notices.loc[(notices["severity"] != "info") & (notices["portfolio"] == ""), "message"],
             ],
             remarks=notices.loc[notices["severity"] == "info", "message"].tolist(),

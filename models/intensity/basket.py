@@ -59,7 +59,7 @@ def factor_default_probabilities(parameters: MultiParameters, states: Floats, ye
 
 
 def at_least(counts: Floats, defaults: int) -> Measure:
-    """From (names + 1, equally likely draws)."""
+    """From (names + 1, draws), each draw already times its weight."""
     return _mean(counts[defaults:].sum(axis=0))
 
 

@@ -17,6 +17,7 @@ from .transition import step_moments
 
 _SWITCH = 1.5  # Andersen's, on the variance over the squared mean.
 _SUBSTEPS = 16
+_TILT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +31,15 @@ class Coupled:
         """Real-world intensities, (names, paths): today's, and then each day's."""
         yield (levels := self._starts(paths, rng))
         for _ in range(days):
-            yield (levels := self._stepped(levels, self._clocks(DAY, paths, rng), "kappa_p", rng))
+            yield (levels := self._stepped(levels, self._clocks(DAY, _stratified(paths, rng)), "kappa_p", rng))
 
-    def survival_paths(self, years: float, paths: int, rng: np.random.Generator) -> Floats:
-        """(names, paths). The risk-neutral chance of surviving along each path, on which defaults are independent."""
-        levels, steps = self._starts(paths, rng), self._clocks(years, paths, rng) / _SUBSTEPS
+    def survival_paths(self, years: float, paths: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The risk-neutral chance of surviving along each path, (names, paths), and the paths' importance weights.
+
+        Along a path, defaults are independent. Joint defaults come from long clocks, so those are drawn more often.
+        """
+        power, even = _TILT if any(np.isfinite(each.alpha) for each in self.parameters) else 1, _stratified(paths, rng)
+        levels, steps = self._starts(paths, rng), self._clocks(years, 1 - even**power) / _SUBSTEPS
         kappa, mu = np.array([(each.kappa_q, each.mu) for each in self.parameters]).T[..., None]
         half = np.maximum(np.abs(kappa) * steps / 2, 1e-4)
         weight = steps / 2 * np.tanh(half) / half  # With the constant term, this makes each step's mean exact.
@@ -42,7 +47,7 @@ class Coupled:
         for _ in range(_SUBSTEPS):
             before, levels = levels, self._stepped(levels, steps, "kappa_q", rng)
             hazard += weight * (before + levels)
-        return np.asarray(np.exp(-np.maximum(hazard, 0.0)))
+        return np.exp(-np.maximum(hazard, 0.0)), power * even ** (power - 1)
 
     @cached_property
     def _mixing(self) -> Floats:
@@ -52,9 +57,8 @@ class Coupled:
     def _starts(self, paths: int, rng: np.random.Generator) -> Floats:
         return np.array([rng.choice(values, paths) for values in self.intensities])
 
-    def _clocks(self, years: float, paths: int, rng: np.random.Generator) -> Floats:
-        stratified = (rng.permutation(paths) + rng.random(paths)) / paths
-        return np.array([clock_quantiles(years, each.alpha, stratified) for each in self.parameters])
+    def _clocks(self, years: float, quantiles: Floats) -> Floats:
+        return np.array([clock_quantiles(years, each.alpha, quantiles) for each in self.parameters])
 
     def _stepped(self, levels: Floats, steps: Floats, kappa: str, rng: np.random.Generator) -> Floats:
         shocks = self._mixing @ rng.standard_normal(levels.shape)
@@ -64,6 +68,10 @@ class Coupled:
                 for each, level, step, shock in zip(self.parameters, levels, steps, shocks, strict=True)
             ]
         )
+
+
+def _stratified(paths: int, rng: np.random.Generator) -> Floats:
+    return (rng.permutation(paths) + rng.random(paths)) / paths
 
 
 def matched_step(mean: Floats, variance: Floats, shock: Floats) -> Floats:

@@ -173,9 +173,9 @@ def test_kurtosis_agrees_with_simulation(days):
 def test_joined_names_keep_their_own_laws(truth):
     rng, other = np.random.default_rng(9), truth._replace(sigma=0.35, alpha=truth.alpha * 4)
     pair = Coupled([truth, other], [np.array([0.02]), np.array([0.004])], np.array([[1, 0.6], [0.6, 1]]))
-    alive = pair.survival_paths(3.0, 30_000, rng)
-    assert within_error(survival(3.0, 0.02, *truth.pricing), alive[0])
-    assert within_error(survival(3.0, 0.004, *other.pricing), alive[1])
+    alive, weights = pair.survival_paths(3.0, 30_000, rng)
+    assert within_error(1 - survival(3.0, 0.02, *truth.pricing), weights * (1 - alive[0]))
+    assert within_error(1 - survival(3.0, 0.004, *other.pricing), weights * (1 - alive[1]))
     *_, ending = pair.daily_paths(10, 30_000, rng)
     exact = exact_step(
         0.02, clock_draws(10 * DAY, truth.alpha, 200_000, rng), truth.mu, truth.kappa_p, truth.sigma, rng
