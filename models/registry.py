@@ -23,6 +23,11 @@ MODELS: dict[str, Callable[[ModelSettings], Model[Any]]] = {
 
 def configured_models(settings: ModelSettings) -> dict[str, Model[Any]]:
     """Without the default-intensity models, whose forecasts the stage `intensity` makes."""
+    if settings.official in SINGLE_NAME:
+        raise InputError(
+            f"{settings.official} covers only the names under [intensity] and needs whole curves, so it can run only "
+            f"beside an official model in a workspace. {nearest(settings.official, MODELS)}"
+        )
     for name in settings.run:
         if name not in (known := (*MODELS, *SINGLE_NAME)):
             raise InputError(f"spreadrisk.toml: models.run: {name!r} is not a model. {nearest(name, known)}")

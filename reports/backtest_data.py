@@ -13,6 +13,8 @@ MODEL_NAMES = {
     "mag": "Multivariate AR-GARCH",
     "hs": "Historical simulation",
     "ewma": "Exponentially weighted normal",
+    "cir": "Plain CIR",
+    "cir_time_change": "CIR with clock",
 }
 
 

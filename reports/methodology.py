@@ -19,6 +19,8 @@ _MODELS = {
     "(Cont and Kan, 2011).",
     "hs": "The latest changes in log spread, equally weighted. A longer horizon takes every run of consecutive days.",
     "ewma": "A normal loss whose variance is the exponentially weighted mean of the portfolio's squared daily losses.",
+    "cir": "Whole curves move with a square-root default intensity, estimated monthly or on demand for listed names.",
+    "cir_time_change": "A default intensity on a random clock moves whole curves (Gordy and Szerszen, 2015).",
 }
 _SCOPE = (
     "The daily figures measure the risk that credit spreads move. Interest rates and exchange rates are held fixed, "
