@@ -13,8 +13,10 @@ def read(inputs: StageInputs, days: list[date]) -> Job | None:
     own = inputs.settings.intensity
     if not own.names and set(SINGLE_NAME).isdisjoint(inputs.settings.models.run):
         return None
+    from ..models.registry import configured_models
     from ..risk.systemic import FILTER_DAYS
 
+    configured_models(inputs.settings.models)  # It refuses one of these models as the official one.
     return read_job(inputs, days, FILTER_DAYS, {end for day in days if (end := estimated_at(day, own))})
 
 

@@ -95,8 +95,6 @@ class Filtering:
             f"{portfolio} has no {model} forecast: the model has no usable estimate of what it holds in {shown}. "
             "It covers CDS on the main curve of each name under [intensity] whose chains have converged."
         )
-        if model == self._settings.models.official:
-            return Notice("portfolio_failed", "error", message, portfolio, model)
         return Notice("forecast_skipped", "warning", message, portfolio, model)
 
     def _filtered(self, day: date, estimates: Estimates) -> FilteredDay:

@@ -10,7 +10,9 @@ from intensities import CLOCKED, curve_quotes
 from workspaces import POSITIONS, book, configure, drop, make_workspace, query, run_days, small_workspace, value
 
 from spreadrisk.models.intensity.block_sampler import BlockChain
+from spreadrisk.models.registry import configured_models
 from spreadrisk.schemas.errors import InputError, NothingToReportError
+from spreadrisk.schemas.risk_settings import ModelSettings
 from spreadrisk.tasks import chain_store
 from spreadrisk.tasks.progress import watcher
 from spreadrisk.tasks.publish import publish
@@ -132,15 +134,14 @@ def test_the_report_leads_with_the_stored_premium(estimated):
 
 
 def test_chains_that_have_not_converged_are_marked_and_not_used(tmp_path):
-    official = MODELS | {"official": "cir"}
-    workspace = workspace_at(tmp_path, models=official, names=["ALFA", "BRAVA"], min_effective_size=1000)
+    workspace = workspace_at(tmp_path, names=["ALFA", "BRAVA"], min_effective_size=1000)
     summary = run_days(workspace, FIRST, only=STAGES)
     assert query(workspace, "SELECT DISTINCT status FROM calibrations WHERE model LIKE 'cir%'")["status"].tolist() == [
         "failed"
     ]
     assert value(workspace, "SELECT count(*) FROM systemic_risk") == 0
-    assert summary.status == "partial"
-    assert len(summary.problems) == 3
+    assert query(workspace, "SELECT DISTINCT model FROM forecasts")["model"].tolist() == ["hs"]
+    assert value(workspace, "SELECT count(*) FROM notices WHERE kind = 'forecast_skipped'") == 3 * 2
     assert any("Did you mean BRAVO?" in remark for remark in summary.remarks)
     text = report_text(workspace)
     assert "No usable estimate" in text
@@ -194,6 +195,11 @@ def test_a_default_takes_the_basket_out_rather_than_the_name(estimated, tmp_path
     ]
     assert any("BRAVO has defaulted" in remark for remark in summary.remarks)
     assert "No figure for the basket" in report_text(workspace)
+
+
+def test_an_intensity_model_cannot_be_the_official_one():
+    with pytest.raises(InputError, match="beside an official model"):
+        configured_models(ModelSettings(run=("cir",), official="cir"))
 
 
 @pytest.mark.parametrize(
