@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..schemas.errors import InputError
+from ..schemas.intensity_settings import SINGLE_NAME
 from ..schemas.risk_settings import ModelSettings
 from ..schemas.settings import nearest
 from .ewma import Ewma
@@ -21,7 +22,13 @@ MODELS: dict[str, Callable[[ModelSettings], Model[Any]]] = {
 
 
 def configured_models(settings: ModelSettings) -> dict[str, Model[Any]]:
+    """Without the default-intensity models, whose forecasts the stage `intensity` makes."""
+    if settings.official in SINGLE_NAME:
+        raise InputError(
+            f"{settings.official} covers only the names under [intensity] and needs whole curves, so it can run only "
+            f"beside an official model in a workspace. {nearest(settings.official, MODELS)}"
+        )
     for name in settings.run:
-        if name not in MODELS:
-            raise InputError(f"spreadrisk.toml: models.run: {name!r} is not a model. {nearest(name, MODELS)}")
-    return {name: MODELS[name](settings) for name in settings.run}
+        if name not in (known := (*MODELS, *SINGLE_NAME)):
+            raise InputError(f"spreadrisk.toml: models.run: {name!r} is not a model. {nearest(name, known)}")
+    return {name: MODELS[name](settings) for name in settings.run if name in MODELS}
