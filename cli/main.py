@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from ..schemas.errors import InputError, SpreadriskError
-from . import files, looking, reporting, running, scenarios, studying
+from . import explain, files, looking, reporting, running, scenarios, studying
 from .console import BAD_INPUT, FAILED, INTERRUPTED, log, start_logging
 
 _COLLECT_AFTER_OBJECTS = 200_000  # At the default of 700, collecting takes a fifth of the time spent on imports.
@@ -32,6 +32,7 @@ for command in (
     reporting.comment,
     studying.study,
     running.serve,
+    explain.explain,
     looking.status,
     looking.sql,
     looking.verify,

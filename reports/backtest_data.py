@@ -16,6 +16,8 @@ MODEL_NAMES = {
     "factor_fhs": "Factor filtered simulation",
     "random_walk": "Random walk",
     "ajd": "Affine jump-diffusion",
+    "cir": "Plain CIR",
+    "cir_time_change": "CIR with clock",
 }
 
 

@@ -13,8 +13,10 @@ from pydantic import Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from .bond_settings import BondSettings, IntegratedSettings
+from .capital_settings import CapitalSettings
 from .errors import InputError
 from .ingest_settings import DerivedSpread, FileMapping, IngestSettings
+from .intensity_settings import IntensitySettings, SystemicSettings
 from .operation_settings import AlertSettings, ComputeSettings, ScheduleSettings, StorageSettings, WorkspaceSettings
 from .risk_settings import (
     BacktestSettings,
@@ -28,6 +30,7 @@ from .risk_settings import (
 from .scenario_settings import ScenarioSettings
 from .section import Section
 from .spread_stress_settings import SpreadStressSettings
+from .stress_scenarios import StressScenario
 from .study_settings import StudySettings
 
 
@@ -46,6 +49,9 @@ class Settings(Section):
     bonds: BondSettings = BondSettings()
     integrated: IntegratedSettings = IntegratedSettings()
     study: StudySettings = StudySettings()
+    capital: CapitalSettings = CapitalSettings()
+    intensity: IntensitySettings = IntensitySettings()
+    systemic: SystemicSettings = SystemicSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     alerts: AlertSettings = AlertSettings()
     compute: ComputeSettings = ComputeSettings()
@@ -56,6 +62,16 @@ class Settings(Section):
     """How to read files whose content does not say. The first pattern that matches applies."""
     spreads: tuple[DerivedSpread, ...] = ()
     """Spread series derived from yields, beside the built-in ones for Moody's Aaa and Baa."""
+    stress_scenarios: tuple[StressScenario, ...] = ()
+    """Your own stress scenarios: shocks by rating, sector, region, name and tenor, defaults, or a past period."""
+
+    @field_validator("stress_scenarios")
+    @classmethod
+    def _distinct_ids(cls, scenarios: tuple[StressScenario, ...]) -> tuple[StressScenario, ...]:
+        ids = [scenario.id for scenario in scenarios]
+        if repeated := [each for each in ids if ids.count(each) > 1]:
+            raise ValueError(f"two scenarios have the id {repeated[0]!r}; give each its own")
+        return scenarios
 
     @field_validator("aliases")
     @classmethod

@@ -454,7 +454,8 @@ CREATE TABLE store.stress_results (
     scenario VARCHAR NOT NULL,
     loss DOUBLE NOT NULL,
     description VARCHAR NOT NULL,
-    currency VARCHAR NOT NULL
+    currency VARCHAR NOT NULL,
+    source VARCHAR NOT NULL
 );
 
 CREATE TABLE store.notices (
@@ -541,6 +542,23 @@ CREATE TABLE store.capital (
     portfolio VARCHAR NOT NULL,
     measure VARCHAR NOT NULL,
     value DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL,
+    model VARCHAR NOT NULL,
+    reference VARCHAR NOT NULL
+);
+
+CREATE TABLE store.capital_workings (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    measure VARCHAR NOT NULL,
+    line BIGINT NOT NULL,
+    item VARCHAR NOT NULL,
+    base DOUBLE,
+    factor DOUBLE,
+    amount DOUBLE,
     currency VARCHAR NOT NULL
 );
 
@@ -813,4 +831,104 @@ CREATE TABLE store.stylised_properties (
     statistic VARCHAR NOT NULL,
     subject VARCHAR NOT NULL,
     value DOUBLE NOT NULL
+);
+
+CREATE TABLE store.reverse_stresses (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    target_loss DOUBLE NOT NULL,
+    desk VARCHAR NOT NULL,
+    position_id VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    start_bp DOUBLE NOT NULL,
+    stressed_bp DOUBLE NOT NULL,
+    loss DOUBLE NOT NULL,
+    distance DOUBLE NOT NULL,
+    periods BIGINT NOT NULL,
+    periods_as_bad BIGINT NOT NULL,
+    currency VARCHAR NOT NULL
+);
+
+CREATE TABLE store.var_changes (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    date_from DATE NOT NULL,
+    portfolio VARCHAR NOT NULL,
+    model VARCHAR NOT NULL,
+    horizon_days BIGINT NOT NULL,
+    level DOUBLE NOT NULL,
+    official BOOLEAN NOT NULL,
+    var_from DOUBLE NOT NULL,
+    var_to DOUBLE NOT NULL,
+    settings DOUBLE NOT NULL,
+    sampling DOUBLE NOT NULL,
+    volatility DOUBLE NOT NULL,
+    recalibration DOUBLE NOT NULL,
+    spread_levels DOUBLE NOT NULL,
+    time_and_rates DOUBLE NOT NULL,
+    positions DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL,
+    from_run_id BIGINT NOT NULL,
+    to_run_id BIGINT NOT NULL
+);
+
+CREATE TABLE store.posteriors (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    parameter VARCHAR NOT NULL,
+    mean DOUBLE NOT NULL,
+    std DOUBLE NOT NULL,
+    lower DOUBLE NOT NULL,
+    upper DOUBLE NOT NULL,
+    r_hat DOUBLE,
+    effective_size DOUBLE NOT NULL,
+    converged BOOLEAN NOT NULL
+);
+
+CREATE TABLE store.intensity_states (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    date DATE NOT NULL,
+    intensity DOUBLE NOT NULL,
+    intensity_std DOUBLE,
+    business_years DOUBLE NOT NULL
+);
+
+CREATE TABLE store.intensity_statistics (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    other_name VARCHAR NOT NULL,
+    statistic VARCHAR NOT NULL,
+    value DOUBLE
+);
+
+CREATE TABLE store.systemic_risk (
+    run_id BIGINT NOT NULL,
+    stage VARCHAR NOT NULL,
+    step_date DATE NOT NULL,
+    as_of DATE NOT NULL,
+    date DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    measure VARCHAR NOT NULL,
+    horizon_years DOUBLE NOT NULL,
+    value DOUBLE NOT NULL,
+    std_error DOUBLE
 );
