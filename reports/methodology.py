@@ -19,6 +19,10 @@ _MODELS = {
     "(Cont and Kan, 2011).",
     "hs": "The latest changes in log spread, equally weighted. A longer horizon takes every run of consecutive days.",
     "ewma": "A normal loss whose variance is the exponentially weighted mean of the portfolio's squared daily losses.",
+    "factor_fhs": "Each log spread is a share of the market's move plus its own, each with a volatility that follows "
+    "absolute moves. Whole days of residuals are scaled to today's volatilities, with a fitted tail for the market.",
+    "random_walk": "VaR is a multiple, fitted to the window, of a volatility from market and sector factors.",
+    "ajd": "Default intensities follow affine jump-diffusions with a common factor (Cont and Kan, 2011, section 4).",
     "cir": "Whole curves move with a square-root default intensity, estimated monthly or on demand for listed names.",
     "cir_time_change": "A default intensity on a random clock moves whole curves (Gordy and Szerszen, 2015).",
 }
