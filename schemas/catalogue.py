@@ -9,6 +9,7 @@ from . import (
     scenario_results,
     spread_stress_results,
     stress_results,
+    study_results,
 )
 from .table import Table
 
@@ -19,6 +20,7 @@ _MODULES = (
     loss_results,
     spread_stress_results,
     scenario_results,
+    study_results,
     stress_results,
     intensity_results,
 )

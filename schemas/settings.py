@@ -31,6 +31,7 @@ from .scenario_settings import ScenarioSettings
 from .section import Section
 from .spread_stress_settings import SpreadStressSettings
 from .stress_scenarios import StressScenario
+from .study_settings import StudySettings
 
 
 class Settings(Section):
@@ -47,6 +48,7 @@ class Settings(Section):
     spread_stress: SpreadStressSettings = SpreadStressSettings()
     bonds: BondSettings = BondSettings()
     integrated: IntegratedSettings = IntegratedSettings()
+    study: StudySettings = StudySettings()
     capital: CapitalSettings = CapitalSettings()
     intensity: IntensitySettings = IntensitySettings()
     systemic: SystemicSettings = SystemicSettings()

@@ -11,6 +11,7 @@ from .report_quality import quality_report
 from .report_scenarios import scenarios_report
 from .report_stress import stress_report
 from .report_systemic import systemic_report
+from .report_validation import validation_report
 from .report_var_change import var_change_report
 
 KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
@@ -19,6 +20,7 @@ KINDS: dict[str, Callable[[Workspace, date | None], Document]] = {
     "data-quality": quality_report,
     "scenarios": scenarios_report,
     "stress": stress_report,
+    "validation": validation_report,
     "var-change": var_change_report,
     "systemic": systemic_report,
 }
