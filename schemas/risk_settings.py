@@ -59,7 +59,7 @@ class ModelSettings(Section):
     run: tuple[str, ...] = Field(("fhs", "mag", "hs", "ewma"), min_length=1)
     """The models that are fitted and simulated every day."""
     official: str = "fhs"
-    """The model whose forecasts are reported as the firm's."""
+    """The model whose forecasts are reported as the firm's. `init` chooses factor_fhs, and adds it to run."""
     window_days: int = Field(500, ge=20)
     """Length of the rolling window, in trading days."""
     min_days: int = Field(250, ge=20)

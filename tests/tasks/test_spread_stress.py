@@ -74,7 +74,8 @@ def test_every_method_and_level_is_stored_from_what_was_known_at_the_month_end(r
     assert rows.groupby(["name", "method"])["stress_bp"].is_monotonic_increasing.all()
     assert (rows["lower_bp"] < rows["upper_bp"]).all()
     assert list(rows["multiple"] * rows["start_bp"]) == pytest.approx(list(rows["start_bp"] + rows["stress_bp"]))
-    assert list(rows["loss_pct"]) == pytest.approx(list(100 - 100 * np.exp(-rows["stress_bp"] / 1000)))
+    loss_pct = (100 - 100 * np.exp(-rows["stress_bp"] / 1000)).where(rows["multiple"] >= 0)  # None below zero spread.
+    assert list(rows["loss_pct"]) == pytest.approx(list(loss_pct), nan_ok=True)
     assert "SHORT has no one-year stress: its history is too short" in messages(rated, "series_skipped")
 
 

@@ -1,6 +1,8 @@
 import os
 import subprocess
 import sys
+from datetime import date
+from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -14,8 +16,10 @@ from spreadrisk.schemas.inputs import INPUTS, QUARANTINE
 from spreadrisk.schemas.lineage import LINEAGE
 from spreadrisk.schemas.results import FORECASTS
 from spreadrisk.tasks.finishing import publish_snapshot
+from spreadrisk.tasks.publish import publish
 from spreadrisk.warehouse import housekeeping, migrate
 from spreadrisk.warehouse.connection import Warehouse
+from spreadrisk.warehouse.views import create_views
 
 PROMISED = {
     "quotes": "date name currency seniority clause tenor spread_bp load_id",
@@ -152,3 +156,26 @@ def test_users_sql_can_change_nothing_and_reach_no_file(tmp_path):
     with pytest.raises(InputError):
         query(workspace, f"FROM read_text('{tmp_path}/spreadrisk.toml')")
     assert not (tmp_path / "out.csv").exists()
+
+
+@pytest.mark.parametrize("dump", sorted(Path(__file__).with_name("formats").glob("*.sql")), ids=lambda path: path.stem)
+def test_a_warehouse_of_every_format_opens_whole_and_runs_on(tmp_path, dump):
+    """Each dump is the tables of a small synthetic workspace, as a release wrote them. It never changes."""
+    workspace = make_workspace(tmp_path, models={"min_days": 20})
+    workspace.warehouse.unlink()
+    with duckdb.connect(workspace.warehouse) as connection:
+        connection.execute(dump.read_text())
+        tables = [name for (name,) in connection.sql("SELECT table_name FROM duckdb_tables()").fetchall()]
+        stored = {name: connection.sql(f"FROM store.{name} ORDER BY ALL").df() for name in tables}
+        if connection.sql("SELECT max(version) FROM store.migrations").fetchall() == [(migrate.latest_version(),)]:
+            create_views(connection)  # An older file gets its views from its migration.
+
+    for name in tables:
+        if name != "migrations":
+            columns = ", ".join(f'"{column}"' for column in stored[name].columns)
+            now = query(workspace, f"SELECT {columns} FROM store.{name} ORDER BY ALL")
+            pd.testing.assert_frame_equal(now, stored[name], obj=name)
+    assert len(query(workspace, "FROM forecasts")) == len(stored["forecasts"]) > 0
+    assert value(workspace, "SELECT spread_bp FROM quotes WHERE name = 'ALFA' AND date = '2021-09-01'") == 61.5
+    assert run_days(workspace, "2021-09-30", only=None).status == "completed"
+    assert publish(workspace, "backtest", date(2021, 9, 29))[0].exists()
