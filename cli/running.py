@@ -33,24 +33,10 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spreadrisk-demo")) -> None:
     """Make a workspace with a synthetic market, and run everything on it."""
-    from ..schemas.bond_settings import IntegratedSettings
-    from ..schemas.operation_settings import WorkspaceSettings
-    from ..schemas.settings import Settings
-    from ..sources.demo import FIRST_FORECAST, LAST_QUOTE, write_demo_inbox
-    from ..sources.demo_spread import DEMO_STRESS, write_demo_spread
-    from ..tasks.creation import create_workspace
+    from ..sources.demo import FIRST_FORECAST, LAST_QUOTE
+    from ..tasks.creation import create_demo_workspace
 
-    if not (folder / "spreadrisk.toml").exists() and any(folder.glob("inbox/*")):
-        raise InputError(f"{folder} has files in its inbox, which the demo must not mix with. Name a new folder.")
-    quick = IntegratedSettings(dates="month_end", paths=50_000, sensitivity_paths=5000)
-    settings = Settings(
-        workspace=WorkspaceSettings(title="Demo", synthetic=True), integrated=quick, spread_stress=DEMO_STRESS
-    )
-    workspace = create_workspace(folder, settings)
-    if not workspace.settings.workspace.synthetic:
-        raise InputError(f"{folder} is a workspace for real data, which the demo must not mix with. Name a new folder.")
-    write_demo_inbox(workspace.inbox)
-    write_demo_spread(workspace.inbox)
+    workspace = create_demo_workspace(folder)
     _run_flow(workspace, "backfill", date_from=FIRST_FORECAST, date_to=LAST_QUOTE)
 
 

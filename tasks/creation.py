@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from ..schemas.bond_settings import IntegratedSettings
 from ..schemas.errors import InputError
-from ..schemas.risk_settings import NEW_WORKSPACE_MODELS
+from ..schemas.operation_settings import WorkspaceSettings
+from ..schemas.risk_settings import NEW_WORKSPACE_MODELS, ForecastSettings
 from ..schemas.settings import Settings
 from ..schemas.settings_template import settings_text
 from ..schemas.workspace import SETTINGS_FILE, Workspace, replacing
@@ -26,3 +28,25 @@ def create_workspace(folder: Path, settings: Settings | None = None) -> Workspac
     workspace = Workspace.open(folder)
     with Warehouse.of(workspace).reading():
         return workspace
+
+
+def create_demo_workspace(folder: Path) -> Workspace:
+    """A workspace with the demo's files in its inbox, and with fewer paths than usual, so that it runs quickly."""
+    from ..sources.demo import write_demo_inbox
+    from ..sources.demo_spread import DEMO_STRESS, write_demo_spread
+
+    if not (folder / SETTINGS_FILE).exists() and any(folder.glob("inbox/*")):
+        raise InputError(f"{folder} has files in its inbox, which the demo must not mix with. Name a new folder.")
+    settings = Settings(
+        workspace=WorkspaceSettings(title="Demo", synthetic=True),
+        models=NEW_WORKSPACE_MODELS,
+        forecast=ForecastSettings(paths=2000),
+        integrated=IntegratedSettings(dates="month_end", paths=50_000, sensitivity_paths=5000),
+        spread_stress=DEMO_STRESS,
+    )
+    workspace = create_workspace(folder, settings)
+    if not workspace.settings.workspace.synthetic:
+        raise InputError(f"{folder} is a workspace for real data, which the demo must not mix with. Name a new folder.")
+    write_demo_inbox(workspace.inbox)
+    write_demo_spread(workspace.inbox)
+    return workspace

@@ -28,7 +28,10 @@ class Summary:
         if self.run_id is None:
             return list(self.remarks)
         span = f"{self.last}" if self.first == self.last else f"{self.first} to {self.last}"
-        work = ", ".join(f"{stage} {count:,}" for stage, count in self.computed.items())
+        by_count: dict[int, list[str]] = {}
+        for stage, count in self.computed.items():
+            by_count.setdefault(count, []).append(stage)
+        work = "; ".join(f"{count:,} for {', '.join(stages)}" for count, stages in by_count.items())
         return [
             f"Run {self.run_id}, {span}: {self.status}.",
             f"Dates computed: {work}." if work else "Nothing needed computing.",
