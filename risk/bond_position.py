@@ -166,4 +166,4 @@ class BondValuer:
 def issuer_defaults(market: Market, position: Row) -> list[Row]:
     """The defaults recorded under any of the names of a bond's issuer, or under its ISIN."""
     names = dict.fromkeys(filter(None, (*market.bonds.names(position), position["isin"])))
-    return [event for name in names for event in defaults_of(market, current_name(market, name))]
+    return [event for name in names for event in defaults_of(market, name)]

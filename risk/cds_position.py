@@ -71,7 +71,8 @@ class CdsValuer:
         market = self._market
         name = current_name(market, position["name"])
         maturity = position["maturity"] or standard_maturity(market.as_of, position["tenor"], self._roll_rule)
-        if event := _settling_default(market, name, position["date"]):
+        if event := _settling_default(market, position["name"], position["date"]):
+            name = event["name"]
             self._note("settled", position, name, f"{name} defaulted on {event['date']}; its contracts are settled.")
             return Holding(position, name, maturity, "settled")
         if maturity <= market.as_of:
@@ -127,7 +128,14 @@ def current_name(market: Market, name: str) -> str:
 
 
 def defaults_of(market: Market, name: str) -> list[Row]:
-    return [event for event in market.history.credit_events if event["event"] == "default" and event["name"] == name]
+    """The defaults of a name, and of each of its successors from the day that it took over."""
+    defaults = []
+    for event in market.history.credit_events:
+        if event["name"] == name and event["event"] == "succession":
+            name = event["successor"]
+        elif event["name"] == name:
+            defaults.append(event)
+    return defaults
 
 
 def find_curve(market: Market, name: str, position: Row) -> Curve:
@@ -163,8 +171,9 @@ def find_curve(market: Market, name: str, position: Row) -> Curve:
 
 def _settling_default(market: Market, name: str, held_from: date | None) -> Row | None:
     """The default that has ended a position, unless the position was opened on the reorganised entity."""
-    for event in reversed(defaults_of(market, name)):
-        curves = market.curves_by_name.get(name, [])
+    for event in defaults_of(market, name):
+        heirs = {event["name"], current_name(market, name)}
+        curves = [curve for heir in heirs for curve in market.curves_by_name.get(heir, [])]
         quoted_anew = any(
             market.panel.day(-1 - market.days_unquoted(curve)) > event["date"] + AUCTION_PERIOD for curve in curves
         )

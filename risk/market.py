@@ -1,5 +1,6 @@
 """The market as it was known on one date."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..models.window import Columns, Flags, Floats
 from ..schemas.curves import BENCHMARK_TENOR, Curve, tenor_years
+from ..schemas.ratings import NOT_RATED
 from ..schemas.settings import Settings
 from .bond_market import BondMarket
 from .history import History, Row
@@ -19,12 +21,13 @@ SENIOR = ("", "SNRFOR")
 class Market:
     """Everything here comes from the history cut at `as_of`, so nothing that uses it can look ahead."""
 
-    def __init__(self, history: History, as_of: date, settings: Settings) -> None:
+    def __init__(self, history: History, as_of: date, settings: Settings, also_held: Iterable[str] = ()) -> None:
+        """`also_held` names stay in a universe of held names, as those sold since a forecast must for its P&L."""
         self.as_of, self.settings = as_of, settings
         self.history = history.for_days(as_of, as_of, settings.market)
         self.panel = self.history.panel
         if settings.market.universe == "held":
-            self.panel = self.panel.between(date.min, as_of, self._needed_names())
+            self.panel = self.panel.between(date.min, as_of, self._needed_names().union(also_held))
 
     @property
     def has_data(self) -> bool:
@@ -36,6 +39,9 @@ class Market:
         known: dict[str, Row] = {}
         for row in self.history.entities:
             known.setdefault(row["name"], {}).update({key: value for key, value in row.items() if value is not None})
+        for entity in known.values():
+            if entity.get("rating") == NOT_RATED:
+                del entity["rating"]
         return known
 
     @cached_property

@@ -124,15 +124,21 @@ class Realisation:
     def _outcome(self, holding: Holding, exposure: Exposure) -> Outcome:
         start, later = self._book.market, self._later
         name = current_name(later, holding.position["name"])
-        for event in defaults_of(later, name):
+        for event in defaults_of(later, holding.name):
             if start.as_of < event["date"] <= (holding.maturity or date.max):
                 recovery = exposure.recovery if event["recovery"] is None else event["recovery"]
                 source = "its curve's assumed" if event["recovery"] is None else "a"
+                name = event["name"]
                 message = f"{name} defaulted on {event['date']}, and settles at {source} recovery of {recovery:.1%}."
                 self.notices.append(Notice("default", "warning", message, name=name))
                 return Outcome(exposure.contract.jump_to_default(recovery), observed=True, defaulted=True)
         # A position stays on its curve: a switch from a proxy to a first quote of its own is not a market move.
-        curve = exposure.curve if name == holding.name else find_curve(later, name, holding.position)
+        try:
+            curve = exposure.curve if name == holding.name else find_curve(later, name, holding.position)
+        except PortfolioError as error:  # The valuation of the later date fails the portfolio for this too.
+            message = f"The P&L of {holding.name} stays on its own curve after its succession: {error}"
+            self.notices.append(Notice("succession_unpriced", "warning", message, name=holding.name))
+            curve = exposure.curve
         if curve not in later.panel.curves:
             return Outcome(0.0, observed=False)
         factors = later.panel.curves[curve] if curve == exposure.curve else later.live_factors(curve)

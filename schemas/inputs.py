@@ -40,7 +40,7 @@ ENTITIES = Table(
         Column("date", "DATE", "First day on which the row holds; null for always", nullable=True),
         Column("kind", "VARCHAR", "single_name or index", nullable=True, choices=("single_name", "index")),
         Column("sector", "VARCHAR", "Industry sector", nullable=True),
-        _RATING,
+        Column("rating", "VARCHAR", "Rating on the common scale, AAA to D; NR withdraws it", nullable=True),
         Column("country", "VARCHAR", "Country", nullable=True),
         Column("region", "VARCHAR", "Region", nullable=True),
     ),

@@ -24,6 +24,8 @@ _SPELLINGS = {
     **dict.fromkeys(("CA", "CA-C", "CA_C"), "CC"),
     **dict.fromkeys(("SD", "RD", "DD", "DDD", "DEF", "DEFAULT"), "D"),
 }
+NOT_RATED = "NR"
+"""In entities, a rating that is withdrawn. A blank there keeps the earlier one."""
 _UNRATED = frozenset({"", "NR", "WR", "WD", "N.R.", "NOTRATED", "UNRATED", "WITHDRAWN"})
 # Provisional, unsolicited, structured-finance and watch marks qualify a rating without changing it.
 _QUALIFIERS = re.compile(r"^\(P\)|\((SF|EXP|HYB)\)$|/?\*[+-]?$|(U|SF|PI)$")

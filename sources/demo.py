@@ -28,10 +28,12 @@ def write_demo_inbox(inbox: Path, seed: int = 2024) -> None:
     rng = np.random.default_rng(seed)
     sectors = {f"SYN_{code}_{n}": sector for code, sector in _SECTORS.items() for n in range(1, _NAMES_IN_SECTOR + 1)}
     spreads = _spreads(pd.bdate_range(FIRST_QUOTE, LAST_QUOTE), list(sectors), rng)
-    entities = [(name, "single_name", sector) for name, sector in sectors.items()] + [(INDEX, "index", "")]
+    ratings = pd.cut(spreads.iloc[0], [0, 70, 110, 170, np.inf], labels=["AA", "A", "BBB", "BB"])
+    entities = [(name, "single_name", sector, ratings[name]) for name, sector in sectors.items()]
+    entities.append((INDEX, "index", "", "BBB"))
     files = {
         "synthetic_quotes.csv": _quotes(spreads, rng),
-        "synthetic_entities.csv": pd.DataFrame(entities, columns=["name", "kind", "sector"]),
+        "synthetic_entities.csv": pd.DataFrame(entities, columns=["name", "kind", "sector", "rating"]),
         "synthetic_positions.csv": _positions(list(sectors)),
         "synthetic_events.csv": pd.DataFrame(
             [{"date": _DEFAULT_DATE, "name": _DEFAULTER, "event": "default", "recovery": 0.3}]

@@ -90,7 +90,7 @@ def rating_class(text: str) -> str | None:
 
 
 def rating_state(text: str) -> str | None:
-    """A state of a transition matrix: a rating, D or NR."""
+    """A state of a transition matrix, or of an entity: a rating, D or NR."""
     return None if is_missing(text) else rating(text) or "NR"
 
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, Literal
 
@@ -86,8 +87,15 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
         for load in own:
             if load["sha256"] == origin.sha256 and load["options"] != origin.options:
                 ledger.withdraw(connection, load["load_id"], "read again with another mapping")
-        again = bool(own) and (own[-1]["sha256"], own[-1]["options"]) == (origin.sha256, origin.options)
-        stored = store_file(connection, origin, parsed, fill_only=again)
+        if doubtful := [load for load in own if load["sha256"] != origin.sha256 and load["options"] != origin.options]:
+            ids = ", ".join(str(load["load_id"]) for load in doubtful)
+            note = (
+                f"Its earlier versions (load {ids}) were read with another mapping, and stand: withdraw them if wrong."
+            )
+            parsed = replace(parsed, notes=(*parsed.notes, note))
+        same = takewhile(lambda load: (load["sha256"], load["options"]) == (origin.sha256, origin.options), own[::-1])
+        first_load_id = min((load["load_id"] for load in same), default=None)
+        stored = store_file(connection, origin, parsed, first_load_id=first_load_id)
     return FileOutcome(origin.file, "loaded", _account(parsed.layout, stored), origin.sha256)
 
 

@@ -32,12 +32,14 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
         return book
 
     for day in days:
-        later = book_of(day).market
         for horizon in settings.forecast.horizons_days:
             as_of = calendar.back(day, horizon)
             book = book_of(as_of)
             if not book.portfolios:
                 continue
+            later = book_of(day).market
+            if settings.market.universe == "held":
+                later = Market(history, day, settings, also_held=book.market.curves_by_name)
             realisation = Realisation(book, later)
             for portfolio in book.portfolios:
                 hypothetical, proxied_share = realisation.hypothetical(portfolio) or (None, None)

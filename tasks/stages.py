@@ -66,7 +66,10 @@ STAGES = {
         Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly"),
         Stage("spread_stress", ("spread_stress", "forecast"), ("series",), cadence="monthly"),
         Stage(
-            "stress", (*_MARKET, "stress", "stress_scenarios", "spread_stress"), _BOOK, looks_back_on=("spread_stress",)
+            "stress",
+            (*_MARKET, "stress", "stress_scenarios", "aliases", "spread_stress"),
+            _BOOK,
+            looks_back_on=("spread_stress",),
         ),
         Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions")),
         Stage(

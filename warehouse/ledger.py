@@ -106,9 +106,10 @@ def store_aliases(connection: Connection, aliases: Mapping[str, str]) -> None:
     before = stored_aliases(connection)
     moved = [alias for alias in {*before, *aliases} if before.get(alias) != aliases.get(alias)]
     changes = {}
-    for table in views.ALIASED:
-        query = f"SELECT min(coalesce(date, ?)) FROM store.{table} WHERE name IN (SELECT unnest(?::VARCHAR[]))"
-        changes[table] = _correction(scalar(connection, query, [ALWAYS, moved]))
+    for table, columns in (views.ALIASED | {"bonds": ["issuer", "ticker"]}).items():
+        named = " OR ".join(f"list_contains($moved::VARCHAR[], {column})" for column in columns)
+        query = f"SELECT min(coalesce(date, $always)) FROM store.{table} WHERE {named}"
+        changes[table] = _correction(scalar(connection, query, {"always": ALWAYS, "moved": moved}))
     load_id = next_load_id(connection)
     for alias, name in aliases.items():
         insert(connection, "aliases", load_id=load_id, alias=alias, name=name)

@@ -26,18 +26,21 @@ class Stored:
         return sum(asdict(change)[count] for change in self.changes.values())
 
 
-def store_file(connection: Connection, origin: Origin, parsed: ParsedFile, *, fill_only: bool = False) -> Stored:
-    """With `fill_only`, a row whose key is stored already counts as a duplicate, whatever its values."""
+def store_file(
+    connection: Connection, origin: Origin, parsed: ParsedFile, *, first_load_id: int | None = None
+) -> Stored:
+    """A file that is read again gives its `first_load_id`, and leaves standing whatever has come since that load."""
     load_id = next_load_id(connection)
+    turn = first_load_id or load_id
     quarantine = validated(QUARANTINE, parsed.quarantine)[QUARANTINE.names]
     changes, notes = {}, list(parsed.notes)
     for name, rows in parsed.tables.items():
         table, rejected = INPUTS[name], quarantine[quarantine["target"] == name]
         rows = rows[[*table.names, "line"]]
         if table is POSITIONS:
-            change = _store_position_sets(connection, load_id, origin.file, rows, rejected, notes, fill_only)
+            change = _store_position_sets(connection, load_id, origin.file, rows, rejected, notes, turn)
         else:
-            change = _store_rows(connection, load_id, table, rows, fill_only)
+            change = _store_rows(connection, load_id, table, rows, turn)
         change.rows_quarantined = len(rejected)
         change.duplicates = len(rows) - change.rows_stored + parsed.duplicates.get(name, 0)
         changes[name] = change
@@ -48,7 +51,7 @@ def store_file(connection: Connection, origin: Origin, parsed: ParsedFile, *, fi
     return Stored(load_id, changes, notes)
 
 
-def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.DataFrame, fill_only: bool) -> Change:
+def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.DataFrame, turn: int) -> Change:
     if rows.empty:
         return Change()
     dated = "date" in table.names and not table.column("date").nullable
@@ -60,7 +63,7 @@ def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.Dat
         fresh = f"SELECT {typed}, line, {load_id} AS load_id FROM {source}"
         if overlaps:
             latest = f"{earlier} QUALIFY load_id = max(load_id) OVER (PARTITION BY {', '.join(table.key)})"
-            same = _same("n", "o", table.key if fill_only else table.names)
+            same = f"{_same('n', 'o', table.key)} AND (o.load_id > {turn} OR {_same('n', 'o', table.values)})"
             fresh = f"SELECT n.* FROM ({fresh}) n ANTI JOIN ({latest}) o ON {same}"
         stored = scalar(connection, f"INSERT INTO store.{table.name} BY NAME {fresh}")
     day = "known_on" if "known_on" in table.names else "date" if "date" in table.names else "NULL::DATE"
@@ -85,7 +88,7 @@ def _store_position_sets(
     rows: pd.DataFrame,
     rejected: pd.DataFrame,
     notes: list[str],
-    fill_only: bool,
+    turn: int,
 ) -> Change:
     """Store each set of holdings that differs from the current one. A quarantined row marks its set as broken."""
     query = f"SELECT s.*, l.file FROM ({views.position_sets()}) s JOIN store.loads l USING (load_id)"
@@ -102,7 +105,7 @@ def _store_position_sets(
         hashes = sorted(pd.util.hash_pandas_object(holdings[POSITIONS.names], index=False))
         digest = hashlib.sha256(repr((hashes, problem)).encode()).hexdigest()
         before = current.get(key)
-        if before and (fill_only or before["digest"] == digest):
+        if before and (before["load_id"] > turn or before["digest"] == digest):
             continue
         portfolio, day = key
         insert(

@@ -91,9 +91,9 @@ def series_rows(connection: Connection, upto: int, known_by: date, names: Sequen
 
 
 def input_span(connection: Connection, table: Table) -> tuple[date, date] | None:
-    """The first and last date of a table's rows in force."""
+    """The first and last date of a table's current rows."""
     day = "known_on" if table is inputs.SERIES else "date"
-    query = f"SELECT min({day}), max({day}) FROM store.{table.name} WHERE {views.in_force()}"
+    query = f"SELECT min({day}), max({day}) FROM ({views.current_input(table)})"
     ((first, last),) = connection.execute(query).fetchall()
     return None if first is None else (first, last)
 

@@ -57,7 +57,9 @@ def _tenor_columns(sheet: Sheet) -> dict[int, str]:
 def _entities(sheet: Sheet, days: Field, names: Field) -> Draft:
     """A row for each day on which what is said of a name changes. Senior curves speak first: ratings go by tier."""
     described = {
-        name: fields.terms(sheet, column, vocabulary.rating if name == "rating" else vocabulary.free_text, lenient=True)
+        name: fields.terms(
+            sheet, column, vocabulary.rating_state if name == "rating" else vocabulary.free_text, lenient=True
+        )
         for name, headings in _DESCRIPTIONS.items()
         if (column := sheet.find(*headings)) is not None
     }

@@ -56,6 +56,7 @@ _TERMS: dict[str, Callable[[str], str | None]] = {
     "seniority": vocabulary.seniority,
     "clause": vocabulary.clause,
     "rating": vocabulary.rating,
+    "entities.rating": vocabulary.rating_state,
     "series.rating": vocabulary.rating_class,
     "from_rating": vocabulary.rating_state,
     "to_rating": vocabulary.rating_state,

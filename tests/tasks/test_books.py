@@ -224,3 +224,38 @@ def test_a_loaded_curve_replaces_the_flat_rate_and_a_curve_trade_has_risk(tmp_pa
     assert cs01[1] / cs01[0] == pytest.approx(np.exp(-0.06 * 4.76 / 2), abs=0.015)
     legs = query(made, f"SELECT es FROM contributions WHERE as_of = ? AND model = 'hs' AND {ONE_DAY_99}", LAST)
     assert (legs["es"] > 0).all()  # The two tenors move independently here, so neither leg hedges the other.
+
+
+def test_a_name_sold_since_the_forecast_keeps_its_pnl_in_a_universe_of_held_names(tmp_path):
+    sets = [f"2021-09-01,{row}\n" for row in book().splitlines()] + ["2021-09-30," + book(names=["ALFA"])]
+    files = {"quotes.csv": synthetic_quotes(), "positions.csv": "date," + POSITIONS + "".join(sets)}
+    found = []
+    for universe in ("all", "held"):
+        made = make_workspace(tmp_path / universe, files, market={"universe": universe})
+        run_days(made, "2021-09-30", only=["pnl"])
+        found.append(pnl(made, "book", "2021-09-30")["hypothetical"])
+    assert found[1] == found[0]
+
+
+def test_a_succession_neither_revives_a_defaulted_contract_nor_stops_the_run(tmp_path):
+    events = "2021-09-20,ALFA,default,0.3,\n2021-09-30,ALFA,succession,,BRAVO\n2021-09-30,COBRA,succession,,BRAVO\n"
+    quotes = synthetic_quotes()
+    files = {
+        "quotes.csv": quotes.assign(seniority=np.where(quotes["name"] == "COBRA", "SUBLT2", "SNRFOR")),
+        "positions.csv": "seniority," + POSITIONS + "," + book(names=["ALFA"]) + "SUBLT2," + book("junior", ["COBRA"]),
+        "events.csv": "date,name,event,recovery,successor\n" + events,
+    }
+    made = make_workspace(tmp_path, files)
+    (problem,) = run_days(made, "2021-09-30").problems
+    assert "junior cannot be valued" in problem
+    assert value(made, "SELECT status FROM valuations") == "settled"
+    assert pnl(made, "book", "2021-09-30", 10)["hypothetical"] == pytest.approx(-7e6)
+
+
+def test_a_withdrawn_rating_does_not_stay_in_force(tmp_path):
+    entities = "name,kind,date,rating\nALFA,single_name,2020-01-02,AAA\nALFA,single_name,2021-09-30,WR\n"
+    files = {"quotes.csv": synthetic_quotes(), "positions.csv": POSITIONS + book(names=["ALFA"]), "e.csv": entities}
+    made = make_workspace(tmp_path, files)
+    run_days(made, "2021-09-29", "2021-09-30", only=["capital_measures"])
+    charges = query(made, "SELECT value FROM capital WHERE measure = 'frtb_sa_drc' ORDER BY as_of")["value"]
+    assert charges.tolist() == pytest.approx([0.005 * 7.5e6, 0.15 * 7.5e6])  # MAR22: AAA, then unrated.

@@ -24,6 +24,7 @@ from workspaces import (
 from spreadrisk.schemas.errors import InputError
 from spreadrisk.tasks.ingest import ingest_files
 from spreadrisk.tasks.planning import outdated_span
+from spreadrisk.tasks.running import latest_data_date
 from spreadrisk.tasks.verify import verify_run
 from spreadrisk.warehouse import ledger, summaries
 from spreadrisk.warehouse.connection import Warehouse
@@ -239,3 +240,34 @@ def test_a_new_series_does_not_outdate_a_book_of_cds(tmp_path):
     run_days(workspace, "2021-09-30", only=["backtest"])
     load(workspace, "BAA.csv", "DATE,BAA\n2010-01-01,6\n2010-02-01,6.1\n2010-03-01,6.2\n")
     assert outdated_span(workspace) is None
+
+
+def test_withdrawing_a_correction_leaves_a_later_file_that_agreed_with_it(tmp_path):
+    workspace = make_workspace(tmp_path)
+    load(workspace, "a.csv", HEADER + "2021-01-04,A,5Y,100\n")
+    load(workspace, "b.csv", HEADER + "2021-01-04,A,5Y,200\n")
+    load(workspace, "c.csv", HEADER + "2021-01-04,A,5Y,200\n2021-01-05,A,5Y,201\n")
+    load(workspace, "d.csv", HEADER + "2021-01-05,A,5Y,202\n")
+    with Warehouse.of(workspace).writing() as connection:
+        ledger.withdraw(connection, 2, "sent in error")
+    ingest_files(workspace)
+    assert spreads(workspace) == [200, 202]
+
+
+def test_a_changed_mapping_names_the_earlier_versions_that_it_cannot_read_again(tmp_path):
+    workspace = make_workspace(tmp_path, files=[{"date_order": "mdy"}])
+    load(workspace, "a.csv", HEADER + "01/02/2021,A,5Y,100\n")
+    load(workspace, "a.csv", HEADER + "03/02/2021,A,5Y,101\n")
+    assert "(load 1)" in ingest_files(configure(tmp_path, files=[{"date_order": "dmy"}]))[0].message
+
+
+def test_an_alias_of_a_successor_outdates_results_and_an_excluded_quote_sets_no_date(tmp_path):
+    workspace = small_workspace(tmp_path)
+    drop(workspace, "events.csv", "date,name,event,successor\n2021-09-30,ALFA,succession,Delta Inc\n")
+    run_days(workspace, "2021-09-30", only=["pnl"])
+    workspace = configure(tmp_path, aliases={"Delta Inc": "DELTA"})
+    load(workspace, "stray.csv", HEADER + "2022-09-30,ALFA,5Y,100\n")
+    assert outdated_span(workspace) == (date(2021, 9, 30), date(2021, 9, 30))
+    with Warehouse.of(workspace).writing() as connection:
+        decide(connection, QuoteFilter("ALFA", date(2022, 9, 30), date(2022, 9, 30)), "exclude", "wrong year")
+    assert latest_data_date(workspace) == date(2021, 9, 30)
