@@ -90,7 +90,7 @@ def _table(data: BacktestData, summary: pd.DataFrame) -> Block:
         "zone": Field("Regulatory zone", "verdict"),
         "periods": Field("Days" if data.horizon_days == 1 else "Periods", "count"),
         "count": Field("Regulatory count", "count"),
-        "missing": Field("No P&L or VaR", "count"),
+        "missing": Field("Missing days", "count"),
         "real": Field("Real exceptions", "count"),
         "observed_zone": Field("Zone on real exceptions", "verdict"),
         "var": Field("VaR", "amount"),

@@ -102,7 +102,7 @@ def backtest_data(
         settings=settings,
         parameters=report_queries.parameter_quartiles(connection, garch, edges[0], as_of),
         fit_statuses=report_queries.fit_statuses(connection, garch, as_of),
-        notices=report_queries.notice_summary(connection, edges[0], as_of),
+        notices=report_queries.notice_summary(connection, edges[0], as_of, (*_STAGES, "intensity")),
         findings=report_queries.finding_counts(connection, edges[0], as_of),
         cautions=[*_cautions(plan, used), *_refusals(connection, workspace)],
         lineage=Lineage(*report_queries.lineage(connection, list(run_ids))),

@@ -75,14 +75,15 @@ def fit_statuses(connection: Connection, model: str | None, as_of: date) -> dict
     return dict(connection.execute(query, [model, as_of]).fetchall())
 
 
-def notice_summary(connection: Connection, first: date, last: date) -> pd.DataFrame:
+def notice_summary(connection: Connection, first: date, last: date, stages: Sequence[str]) -> pd.DataFrame:
     return frame(
         connection,
         """SELECT kind, severity, portfolio, name, first(message ORDER BY as_of DESC, stage) AS message,
                   count(DISTINCT as_of) AS dates, max(as_of) AS last
-           FROM notices WHERE as_of BETWEEN ? AND ? GROUP BY kind, severity, portfolio, name
+           FROM notices WHERE as_of BETWEEN ? AND ? AND list_contains(?::VARCHAR[], stage)
+           GROUP BY kind, severity, portfolio, name
            ORDER BY list_position(['error', 'warning', 'info'], severity), last DESC, kind, portfolio, name""",
-        [first, last],
+        [first, last, list(stages)],
     )
 
 
