@@ -51,7 +51,8 @@ class CapitalSettings(Section):
     recovery_sensitivity: float = Field(0.25, gt=0, le=3)
     """How far the probit of recovery falls for each standard deviation of an issuer's systematic factors."""
     qualifying_hedges: tuple[str, ...] = ()
-    """Solvency II: the position ids of bought protection that Article 179(3) exempts."""
+    """Solvency II: the bought protection that Article 179(3) exempts, each as "portfolio:id". A bare id will do if
+    only one desk has it."""
     domestic_currencies: dict[str, Annotated[str, Field(pattern="^[A-Z]{3}$")]] = Field(default_factory=dict)
     """Solvency II: the own currencies of further countries outside the EEA, such as { Brazil = "BRL" }."""
     eea_as_member_states: bool = True

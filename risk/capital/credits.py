@@ -2,15 +2,17 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 
 from ...schemas.capital_rules import Rules
 from ...schemas.curves import tenor_years
-from ...schemas.ratings import letter_grade
+from ...schemas.ratings import LETTER_GRADES, letter_grade
 from ...schemas.settings import Settings
 from ..bond_position import DAYS_A_YEAR
+from ..bond_terms import Bond
 from ..book import Book, Portfolio
 from ..cds_position import Exposure, Holding
 from ..history import History, Row
@@ -83,14 +85,21 @@ def capital_book(history: History, as_of: date, settings: Settings) -> Book:
 
 
 def credits_of(market: Market, portfolio: Portfolio, rules: Rules) -> list[Credit]:
+    """All of an issuer's positions get one sector, country and region: the entity's, else its largest bond's."""
     classes, found = sector_classes(market.settings, rules), []
-    for holding, units, row in zip(portfolio.holdings, portfolio.units.tolist(), portfolio.rows.tolist(), strict=True):
-        if holding.exposure is None or not units:
-            continue
-        position, bond, entity = holding.position, holding.bond, market.entities.get(holding.name, {})
-        rating, sector = (bond.rating, bond.sector) if bond else (entity.get("rating"), entity.get("sector"))
-        terms = market.bonds.terms.get(position["isin"], {}) if bond else {}
-        own = market.settings.capital.sectors.get(holding.name) or classes.get(spelling(sector or ""))
+    held = zip(portfolio.holdings, portfolio.units.tolist(), portfolio.rows.tolist(), strict=True)
+    live = [(holding, units, row) for holding, units, row in held if holding.exposure and units]
+    bonds: dict[str, list[Bond]] = {}
+    for holding, _, _ in sorted(live, key=lambda each: -abs(each[1])):
+        if holding.bond:
+            bonds.setdefault(holding.name, []).append(holding.bond)
+    for holding, units, row in live:
+        assert holding.exposure
+        position, entity, issued = holding.position, market.entities.get(holding.name, {}), bonds.get(holding.name, [])
+        sectors = (classes.get(spelling(each or "")) for each in (entity.get("sector"), *(b.sector for b in issued)))
+        stated = next(filter(None, sectors), None)
+        own = market.settings.capital.sectors.get(holding.name) or stated
+        sources = (entity, *(market.bonds.terms.get(bond.isin, {}) for bond in issued))
         desk = "" if position["portfolio"] == portfolio.name else f" in {position['portfolio']}"
         credit = Credit(
             holding,
@@ -98,14 +107,18 @@ def credits_of(market: Market, portfolio: Portfolio, rules: Rules) -> list[Credi
             position["position_id"] + desk,
             units,
             row,
-            grade=letter_grade(rating) if rating else None,
+            grade=_grade(holding, entity, issued),
             sector="index" if market.is_index(holding.name) else own,
-            country=entity.get("country") or terms.get("country") or "",
+            country=next((source["country"] for source in sources if source.get("country")), ""),
             region=entity.get("region") or "",
             years=_years(holding, market.as_of),
         )
         found.append(credit)
     return found
+
+
+def worst_grade(grades: Iterable[str | None]) -> str | None:
+    return max(filter(None, grades), key=LETTER_GRADES.index, default=None)
 
 
 def sector_classes(settings: Settings, rules: Rules) -> dict[str, str]:
@@ -117,6 +130,14 @@ def sector_classes(settings: Settings, rules: Rules) -> dict[str, str]:
 @cache
 def spelling(text: str) -> str:
     return re.sub(r"\band\b|[\W_]", "", text.casefold())
+
+
+def _grade(holding: Holding, entity: Row, issued: list[Bond]) -> str | None:
+    """A CDS has its own rating, else the entity's, else its bonds'. A covered bond's is that of its collateral."""
+    if holding.bond:
+        return holding.bond.grade
+    rating = holding.position["rating"] or entity.get("rating")
+    return letter_grade(rating) if rating else worst_grade(bond.grade for bond in issued if not bond.covered)
 
 
 def _years(holding: Holding, as_of: date) -> float:

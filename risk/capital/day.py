@@ -13,16 +13,17 @@ from .figures import Figure, Findings, Line, caution, named
 from .historical import historical
 from .jump_to_default import claim_of, default_charge
 from .replay import Replay
-from .solvency import solvency
+from .solvency import hedge_matches, solvency
 
 
 def day_measures(book: Book, default_rates: list[Row], transitions: list[Row]) -> Iterator[tuple[Portfolio, Findings]]:
     market, rules = book.market, capital_rules(book.market.as_of)
     replay, models = Replay(book), DefaultModels(book, default_rates, transitions, rules)
+    hedges = hedge_matches(book)
     for portfolio in book.portfolios:
         credits = credits_of(market, portfolio, rules)
         yield portfolio, _standardised(market, credits, rules)
-        yield portfolio, solvency(credits, rules, market.settings.capital)
+        yield portfolio, solvency(credits, rules, market.settings.capital, hedges)
         yield portfolio, historical(replay, credits, rules, market.settings.capital)
         yield portfolio, models.findings(credits)
 

@@ -14,7 +14,7 @@ from ...schemas.capital_rules import Rules
 from ...schemas.ratings import letter_grade
 from ..book import Book
 from ..history import Row
-from .credits import Credit, sector_classes, spelling
+from .credits import Credit, sector_classes, spelling, worst_grade
 from .figures import Figure, Findings, Line, caution, lacking, named
 
 MODEL, LEVEL = "factor simulation", 0.999
@@ -36,10 +36,13 @@ class DefaultModels:
             yield from (Figure(measure, 0.0, MODEL) for measure in (IRC, DRC))
             return
         assumed = self._settings.bonds.unrated_as
-        if unrated := [credit.name for credit in credits if (credit.grade or assumed) not in GRADES]:
+        worst: dict[str, str | None] = {}  # One grade for each issuer, so that its positions default together.
+        for credit in credits:
+            worst[credit.name] = worst_grade((worst.get(credit.name), credit.grade))
+        if unrated := [name for name, grade in worst.items() if (grade or assumed) not in GRADES]:
             yield from lacking(f"a rating from AAA to C for {named(unrated)}", IRC, DRC)
             return
-        grades = [_PLACES[credit.grade or assumed] for credit in credits]
+        grades = [_PLACES[worst[credit.name] or assumed] for credit in credits]
         needs = {IRC: self._migration_need(credits, grades), DRC: self._rate_need(grades)}
         for measure, need in needs.items():
             if need or (need := self._correlation_need()):
@@ -48,8 +51,11 @@ class DefaultModels:
                 yield self._figure(measure, credits, grades)
         if all(needs.values()) or self._correlation_need():
             return
-        if unrated := [credit.name for credit in credits if not credit.grade]:
+        if unrated := [name for name, grade in worst.items() if not grade]:
             yield caution("assumed_rating", f"The simulations of default take {named(unrated)} as rated {assumed}.")
+        if mixed := [credit.name for credit in credits if credit.grade not in (None, worst[credit.name])]:
+            message = f"Positions in {named(mixed)} differ in rating: the simulations take each issuer's worst."
+            yield caution("worst_rating", message)
         asked = self._rules["internal_models"]["correlation_years"]
         if (covered := self._correlations[1]) < asked:
             message = f"Default correlations rest on {covered:.1f} years of spreads; the FRTB asks for {asked}."
@@ -185,6 +191,8 @@ class DefaultModels:
             if holding.bond and holding.link and holding.link.own:
                 logs = holding.link.own.logs[: market.bonds.days.searchsorted(month)]
                 found.setdefault(holding.name, (logs, holding.bond.sector))
+            if holding.bond and holding.name in found and not found[holding.name][1]:
+                found[holding.name] = found[holding.name][0], holding.bond.sector
         levels, classes, issuers = np.full((size, len(found)), np.nan), sector_classes(self._settings, self._rules), []
         for column, (name, (logs, sector)) in enumerate(found.items()):
             levels[size - min(len(logs), size) :, column] = logs[-size:]

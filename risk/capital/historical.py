@@ -8,10 +8,11 @@ from ...models.window import Floats
 from ...schemas.capital_measures import MARGINS
 from ...schemas.capital_rules import Rule, Rules
 from ...schemas.capital_settings import CapitalSettings
+from ...schemas.notices import Notice
 from ..measures import quantiles
 from .credits import SOVEREIGNS, Credit
 from .figures import Figure, Findings, Line, caution, lacking, named, product
-from .replay import Replay, Years
+from .replay import LEAST_OBSERVED, BookYears, Replay, Years
 
 MODEL = "plain history"
 BASE_DAYS, VAR_LEVEL, ES_LEVEL = 10, 0.99, 0.975
@@ -40,42 +41,47 @@ def historical(replay: Replay, credits: Sequence[Credit], rules: Rules, settings
     if unmoved := [credit.label for credit in credits if not (credit.exposure.factors.size and credit.has_spread)]:
         yield from lacking(f"a spread, and daily history of the bond or its rating, for {named(unmoved)}", *everything)
         return
-    is_open = replay.open_days(credits)
-    year = f"twelve months of spread history ({settings.year_days} trading days)"
-    current = f"{year} up to the date"
-    base, short = (Years(is_open, days, settings.year_days) for days in (BASE_DAYS, settings.margin_days))
-    if base.usable.any():
+    calendars = replay.calendars(credits)
+    year = f"twelve months of spread history ({settings.year_days} trading days) for most of the risk"
+    current = f"{year}, up to the date"
+    base, short = (BookYears(calendars, days, settings.year_days) for days in (BASE_DAYS, settings.margin_days))
+    if base.main.usable.any():
+        if flat := [
+            credit.label for credit in credits if (base.observed & ~replay.has_history(credit, BASE_DAYS)).any()
+        ]:
+            message = f"For part of the history searched, {named(flat)} had no spreads, nor a proxy or an index"
+            yield caution("held_flat", f"{message}. They are held flat then, so stress may be understated.")
         losses = replay.losses(credits, BASE_DAYS)
         var, _ = base.tails(losses.sum(axis=0), VAR_LEVEL)
         worst = base.worst(var)
         lines = [
             Line(f"Ten-day 99% VaR in the worst twelve months, {_span(replay, base, worst)}", var[worst]),
-            *([Line("The same in the latest twelve months", var[-1])] if base.usable[-1] else []),
+            *([Line("The same in the latest twelve months", var[-1])] if base.main.usable[-1] else []),
         ]
         yield Figure("basel25_stressed_var", var[worst], MODEL, lines)
         if (count := base.counts[worst]) < _WELL_OBSERVED * base.size:
             message = f"The period of stressed VaR has data for only {count} of its {base.size} ten-day moves."
             yield caution("stress_gaps", message)
-        first, needed = replay.days[is_open.argmax()].item(), rules["internal_models"]["search_back_to_year"]
+        first, needed = replay.days[base.is_open.argmax()].item(), rules["internal_models"]["search_back_to_year"]
         if (first.year, first.month) > (needed, 1):
             message = f"Stress periods were searched only from {first}; the FRTB asks for a search through {needed}."
             yield caution("stress_search", message)
-        if base.usable[-1]:
+        if base.main.usable[-1]:
             yield from _shortfalls(replay, base, credits, losses, rules["internal_models"], settings)
         else:
             yield from lacking(current, *_SHORTFALLS)
     else:
         yield from lacking(year, "basel25_stressed_var", *_SHORTFALLS)
-    if short.usable[-1:].any():
+    if short.main.usable[-1:].any():
         yield from _margins(replay, short, credits, rules["margin"], settings)
     else:
         yield from lacking(current, *_MARGINS)
 
 
 def _shortfalls(
-    replay: Replay, years: Years, credits: Sequence[Credit], losses: Floats, rule: Rule, settings: CapitalSettings
+    replay: Replay, years: BookYears, credits: Sequence[Credit], losses: Floats, rule: Rule, settings: CapitalSettings
 ) -> Findings:
-    """The reduced set is the names with history in the stress period. In it, the others follow their proxies."""
+    """The reduced set is the names with history in the stress period. In it, others follow their proxies, if any."""
     horizons = np.array(
         [
             liquidity_horizon(c.sector in SOVEREIGNS, c.investment_grade, c.years * settings.year_days, rule)
@@ -101,43 +107,61 @@ def _shortfalls(
         ]
         return Figure(measure, float(liquidity_adjusted(shortfalls[:, year], rule)), MODEL, lines)
 
-    full = reduced = by_horizon(losses)
-    worst = years.worst(liquidity_adjusted(full, rule))
-    proxied = [replay.proxied_losses(credit, BASE_DAYS, years.days(worst), years.is_open) for credit in credits]
-    if outside := [credit.name for credit, own in zip(credits, proxied, strict=True) if own is not None]:
-        reduced = by_horizon(np.array([a if b is None else b for a, b in zip(losses, proxied, strict=True)]))
-        message = f"FRTB: {named(outside)} had too few quotes in the stress period, and follow proxies in it."
-        yield caution("reduced_set", message)
-    now, reduced_now, stressed = (
-        figure("frtb_ima_es", full, -1),
-        figure("frtb_ima_reduced_es", reduced, -1),
-        figure("frtb_ima_stressed_es", reduced, worst),
-    )
-    yield from (now, reduced_now, stressed)
-    if now.value and reduced_now.value <= 1e-9 * now.value:
-        yield from lacking("a reduced set of risk factors that carries some of the current risk", "frtb_ima_imcc")
-        return
-    ratio = max(1.0, now.value / reduced_now.value) if now.value else 1.0
-    line = product("Stressed ES times the ratio of full to reduced current ES, at least 1", stressed.value, ratio)
-    yield Figure("frtb_ima_imcc", stressed.value * ratio, MODEL, [line])
+    def stress(year: int) -> tuple[float, list[Figure | Notice]]:
+        """The IMCC with this stress period, or -1 if there is none, and all that is to be said of it."""
+        periods, table, absent, proxied = slice(year, year + years.size), losses.copy(), [], []
+        for row, credit in enumerate(credits):
+            known = (replay.has_history(credit, BASE_DAYS) & years.observed)[periods].sum()
+            if known < LEAST_OBSERVED * years.counts[year]:
+                table[row] = 0.0
+                absent.append(credit.label)
+            elif (own := replay.proxied_losses(credit, BASE_DAYS, years.days(year), years.is_open)) is not None:
+                table[row] = own
+                proxied.append(credit.name)
+        reduced = by_horizon(table) if absent or proxied else full
+        reduced_now, stressed = (
+            figure("frtb_ima_reduced_es", reduced, -1),
+            figure("frtb_ima_stressed_es", reduced, year),
+        )
+        found: list[Figure | Notice] = [now, reduced_now, stressed]
+        if proxied:
+            message = f"FRTB: {named(proxied)} had too few quotes in the stress period, and follow proxies in it."
+            found.append(caution("reduced_set", message))
+        if absent:
+            message = f"FRTB: {named(absent)} had too little history in the stress period to be in the reduced set"
+            found.append(caution("outside_reduced_set", f"{message}, and count through the ratio of current ES."))
+        if now.value and reduced_now.value <= 1e-9 * now.value:
+            need = "a reduced set of risk factors that carries some of the current risk"
+            return -1.0, [*found, *lacking(need, "frtb_ima_imcc")]
+        ratio = max(1.0, now.value / reduced_now.value) if now.value else 1.0
+        line = product("Stressed ES times the ratio of full to reduced current ES, at least 1", stressed.value, ratio)
+        return stressed.value * ratio, [*found, Figure("frtb_ima_imcc", stressed.value * ratio, MODEL, [line])]
+
+    full = by_horizon(losses)
+    now, adjusted = figure("frtb_ima_es", full, -1), liquidity_adjusted(full, rule)
+    worst = {sample.worst(adjusted) for sample in years.samples if sample.usable.any()}
+    yield from max(map(stress, sorted(worst, reverse=True)), key=lambda each: each[0])[1]
 
 
 def _margins(
-    replay: Replay, years: Years, credits: Sequence[Credit], rule: Rule, settings: CapitalSettings
+    replay: Replay, years: BookYears, credits: Sequence[Credit], rule: Rule, settings: CapitalSettings
 ) -> Findings:
     losses, level = replay.losses(credits, years.horizon), settings.margin_level
     total = losses.sum(axis=0)
     var, _ = years.tails(total, level)
     margin, worst = float(var[-1]), years.worst(var)
 
-    def latest_var(own: Floats, periods: int) -> float:
-        return max(float(quantiles(np.sort(own[-periods:][years.observed[-periods:]]), np.array([level]))[0]), 0.0)
+    def latest_var(own: Floats, periods: int, least_years: float = 0.0) -> float:
+        kept = (
+            each.observed[-periods:] for each in years.samples if each.usable[-1] and each.span_years >= least_years
+        )
+        return max(0.0, *(float(quantiles(np.sort(own[-periods:][each]), np.array([level]))[0]) for each in kept))
 
     terms = f"{years.horizon}-day {100 * level:g}% VaR"
     yield Figure("margin", margin, MODEL, [Line(f"{terms}, {_span(replay, years, -1)}", margin)])
 
     recent = slice(-settings.margin_buffer_days - 1, None)
-    lowest, factor = float(var[recent][years.usable[recent]].min()), 1 + settings.margin_buffer
+    lowest, factor = float(var[recent][years.main.usable[recent]].min()), 1 + settings.margin_buffer
     line = product(
         f"Lowest margin of today's positions in {settings.margin_buffer_days} days, with buffer", lowest, factor
     )
@@ -150,11 +174,11 @@ def _margins(
     ]
     yield Figure("margin_stress_weighted", (1 - weight) * margin + weight * var[worst], MODEL, lines)
 
-    covered = min((len(years.is_open) - years.is_open.argmax()) / settings.year_days, rule["floor_years"])
+    covered = min(years.main.span_years, rule["floor_years"])
     if covered < settings.min_history_years:
         yield from lacking(f"{settings.min_history_years:g} years of spread history", "margin_floored")
     else:
-        floor = latest_var(total, rule["floor_years"] * settings.year_days - years.horizon)
+        floor = latest_var(total, rule["floor_years"] * settings.year_days - years.horizon, settings.min_history_years)
         lines = [Line(f"{terms} over {covered:.1f} years", floor), Line("At least the margin", margin)]
         yield Figure("margin_floored", max(margin, floor), MODEL, lines)
         if covered < rule["floor_years"]:

@@ -13,6 +13,7 @@ from ..marks import last_seen
 from .credits import Credit
 
 LEAST_OBSERVED = 0.5  # A year counts if this share of its periods has data, as does a risk factor within a year.
+_RISK_SHARES = (0.5, 0.95)  # Most of a book's risk, and nearly all of it.
 
 
 class Replay:
@@ -29,29 +30,40 @@ class Replay:
         self.days = calendar[self._start :]
         """From the first day with any data. That of the CDS begins `_earlier` days on."""
         self._changes: dict[int, Floats] = {}
+        self._sources: dict[Link | None, tuple[Flags, Flags]] = {}
 
-    def open_days(self, credits: Sequence[Credit]) -> Flags:
-        """(T,). The days on which each market of the positions has data, and no bond's history has a long hole."""
-        links = list(dict.fromkeys(credit.holding.link for credit in credits if credit.holding.link))
-        found = np.ones(len(self.days), dtype=bool)
-        if not all(credit.is_bond for credit in credits):
-            found &= np.pad(self._market.panel.market_days, (self._earlier, 0))
-        if links:
-            seen = np.column_stack([open_days([link])[self._start :] for link in links])
-            latest = last_seen(seen).min(axis=1)
-            fresh = np.arange(len(latest)) - latest <= self._market.settings.market.stale_days
-            found &= seen.any(axis=1) & (latest >= 0) & fresh
-        return found
+    def calendars(self, credits: Sequence[Credit]) -> list[Flags]:
+        """Each (T,). The days on which any position has data; then those of them with history for each share of risk.
+
+        A name's risk is its net sensitivity to a proportional move of its spreads.
+        """
+        risks: dict[tuple[Link | None, str], float] = {}
+        for credit in credits:
+            key, exposure = (credit.holding.link, credit.name), credit.exposure
+            risks[key] = risks.get(key, 0.0) + credit.units * exposure.contract.cs01 * float(exposure.spreads_bp.mean())
+        is_open, known = np.zeros(len(self.days), dtype=bool), np.zeros(len(self.days))
+        for (link, _), risk in risks.items():
+            seen, fresh = self._source(link)
+            is_open |= seen
+            known += abs(risk) * fresh
+        total = sum(map(abs, risks.values()))
+        return [is_open, *(is_open & (known >= share * total) for share in _RISK_SHARES)]
+
+    def has_history(self, credit: Credit, horizon: int) -> Flags:
+        """By period: whether the position, its proxy or its index has a recent quote at both ends."""
+        fresh = self._source(credit.holding.link)[1]
+        return fresh[:-horizon] & fresh[horizon:]
 
     def losses(self, credits: Sequence[Credit], horizon: int) -> Floats:
-        """(positions, periods)."""
+        """(positions, periods). A position is flat where it has no history."""
         if horizon not in self._changes:
             moves = self._levels[:, horizon:] - self._levels[:, :-horizon]
             self._changes[horizon] = self._book.changes(
                 lambda exposure: moves[self._held.searchsorted(exposure.factors)], moves.shape[1]
             )
         units = np.array([credit.units for credit in credits])
-        return np.asarray(-units[:, None] * self._changes[horizon][[credit.row for credit in credits]])
+        known = np.array([self.has_history(credit, horizon) for credit in credits])
+        return np.where(known, -units[:, None] * self._changes[horizon][[credit.row for credit in credits]], 0.0)
 
     def proxied_losses(self, credit: Credit, horizon: int, days: slice, is_open: Flags) -> Floats | None:
         """A position's losses if it followed its proxy throughout; None if it has history of its own in `days`."""
@@ -70,7 +82,18 @@ class Replay:
             levels = np.pad(proxies, ((self._earlier, 0), (0, 0)), mode="edge").T
         else:
             levels = market.bonds.replayed_levels(Link(None, link.index))[None, self._start :]
-        return -credit.units * credit.exposure.contract.changes(levels[:, horizon:] - levels[:, :-horizon])
+        changes = credit.exposure.contract.changes(levels[:, horizon:] - levels[:, :-horizon])
+        return np.where(self.has_history(credit, horizon), -credit.units * changes, 0.0)
+
+    def _source(self, link: Link | None) -> tuple[Flags, Flags]:
+        """The days on which a bond's link, or else the CDS market, has data; and those on which it is not stale."""
+        if link not in self._sources:
+            market = self._market
+            seen = open_days([link])[self._start :] if link else np.pad(market.panel.market_days, (self._earlier, 0))
+            latest = last_seen(seen[:, None])[:, 0]
+            fresh = (latest >= 0) & (np.arange(len(seen)) - latest <= market.settings.market.stale_days)
+            self._sources[link] = seen, fresh
+        return self._sources[link]
 
     @cached_property
     def _held(self) -> Columns:
@@ -99,6 +122,11 @@ class Years:
         started = np.arange(len(self.counts)) >= is_open.argmax()
         self.usable = started & (self.counts >= LEAST_OBSERVED * self.size)
 
+    @property
+    def span_years(self) -> float:
+        """From the first day with data."""
+        return float((len(self.is_open) - self.is_open.argmax()) / self._year_days)
+
     def days(self, year: int) -> slice:
         start = year % len(self.counts)
         return slice(start, start + self._year_days)
@@ -121,3 +149,20 @@ class Years:
         tail = counts * (1 - level)
         es = (top * (tail - ranks).clip(0, 1) / tail).sum(axis=1)
         return np.maximum(var, 0.0), np.maximum(np.maximum(es, var), 0.0)
+
+
+class BookYears(Years):
+    """The years in which any position has history, with tails that periods of flat positions cannot thin out."""
+
+    def __init__(self, calendars: Sequence[Flags], horizon: int, year_days: int) -> None:
+        super().__init__(calendars[0], horizon, year_days)
+        distinct = {days.tobytes(): Years(days, horizon, year_days) for days in calendars}
+        self.samples = list(distinct.values())
+        """One for each of `Replay.calendars` that differs; only one if all the positions have the same history."""
+        self.main = distinct[calendars[1].tobytes()]
+        """The sample in which most of the risk has history."""
+
+    def tails(self, losses: Floats, level: float) -> tuple[Floats, Floats]:
+        """The largest of the samples in which the year is usable."""
+        var, es = np.max([np.array(each.tails(losses, level)) * each.usable for each in self.samples], axis=0)
+        return var, es

@@ -1,12 +1,14 @@
 """The spread-risk module of the Solvency II standard formula (Delegated Regulation (EU) 2015/35, Art. 175-180)."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...schemas.capital_rules import Rule, Rules
 from ...schemas.capital_settings import CapitalSettings
+from ..book import Book
+from ..history import Row
 from .credits import SOVEREIGNS, Credit, spelling
 from .figures import Figure, Findings, Line, caution, named, product
 
@@ -26,7 +28,20 @@ def bond_stress(duration: float, step: int | None, rule: Rule, table: str = "bon
     return float(min(1.0, (a + b * (years - edges[band])) / 100))
 
 
-def solvency(credits: Sequence[Credit], rules: Rules, settings: CapitalSettings) -> Findings:
+def hedge_matches(book: Book) -> dict[str, set[tuple[str, str]]]:
+    """The desk and id of every position that each entry of `qualifying_hedges` could mean, in failed desks too."""
+    found: dict[str, set[tuple[str, str]]] = {entry: set() for entry in book.market.settings.capital.qualifying_hedges}
+    positions = [holding.position for desk in book.holdings.values() for holding in desk]
+    positions += [row for row in book.market.history.positions if row["portfolio"] in book.failures]
+    for desk, own in map(_key, positions):
+        for entry in found.keys() & {own, f"{desk}:{own}"}:
+            found[entry].add((desk, own))
+    return found
+
+
+def solvency(
+    credits: Sequence[Credit], rules: Rules, settings: CapitalSettings, matches: Mapping[str, set[tuple[str, str]]]
+) -> Findings:
     rule = rules["solvency"]
     standing = {credit: _standing(credit, rules["countries"], settings) for credit in credits}
     lines = [_bond_line(credit, standing[credit], rule) for credit in credits if credit.is_bond]
@@ -34,7 +49,9 @@ def solvency(credits: Sequence[Credit], rules: Rules, settings: CapitalSettings)
     yield Figure("solvency2_spread_bonds", bonds, MODEL, lines)
 
     swaps = [credit for credit in credits if not credit.is_bond]
-    hedges = [c for c in swaps if c.units > 0 and c.holding.position["position_id"] in settings.qualifying_hedges]
+    bought = {credit: _key(credit.holding.position) for credit in swaps if credit.units > 0}
+    meant = {key for keys in matches.values() if len(keys) == 1 for key in keys}
+    hedges = [credit for credit, key in bought.items() if key in meant]
     charged = [credit for credit in swaps if standing[credit] != "exempt" and credit not in hedges]
     derivatives = _derivatives(charged, rule)
     yield derivatives
@@ -46,9 +63,17 @@ def solvency(credits: Sequence[Credit], rules: Rules, settings: CapitalSettings)
         yield caution("zero_stress", message)
     if hedges:
         yield caution("hedges", f"Solvency II: no charge on the hedges {named(each.label for each in hedges)}.")
+    doubtful = set(bought.values()) - meant
+    if unclear := [entry for entry, keys in matches.items() if keys & doubtful]:
+        message = f"Solvency II: several desks hold a position {named(unclear)}, so that id exempts none as a hedge"
+        yield caution("ambiguous_hedges", f"{message}. Write it as portfolio:id in capital.qualifying_hedges.")
     if ordinary := [c.name for c in credits if c.is_bond and c.sector in SOVEREIGNS and not standing[c]]:
         message = f"Solvency II: bonds of {named(ordinary)} are not known to be in the government's own currency"
         yield caution("foreign_currency", f"{message}, and are charged as corporate bonds.")
+
+
+def _key(position: Row) -> tuple[str, str]:
+    return position["portfolio"], position["position_id"]
 
 
 def _standing(credit: Credit, countries: Rule, settings: CapitalSettings) -> str:
