@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from spreadrisk.schemas.catalogue import RESULTS
+from spreadrisk.schemas.risk_settings import NEW_WORKSPACE_MODELS
 from spreadrisk.schemas.settings import Settings
 from spreadrisk.schemas.workspace import Workspace
 from spreadrisk.tasks.creation import create_workspace
@@ -21,13 +22,14 @@ from spreadrisk.tasks.stages import ALL
 from spreadrisk.warehouse.connection import Warehouse
 
 NAMES, PORTFOLIOS, POSITIONS, LAST = 125, 20, 25, date(2024, 6, 27)
-BACKFILL_DAYS = 200
+BACKFILL_DAYS = 100
 
 
 def synthetic_workspace(
     root: Path, years: int, names: int = NAMES, portfolios: int = PORTFOLIOS, workers: int = 1
 ) -> Workspace:
-    settings = Settings.model_validate({"compute": {"workers": workers}, "ingest": {"settle_seconds": 0}})
+    sections = {"models": NEW_WORKSPACE_MODELS, "compute": {"workers": workers}, "ingest": {"settle_seconds": 0}}
+    settings = Settings.model_validate(sections)
     workspace, rng = create_workspace(root, settings), np.random.default_rng(0)
     days, labels = pd.bdate_range(end=LAST, periods=261 * years), [f"N{number:04}" for number in range(names)]
     moves = 0.01 * (rng.standard_t(4, (len(days), 1)) + rng.standard_t(4, (len(days), names)))
@@ -53,6 +55,7 @@ def timed_run(workspace: Workspace, first: date, last: date) -> dict[str, float]
     with open_run(workspace, "backfill", first, last, ALL) as run:
         for stage in run.days:
             run_stage(run, stage)
+        run.workers.close()
         marks["stages"] = time.perf_counter()
         finish_run(run, [], publish_all(workspace, last, run.id))
         marks["reports"] = time.perf_counter()

@@ -70,11 +70,12 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
     origin = Origin(workspace.label(path), "", recorded, "command" if options else "settings")
     try:
         wait_until_written(path, limits, origin.file)
+        stamp = _stamp(path)
         origin = replace(origin, sha256=_checksum(path, origin.file, limits.max_file_mb))
         if known := _already_loaded(origin, history):
             return FileOutcome(origin.file, "unchanged", f"the same as load {known['load_id']}", origin.sha256)
         parsed = read_file(path, mapping, limits, origin.file)
-        if _checksum(path, origin.file, limits.max_file_mb) != origin.sha256:
+        if _stamp(path) != stamp:
             raise InputError(f"{origin.file}: the file changed while it was read. Run again once it is complete.")
     except InputError as error:
         last = next((load for load in reversed(history) if load["file"] == origin.file), None)
@@ -114,6 +115,14 @@ def _already_loaded(origin: Origin, history: list[Load]) -> Load | None:
     if last["options"] != origin.options or (last["exposed"] and last["status"] == "loaded"):
         return None
     return last
+
+
+def _stamp(path: Path) -> list[tuple[int, int, int]]:
+    """Changes whenever the file or a companion is written or replaced."""
+    try:
+        return [(stat.st_ino, stat.st_size, stat.st_ctime_ns) for stat in map(Path.stat, (path, *companions(path)))]
+    except OSError:
+        return []
 
 
 def _checksum(path: Path, label: str, max_mb: int) -> str:
