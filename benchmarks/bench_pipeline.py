@@ -22,7 +22,7 @@ from spreadrisk.tasks.stages import ALL
 from spreadrisk.warehouse.connection import Warehouse
 
 NAMES, PORTFOLIOS, POSITIONS, LAST = 125, 20, 25, date(2024, 6, 27)
-BACKFILL_DAYS = 100
+BACKFILL_DAYS = 200
 
 
 def synthetic_workspace(
@@ -92,13 +92,16 @@ def main() -> None:
             print(f"A night with {years} year(s) stored ({workspace.warehouse.stat().st_size / 1e6:,.0f} MB): {parts}")
         print(f"Ten years against one: {sum(nights[10].values()) / sum(nights[1].values()):.2f}")
 
-        first, seconds = pd.bdate_range(end=LAST, periods=BACKFILL_DAYS)[0].date(), {}
+        first, backfills = pd.bdate_range(end=LAST, periods=BACKFILL_DAYS)[0].date(), {}
         for workers in (1, 2):
-            seconds[workers] = sum(
-                timed_run(synthetic_workspace(folder / f"w{workers}", 3, workers=workers), first, LAST).values()
+            backfills[workers] = timed_run(synthetic_workspace(folder / f"w{workers}", 3, workers=workers), first, LAST)
+            print(
+                f"A backfill of {BACKFILL_DAYS} days on {workers} worker(s): {sum(backfills[workers].values()):.0f} s"
             )
-            print(f"A backfill of {BACKFILL_DAYS} days on {workers} worker(s): {seconds[workers]:.0f} s")
-        print(f"Two workers against one: {seconds[1] / seconds[2]:.2f} times as fast")
+        whole = sum(backfills[1].values()) / sum(backfills[2].values())
+        print(
+            f"Two workers against one: {whole:.2f}; stages alone {backfills[1]['stages'] / backfills[2]['stages']:.2f}"
+        )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Runs, and the steps that they write."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 from importlib.metadata import version
@@ -74,14 +74,36 @@ def run_record(connection: Connection, run_id: int) -> dict[str, Any] | None:
     return next(iter(records(connection, "SELECT * FROM runs WHERE run_id = ?", [run_id])), None)
 
 
-def steps(connection: Connection, upto: int = views.LATEST) -> dict[str, dict[date, Step]]:
+class Steps(Mapping[str, dict[date, Step]]):
+    """Steps by stage and date. A stage's are unpacked when first asked for, since most callers want one or two."""
+
+    def __init__(self, packed: dict[str, list[Any]]) -> None:
+        self._packed, self._unpacked = packed, dict[str, dict[date, Step]]()
+
+    def __getitem__(self, stage: str) -> dict[date, Step]:
+        if stage not in self._unpacked:
+            days: dict[date, Step] = {}
+            for run_id, *basis, ordinals in self._packed[stage]:
+                days |= dict.fromkeys(map(date.fromordinal, ordinals), Step(run_id, Basis(*basis)))
+            self._unpacked[stage] = days
+        return self._unpacked[stage]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._packed)
+
+    def __len__(self) -> int:
+        return len(self._packed)
+
+
+def steps(connection: Connection, upto: int = views.LATEST) -> Steps:
     """The current step of each stage and date, as things stood after run `upto`."""
-    found: dict[str, dict[date, Step]] = {}
-    query = f"""SELECT stage, step_date, run_id, settings_digest, last_load_id, last_run_id
-                FROM ({views.current_steps(upto)})"""
-    for stage, day, run_id, *basis in connection.execute(query).fetchall():
-        found.setdefault(stage, {})[day] = Step(run_id, Basis(*basis))
-    return found
+    query = f"""SELECT stage, run_id, settings_digest, last_load_id, last_run_id,
+                       list(step_date - DATE '0001-01-01' + 1)
+                FROM ({views.current_steps(upto)}) GROUP BY ALL ORDER BY run_id, stage"""
+    packed: dict[str, list[Any]] = {}
+    for stage, *alike in connection.execute(query).fetchall():
+        packed.setdefault(stage, []).append(alike)
+    return Steps(packed)
 
 
 def input_changes(connection: Connection) -> list[dict[str, Any]]:
