@@ -1,6 +1,7 @@
 """The `spreadrisk` command. Each command imports what it needs when it runs, so that the quick ones start quickly."""
 
 import gc
+import io
 import os
 import sys
 import traceback
@@ -66,6 +67,8 @@ def _root(
 
 def main() -> None:
     gc.set_threshold(_COLLECT_AFTER_OBJECTS)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.encoding.lower().startswith("utf"):
+        sys.stdout.reconfigure(encoding="utf-8")  # A narrower locale, as under cron, cannot spell every name.
     start_logging()
     try:
         app()

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
+import numpy as np
+
 from ..pricing.calendars import TradingCalendar
 from ..risk.history import History, history_start
 from ..risk.panel import Panel
@@ -33,12 +35,13 @@ class StageInputs:
         """The history for some as-of dates, and for the `reach_days` trading days before them."""
         return self._history.for_days(self.calendar.back(days[0], reach_days), days[-1], self.settings.market)
 
-    def panel(self, first: date, last: date) -> Panel:
+    def panel(self, first: date, last: date, *, recoveries: bool = True) -> Panel:
         with self.warehouse.reading() as connection:
             rows = queries.quote_rows(connection, self.last_load_id, first, last)
         days = self.calendar.between(rows.day.min().item() if rows.day.size else last, last)
         factors = [Factor(Curve(*factor[:-1]), factor[-1]) for factor in rows.factors]
-        return Panel.from_rows(days, factors, rows.factor, rows.day, rows.spread_bp, rows.recovery)
+        recovery = rows.recovery if recoveries else np.full_like(rows.recovery, np.nan)
+        return Panel.from_rows(days, factors, rows.factor, rows.day, rows.spread_bp, recovery)
 
     @cached_property
     def _history(self) -> History:

@@ -14,7 +14,7 @@ from .stage_inputs import StageInputs
 
 
 def read(inputs: StageInputs, days: list[date]) -> Panel:
-    return inputs.panel(history_start(days[0], inputs.settings.market), days[-1])
+    return inputs.panel(history_start(days[0], inputs.settings.market), days[-1], recoveries=False)
 
 
 def compute(panel: Panel, settings: Settings, days: list[date]) -> Output:

@@ -5,7 +5,7 @@ import sys
 
 import pandas as pd
 import pytest
-from workspaces import drop, make_workspace, run_days, small_workspace, synthetic_quotes
+from workspaces import cli, drop, make_workspace, run_days, small_workspace, synthetic_quotes
 
 from spreadrisk.cli.main import main
 
@@ -108,3 +108,8 @@ for arguments in (["--help"], ["status"], ["sql", "SHOW TABLES"], ["inspect", "i
     assert not {"numba", "prefect"} & set(sys.modules), arguments
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_names_survive_an_ascii_locale(tmp_path):
+    (tmp_path / "q.csv").write_text("date,name,tenor,spread_bp\n2021-01-04,Nestlé,5Y,100\n", encoding="utf-8")
+    assert "Nestlé" in cli(tmp_path, "inspect", "q.csv", "--csv", PYTHONIOENCODING="ascii").stdout
