@@ -13,6 +13,7 @@ _SUMMED_UP = {
     "proxy_curve": "Valued on another curve",
     "fit_fallback": "The fit failed, so fixed parameters are used",
     "curve_repaired": "Impossible curve, repaired",
+    "stress_series_substituted": "No series of their own, so another's one-year stress stands in for the ratings",
 }
 
 
@@ -72,7 +73,7 @@ def _verdict(data: BacktestData, summary: pd.DataFrame) -> Callout:
         observed = summary["observed_zone"].value_counts()
         told = ", ".join(f"{observed[zone]} {zone}" for zone in _ZONES if zone in observed)
         points.append(
-            f"A day without P&L or VaR counts as an exception under the Basel rules; there are up to {missing:.0f}. "
+            f"Days without P&L or VaR (up to {missing:.0f}) count as exceptions under the Basel rules. "
             f"On real exceptions alone: {told}."
         )
     limits = data.backtests[(data.backtests["test"] == "desk_limit") & (data.backtests["verdict"] == "reject")]
