@@ -13,7 +13,7 @@ import typer
 from ..schemas.errors import InputError
 from ..tasks.progress import watcher
 
-DONE, FAILED, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 1, 2, 3, 130
+FAILED, BAD_INPUT, PARTIAL, INTERRUPTED = 1, 2, 3, 130
 
 WorkspaceOption = Annotated[
     Path,

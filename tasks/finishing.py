@@ -15,10 +15,9 @@ from .summary import Summary, describe_failure
 def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Summary:
     """Record the run's end. It is partial if a file was refused, or a portfolio failed on one of its dates."""
     workspace = run.workspace
-    days = [day for name, own in run.days.items() if name != "validate" for day in own]
+    starts = {name: min(own) for name, own in run.days.items() if own and name != "validate"}
     with Warehouse.of(workspace).writing() as connection:
         # A monthly stage starts before the run does, and the daily failures in between are not this run's.
-        starts = {name: min(own) for name, own in run.days.items() if own and name != "validate"}
         groups = {first: [name for name in starts if starts[name] == first] for first in sorted(starts.values())}
         failed = [
             row for first, names in groups.items() for row in summaries.failures(connection, first, run.last, names)
@@ -36,7 +35,7 @@ def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Su
             tuple(remarks),
             tuple(map(_headline, headlines)),
         )
-        if (kept := workspace.settings.storage.retention_days) and days:
+        if (kept := workspace.settings.storage.retention_days) and starts:
             housekeeping.prune(connection, run.id, run.last - timedelta(days=kept))
         runs.end_run(connection, run.id, summary.status, "\n".join([*problems, *remarks]))
     return summary

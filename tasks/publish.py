@@ -1,6 +1,5 @@
 """Stage `report`: stored results to documents."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -14,7 +13,7 @@ from ..warehouse.connection import Warehouse
 from . import editions
 from .report_index import SUPERSEDED, write_index
 from .report_kinds import KINDS
-from .report_pack import PACK, make_pack
+from .report_pack import PACK, checksum, make_pack
 
 
 def publish(
@@ -70,7 +69,7 @@ def _store(workspace: Workspace, kind: str, as_of: date, files: Mapping[str, byt
         for name, content in files.items():
             _write(workspace, workspace.reports / name, content)
             label = workspace.label(workspace.reports / name)
-            runs.record_report(connection, own, label, kind, as_of, _checksum(content))
+            runs.record_report(connection, own, label, kind, as_of, checksum(content))
         if run_id is None:
             runs.end_run(connection, own, "completed")
         write_index(workspace)
@@ -80,12 +79,8 @@ def _store(workspace: Workspace, kind: str, as_of: date, files: Mapping[str, byt
 def _write(workspace: Workspace, path: Path, content: bytes) -> None:
     """A report that differs from the one already there does not destroy it: the old one moves to `superseded`."""
     if path.exists() and (old := path.read_bytes()) != content:
-        kept = workspace.reports / SUPERSEDED / f"{path.stem}-{_checksum(old)[:12]}{path.suffix}"
+        kept = workspace.reports / SUPERSEDED / f"{path.stem}-{checksum(old)[:12]}{path.suffix}"
         with replacing(kept, workspace.state) as partial:
             partial.write_bytes(old)
     with replacing(path, workspace.state) as partial:
         partial.write_bytes(content)
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

@@ -71,7 +71,7 @@ def make_pack(
     files["index.html"] = render_index(f"Risk pack, {period}", workspace.settings.workspace.title, synthetic, shelves)
     about = {"period": period, "as_of": day, "synthetic": synthetic, "spreadrisk": __version__, "left_out": left_out}
     files["manifest.json"] = json.dumps(about | _manifest(day, made, files), indent=1, default=str).encode()
-    files["SHA256SUMS"] = "".join(f"{_checksum(content)}  {name}\n" for name, content in files.items()).encode()
+    files["SHA256SUMS"] = "".join(f"{checksum(content)}  {name}\n" for name, content in files.items()).encode()
     stem = f"{PACK}-{period}{'-restated' if restated or any(each.restated for each in made.values()) else ''}"
     return Pack(f"{stem}.zip", day, _archive(stem, files))
 
@@ -124,7 +124,7 @@ def _manifest(day: date, made: dict[str, Edition], files: dict[str, bytes]) -> d
             for kind, each in made.items()
         ],
         "files": [
-            {"file": name, "bytes": len(content), "sha256": _checksum(content)} for name, content in files.items()
+            {"file": name, "bytes": len(content), "sha256": checksum(content)} for name, content in files.items()
         ],
         "runs": [used[run_id] for run_id in sorted(used)],
         "inputs": [loads[load_id] for load_id in sorted(loads)],
@@ -142,5 +142,5 @@ def _archive(folder: str, files: dict[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def _checksum(content: bytes) -> str:
+def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
