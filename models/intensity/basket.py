@@ -8,7 +8,7 @@ from scipy.special import comb
 from ...pricing.activity_clock import BUSINESS_TIMES, activity_expectations, exponential_fit
 from ...pricing.intensity_spreads import business_defaults
 from ..window import Floats
-from .multi_filter import MultiParameters
+from .multi_name import MultiParameters
 
 
 class Measure(NamedTuple):

@@ -69,7 +69,7 @@ class BlockChain:
         self._prior = prior = Prior(SAMPLED[: len(centre) + 1])
         self._clocked = len(centre) == len(SAMPLED) - 1
         centre, covariance = np.append(prior.centre[0], centre), block_diag(prior.width[:1] ** 2 / 2, covariance)
-        self._proposal = Proposal(centre, covariance, 0.25)
+        self._proposal = Proposal(centre, covariance)
         point = prior.inside(centre + _DISPERSION * np.linalg.cholesky(covariance) @ rng.standard_normal(len(centre)))
         self._linearise(point)
         values, steps = prior.values(point), np.full(len(curves) - 1, DAY)

@@ -1,86 +1,72 @@
-"""Steps of the many-name model's factors that look ahead to the date's quotes. The looking moves no expectation."""
+"""CIR steps that lean towards a normal message, with the importance weights that undo the leaning."""
 
 import math
 
 import numpy as np
 from numba import njit
 
-from ...pricing.intensity_spreads import cubic_weights
-from ...pricing.vector_math import FAST
+from ...pricing.vector_math import FAST, exp, log
 from ..window import Floats
-from .transition import EXPANSION_FROM, SMALLEST_LEVEL, draw_gamma_mixture, expanded_density, summed_log_density
+from .transition import EXPANSION_FROM, draw_gamma_mixture, expanded_density, summed_log_density
+
+_WIDENING = 1.15
+_NEWTON_STEPS = 6
 
 
-@njit(cache=True, error_model="numpy")
-def business_time(before: float, after: float, t: float, kappa: float) -> float:
-    """The activity's integral over `t` years from its two ends, weighted so that its mean is exact."""
-    weight = math.tanh(kappa * t / 2) / kappa
-    return max(weight * (before + after) + (t - 2 * weight), 1e-12)
+@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
+def guided_steps(
+    counts: Floats,
+    shape: float,
+    rates: Floats,
+    precisions: Floats,
+    informations: Floats,
+    rng: np.random.Generator,
+    log_weights: Floats,
+) -> Floats:
+    """New levels, for the steps of `transition` with Poisson means `counts`. Their log weights are added in place.
 
-
-@njit(cache=True, fastmath=FAST, error_model="numpy")
-def guided_step(
-    count: float, shape: float, rate: float, seen: float, noise: float, rng: np.random.Generator
-) -> tuple[float, float]:
-    """A CIR step towards a level `seen` with variance `noise`, and its importance weight.
-
-    The proposal mixes the exact step, whose Poisson mean is `count`, with a normal law for the level's square root.
-    The exact step covers the spike at zero, and bounds the weight.
+    The proposal mixes two laws. One is normal in the root, at the peak of step times message. The other is the exact
+    step, tilted by the message's slope there; it covers the spike at zero, and bounds the weight.
     """
-    mean, variance = count + shape, 2 * count + shape + 0.5
-    gain = variance / (variance + noise * rate * rate)
-    target, spread = max(mean + gain * (seen * rate - mean), 0.0), (1 - gain) * variance
-    centre, width = math.sqrt(target), math.sqrt(1.3 * spread / (4 * target + math.sqrt(spread)))
-    exact_share = 0.1 + 0.8 / (1 + (target * target / spread) ** 2)
-    if rng.random() < exact_share:
-        new = math.sqrt(draw_gamma_mixture(count, shape, rng))
-    else:
-        new = centre + width * rng.standard_normal()
-        if new <= 0:
-            return SMALLEST_LEVEL, 0.0
-    old, order = math.sqrt(count), shape - 1
-    if order * order + 4 * count * new * new < EXPANSION_FROM**2:
-        factor, exponent = 1.0, summed_log_density(old, new, order)
-    else:
-        factor, exponent = expanded_density(old, new, order)
-    odds = math.exp(-0.5 * ((new - centre) / width) ** 2 - exponent) / (factor * width * math.sqrt(2 * math.pi))
-    return new * new / rate, 1 / (exact_share + (1 - exact_share) * odds)
+    size, order = len(counts), shape - 1
+    centres, widths, tilts, shares = _aims(counts, shape, rates, precisions, informations)
+    roots, factors, exponents = np.empty(size), np.empty(size), np.empty(size)
+    for i in range(size):
+        if rng.random() < shares[i]:
+            roots[i] = math.sqrt(draw_gamma_mixture(counts[i] / tilts[i], shape, rng) / tilts[i])
+        else:
+            roots[i] = abs(centres[i] + widths[i] * rng.standard_normal()) + 1e-100
+    for i in range(size):
+        factors[i], exponents[i] = expanded_density(math.sqrt(counts[i]), roots[i], order)
+    for i in range(size):
+        if order * order + 4 * counts[i] * roots[i] ** 2 < EXPANSION_FROM**2:
+            factors[i], exponents[i] = 1.0, summed_log_density(math.sqrt(counts[i]), roots[i], order)
+    for i in range(size):
+        root, width, tilt = roots[i], widths[i], tilts[i]
+        tilted = (1 - tilt) * root * root + shape * log(tilt) + counts[i] * (1 - 1 / tilt)
+        normal = -0.5 * ((root - centres[i]) / width) ** 2 - exponents[i]
+        folded = (1 + exp(-2 * root * centres[i] / width**2)) / (factors[i] * width * math.sqrt(2 * math.pi))
+        top = max(tilted, normal)
+        log_weights[i] -= top + log(shares[i] * exp(tilted - top) + (1 - shares[i]) * folded * exp(normal - top))
+        roots[i] = root * root / rates[i]
+    return roots
 
 
-@njit(cache=True)
-def stationary_draws(shape: float, seen: float, noise: float, count: int, rng: np.random.Generator) -> Floats:
-    """(2, count). Guided draws from the gamma law of mean one, which is a step from zero, and their weights."""
-    found = np.empty((2, count))
-    for i in range(count):
-        found[0, i], found[1, i] = guided_step(np.float64(0), shape, shape, seen, noise, rng)
-    return found
-
-
-@njit(cache=True, fastmath=FAST, error_model="numpy")
-def implied_intensities(guides: Floats, scale: tuple[float, float], activity: float, found: Floats) -> None:
-    """Fill (3, names) with the intensity that each name's quotes imply at an activity, its variance, and its slope."""
-    row, v0, v1, v2, v3 = cubic_weights(activity, scale, guides.shape[1])
-    near = row + 1 if v1 + v0 > v2 + v3 else row + 2
-    for j in range(len(guides)):
-        own = guides[j]
-        found[0, j] = v0 * own[row, 0] + v1 * own[row + 1, 0] + v2 * own[row + 2, 0] + v3 * own[row + 3, 0]
-        found[1, j] = own[near, 1]
-        found[2, j] = (own[row + 2, 0] - own[row + 1, 0]) / (scale[1] * (activity + scale[0]))
-
-
-@njit(cache=True, fastmath=FAST, error_model="numpy")
-def activity_guide(
-    state: Floats, implied: Floats, diffusion: float, place: float, variance: float
-) -> tuple[float, float]:
-    """Sharpen what the curves' shapes say of the activity by what their levels do, given a particle's intensities.
-
-    `implied` is taken at the particle's activity, and a factor's step has the variance `diffusion` times its level.
-    """
-    total, slopes, misses, squares, products = 1 / (diffusion * state[1] + 1e-20), 0.0, 0.0, 0.0, 0.0
-    for j in range(implied.shape[1]):
-        weight, slope = 1 / (implied[1, j] + diffusion * state[j + 2]), implied[2, j]
-        miss = state[1] + state[j + 2] - implied[0, j]
-        total, slopes, misses = total + weight, slopes + weight * slope, misses + weight * miss
-        squares, products = squares + weight * slope * slope, products + weight * slope * miss
-    precision = max(squares - slopes * slopes / total, 0.0) + 1 / variance
-    return state[0] + (products - slopes * misses / total + (place - state[0]) / variance) / precision, 1 / precision
+@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
+def _aims(
+    counts: Floats, shape: float, rates: Floats, precisions: Floats, informations: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The normal law's centre and width, one plus the tilt, and the tilted step's share, in units of 1 / rate."""
+    size = len(counts)
+    centres, widths, tilts, shares = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    for i in range(size):
+        a, b = max(precisions[i] / rates[i] ** 2, 1e-12), informations[i] / rates[i]
+        blind = math.sqrt(max(counts[i] + shape - 0.5, 0.01))
+        root = max(blind, math.sqrt(max(b - 0.5, 0.0) / a), blind / (1 - min(max(b, 0.0), 0.5)))
+        for _ in range(_NEWTON_STEPS):  # From above, to the one positive root of a r^3 + (1 - b) r = blind.
+            root = (2 * a * root**3 + blind) / (3 * a * root * root + 1 - b)
+        variance = _WIDENING / (2 * (3 * a * root * root + 1 - b) + math.sqrt(a))
+        centres[i], widths[i] = root, math.sqrt(variance)
+        tilts[i] = max(a * (root * root + variance) + 1 - b, 1e-3)
+        shares[i] = 0.01 + 0.8 / (1 + (root * root / (3 * variance)) ** 3)
+    return centres, widths, tilts, shares
