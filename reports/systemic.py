@@ -104,7 +104,7 @@ def _joint(data: SystemicData) -> Iterator[Block]:
         f"The basket over {_years(data.systemic.basket_horizon_years)}, in basis points",
         [Field("Measure"), *fields],
         rows,
-        "Error is the Monte Carlo standard error alone; the gap between models is the better guide to uncertainty. "
+        "Error bounds the Monte Carlo standard error alone; the gap between models is the better guide to uncertainty. "
         "The single-name models are joined by correlated shocks, and by clocks that move as one.",
     )
     history = data.figures[data.figures["name"] == BASKET]

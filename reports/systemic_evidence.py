@@ -46,7 +46,8 @@ def comparison_blocks(statistics: pd.DataFrame) -> Iterator[Block]:
         "diebold_mariano_p_value": Field("p-value", "p_value"),
         "favoured": Field("Favoured at 5%"),
     }
-    note = "A score is the mean log density of a day's curve, forecast the day before. Higher is better."
+    note = "A score is the mean log density of a day's curve, forecast the day before. Higher is better. "
+    note += "It rewards the fit of the curve's shape above all, and so says little about VaR."
     yield table_of("Out of sample", tests.assign(plain=tests["name"].map(plain), favoured=favoured), fields, note)
 
 
@@ -93,7 +94,12 @@ def estimate_blocks(
         for equation, words in (("measurement", "Pricing"), ("state", "Intensity"))
         for moment, header in moments.items()
     }
-    note = "Standard normal residuals have 0, 1, 0 and 3. Near zero, the intensity's own steps are skewed."
+    if "clock_speed" in wide:
+        residuals["clock_speed"] = Field("Clock speed", "number")
+    note = (
+        "Standard normal residuals have 0, 1, 0 and 3. Near zero, the intensity's own steps are skewed. "
+        "Clock speed is the sample's business time over its calendar time; forecasts take it as 1."
+    )
     yield table_of("Residuals", wide, _WHO | residuals, note)
     spans = {1: "a day", 21: "a month", 250: "a year"}
     tails = {f"kurtosis_{days}_days": Field(f"Kurtosis over {span}", "number", 1) for days, span in spans.items()}

@@ -9,7 +9,9 @@ import numpy as np
 
 from ..models.intensity import basket
 from ..models.intensity.coupled import Coupled
-from ..models.intensity.multi_filter import MultiParameters, filter_names
+from ..models.intensity.floor import at_floor
+from ..models.intensity.multi_filter import filter_names
+from ..models.intensity.multi_name import MultiParameters
 from ..models.intensity.particle_filter import filter_curves
 from ..models.intensity.state_space import DAY, Parameters
 from ..models.interface import random_stream
@@ -90,6 +92,17 @@ class FilteredDay:
                     found[model][name] = filter_curves(curves, parameters, self.settings.intensity.particles, rng)[1]
         return found
 
+    @cached_property
+    def at_floor(self) -> dict[str, set[str]]:
+        """By model, the names whose spreads are as low as the model can go, so that its scenarios hardly move."""
+        found: dict[str, set[str]] = {model: set() for model in SINGLE_NAME}
+        for name, days in self.samples.items():
+            curves = self.history.curves(self.estimates.subjects[name], days)
+            for model, by_name in self.intensities.items():
+                if name in by_name and at_floor(curves, self.estimates.single[model][name], by_name[name]):
+                    found[model].add(name)
+        return found
+
     def coupled(self, model: str) -> Coupled:
         """Of the names in `intensities`, in that order."""
         names, known = list(self.intensities[model]), self.estimates.correlations
@@ -131,6 +144,13 @@ class FilteredDay:
                     message = f"{name} has not been quoted lately, so its intensity rests on the model alone."
                     yield Notice("stale_quote", "warning", message, name=name)
                 yield from self.history.discounting.notices([self.day], subject.curve.currency)
+        for model, names in self.at_floor.items():
+            if names:
+                message = (
+                    f"{model} cannot go lower for {', '.join(sorted(names))}: spreads are at its floor. "
+                    "It gives no VaR there, and its default probabilities are the floor's, which may be too high."
+                )
+                yield Notice("intensity_at_floor", "warning", message, name=model)
         if self.estimates.multi and self._factor_states is None:
             message = f"{MULTI_NAME} is not filtered, as it needs recent quotes of every name."
             yield Notice("filter_skipped", "warning", message, name=MULTI_NAME)

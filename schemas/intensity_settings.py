@@ -40,16 +40,16 @@ class IntensitySettings(Section):
     particles: int = Field(5000, ge=100)
     """Particles of the filters that test an estimate and that move it on each night."""
     multi_name: bool = False
-    """Also estimate cir_multi_name, on 2 to 12 names. It is far slower, and hard to bring to converge."""
+    """Also estimate cir_multi_name, on 2 to 12 names. Five names take about eight minutes more."""
     multi_name_dates: int = Field(52, ge=10)
     """Its sample is this many dates up to the month-end..."""
     multi_name_step_days: int = Field(5, ge=1, le=21)
     """...this many trading days apart."""
-    multi_name_particles: int = Field(1000, ge=50)
+    multi_name_particles: int = Field(400, ge=50)
     """Particles for each of its likelihoods."""
-    multi_name_warm_up: int = Field(3000, ge=10)
+    multi_name_warm_up: int = Field(1000, ge=10)
     """As warm_up, for its chains."""
-    multi_name_draws: int = Field(10_000, ge=10)
+    multi_name_draws: int = Field(3000, ge=10)
     """As draws, for its chains."""
     seed: int = Field(1, ge=0)
     """Seed of these models' estimates, filters and systemic measures. Their VaR scenarios use forecast.seed too."""

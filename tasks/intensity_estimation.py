@@ -9,21 +9,24 @@ from pathlib import Path
 
 import numpy as np
 
+from ..models.correlation import repair
 from ..models.intensity import posterior
 from ..models.intensity.block_sampler import SAMPLED, BlockChain
-from ..models.intensity.comovement import comovement, shock_correlation
+from ..models.intensity.comovement import FEWEST_WEEKS, comovement, shock_correlation
 from ..models.intensity.comparison import FEWEST_DAYS, diebold_mariano
 from ..models.intensity.kurtosis import spread_kurtosis
 from ..models.intensity.least_squares import starting_point
-from ..models.intensity.multi_filter import SHARED
+from ..models.intensity.multi_name import SHARED
+from ..models.intensity.multi_start import multi_start
 from ..models.intensity.particle_filter import filter_curves
-from ..models.intensity.pmmh import MarginalChain, multi_start
+from ..models.intensity.pmmh import MarginalChain
 from ..models.intensity.state_space import DAY, Curves, Parameters
 from ..models.interface import random_stream
-from ..models.window import Floats
+from ..models.window import Flags, Floats
 from ..pricing.calendars import Days, TradingCalendar
 from ..pricing.cds_option import cds_option
 from ..pricing.intensity_spreads import default_table, par_spreads
+from ..risk.cds_position import AUCTION_PERIOD
 from ..risk.curve_history import CurveHistory, Discounting, Subject, subjects
 from ..risk.systemic import FILTER_DAYS, multi_name_days
 from ..schemas.intensity_results import COMMON, INTENSITY_STATES, INTENSITY_STATISTICS, POSTERIORS
@@ -44,6 +47,7 @@ _FEWEST_DATES = 10
 class _Fitted:
     parameters: Parameters
     states: Floats
+    quoted: Flags
 
 
 class Estimation:
@@ -63,7 +67,7 @@ class Estimation:
                 self._skip(name, f"{name} is not estimated: {lack}")
                 continue
             subject = self._subjects[name]
-            days = self._history.since_quoted([subject], self._sample)
+            days = self._history.since_quoted([subject], self._since_default([name], self._sample))
             curves, both = self._history.curves(subject, days), {}
             self._output.note(self._day, self._history.discounting.notices(days.tolist(), subject.curve.currency))
             for model in SINGLE_NAME:
@@ -77,17 +81,24 @@ class Estimation:
             self._many_names()
         self._store.clear()
 
+    def _since_default(self, names: Sequence[str], days: Days) -> Days:
+        """Quotes up to a default's auction are of an entity that is gone."""
+        for event in self._job.history.credit_events:
+            if event["name"] in names and event["event"] == "default" and event["date"] <= self._day:
+                days = days[days > np.datetime64(event["date"] + AUCTION_PERIOD)]
+        return days
+
     def _lacks(self, name: str) -> str | None:
         if name not in self._subjects:
             known = sorted({curve.name for curve in self._job.history.panel.curves})
             advice = nearest(name, known[:2000]) if known else ""
             advice = advice if len(advice) < 200 else "The view `quotes` has the names."
             return f"it has no quote by {self._day}. {advice}".strip()
-        quoted = self._history.quoted(self._subjects[name], self._sample)
+        quoted = self._history.quoted(self._subjects[name], self._since_default([name], self._sample))
         if (count := int((quoted >= 2).sum())) < self._own.min_days:
             return (
                 f"it needs two of intensity.tenors_years quoted on {self._own.min_days} days up to {self._sample[-1]} "
-                f"(intensity.min_days), and has {count}."
+                f"(intensity.min_days), after any default, and has {count}."
             )
         if not quoted[-FILTER_DAYS:].any():
             return f"it has no quote in the {FILTER_DAYS} trading days up to {self._sample[-1]}."
@@ -119,7 +130,20 @@ class Estimation:
         self._states(model, name, days, states.tolist())
         implied = self._implied(parameters, subject, curves, days[-1].item(), states[-1, 0])
         self._statistics(model, name, posterior.residual_moments(chains) | dict(implied) | {"sample_days": len(days)})
-        return _Fitted(parameters, states)
+        if clocked:
+            self._clock_speed(name, states[1:, 2], parameters.alpha)
+        return _Fitted(parameters, states, curves.seen.any(axis=1))
+
+    def _clock_speed(self, name: str, steps: Floats, alpha: float) -> None:
+        """The residuals cannot show a clock that runs slow throughout, as they are measured in its own time."""
+        speed = steps.mean() / DAY
+        self._statistics(TIME_CHANGE, name, {"clock_speed": speed})
+        if abs(speed - 1) > 2 / np.sqrt(alpha * DAY * len(steps)):
+            message = (
+                f"{TIME_CHANGE} fits {name} with a clock that ran at {speed:.0%} of the speed that its forecasts use, "
+                f"so its VaR is likely to be too {'high' if speed < 1 else 'low'}."
+            )
+            self._output.note(self._day, [Notice("clock_speed", "warning", message, name=name)])
 
     def _implied(
         self, parameters: Parameters, subject: Subject, curves: Curves, last: date, intensity: float
@@ -160,9 +184,8 @@ class Estimation:
         moving = {"intensity": comovement(np.log(intensities))}
         if model == TIME_CHANGE:
             moving["clock"] = comovement(np.log(steps))
-        matrices = {kind: found.correlation for kind, found in moving.items()} | {
-            "shock": shock_correlation(intensities)
-        }
+        matrices = {kind: found.correlation for kind, found in moving.items()}
+        matrices["shock"] = self._shock_correlation(model, list(fitted.values()), intensities)
         for i, j in permutations(range(len(names)), 2):
             values = {f"{kind}_correlation": matrix[i, j] for kind, matrix in matrices.items()}
             self._statistics(model, names[i], values, names[j])
@@ -173,13 +196,29 @@ class Estimation:
         common = [(level, None, step) for level, step in zip(np.exp(moving["intensity"].common), clock, strict=True)]
         self._states(model, COMMON, self._sample[-shared:], common)
 
+    def _shock_correlation(self, model: str, fitted: list[_Fitted], smoothed: Floats) -> Floats:
+        """On quoted days, since the smoother bridges a gap without any shocks."""
+        quoted = np.full((len(self._sample), len(fitted)), np.nan)
+        for column, each in zip(quoted.T, fitted, strict=True):
+            column[-len(each.states) :] = np.where(each.quoted, each.states[:, 0], np.nan)
+        found = shock_correlation(quoted)
+        if np.isnan(found).any():
+            message = (
+                f"{model} has names that share under {FEWEST_WEEKS} quoted weekly changes. Their correlation rests on "
+                "smoothed gaps, and joint defaults are likely to be understated."
+            )
+            self._output.note(self._day, [Notice("few_shared_days", "warning", message, name=model)])
+            found = np.where(np.isnan(found), shock_correlation(smoothed), found)
+        return repair(found)[0]
+
     def _many_names(self) -> None:
         own, step_years = self._own, self._own.multi_name_step_days * DAY
         if lacking := [name for name in own.names if self._lacks(name)]:
             self._skip(MULTI_NAME, f"{MULTI_NAME} is not estimated, as {', '.join(lacking)} cannot be.")
             return
         everyone = [self._subjects[name] for name in own.names]
-        days = self._history.since_quoted(everyone, multi_name_days(self._calendar, self._day, own))
+        days = self._since_default(own.names, multi_name_days(self._calendar, self._day, own))
+        days = self._history.since_quoted(everyone, days)
         if min(np.count_nonzero(self._history.quoted(each, days)) for each in everyone) < _FEWEST_DATES:
             self._skip(
                 MULTI_NAME, f"{MULTI_NAME} is not estimated: it needs each name on {_FEWEST_DATES} of its dates."

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from ..models.intensity.multi_filter import SHARED, MultiParameters
+from ..models.intensity.multi_name import SHARED, MultiParameters
 from ..models.intensity.state_space import Parameters
 from ..models.interface import Scenarios
 from ..models.window import Floats
@@ -65,7 +65,8 @@ class Filtering:
     def _forecast(self, book: Book, filtered: FilteredDay, model: str) -> None:
         """A portfolio is forecast whole or not at all. Scenarios from another model would not move with these."""
         day, paths, factors = filtered.day, self._settings.forecast.paths, book.market.panel.factors
-        curves = {filtered.estimates.subjects[name].curve for name in filtered.intensities[model]}
+        usable = set(filtered.intensities[model]) - filtered.at_floor[model]
+        curves = {filtered.estimates.subjects[name].curve for name in usable}
         driven = {place for place, factor in enumerate(factors) if factor.curve in curves}
         covered = {each for each in book.exposures if len(each.factors) and driven.issuperset(each.factors.tolist())}
         whole = []
@@ -93,7 +94,8 @@ class Filtering:
         shown = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
         message = (
             f"{portfolio} has no {model} forecast: the model has no usable estimate of what it holds in {shown}. "
-            "It covers CDS on the main curve of each name under [intensity] whose chains have converged."
+            "It covers CDS on the main curve of each name under [intensity] whose chains have converged, "
+            "and whose spreads are above the model's floor."
         )
         return Notice("forecast_skipped", "warning", message, portfolio, model)
 

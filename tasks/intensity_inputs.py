@@ -1,11 +1,11 @@
 """What the intensity stages read. Without names in the settings that is nothing, and nothing heavy is imported."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
 
-from ..risk.history import History, Row
+from ..risk.history import History, Row, history_start
 from ..schemas import inputs as input_tables
 from ..schemas.intensity_results import INTENSITY_STATISTICS, POSTERIORS
 from ..schemas.intensity_settings import IntensitySettings
@@ -53,6 +53,8 @@ def read_job(inputs: StageInputs, days: list[date], reach_days: int, fit_days: s
     own, stage = inputs.settings.intensity, STAGES["intensity_fit"]
     first = inputs.calendar.back(days[0], reach_days + own.multi_name_dates * own.multi_name_step_days)
     history, digest = inputs.history(days), f"{stage.method}:{inputs.settings.digest(stage.sections)}"
+    if first < history_start(days[0], inputs.settings.market):
+        history = replace(history, panel=inputs.panel(first, days[-1]))
     with inputs.warehouse.reading() as connection:
         rates = queries.rows_in_effect(
             connection, input_tables.RATES, inputs.last_load_id, first, days[-1], ["currency"]

@@ -39,7 +39,7 @@ class Stage:
 
 _MARKET = ("calendar", "market", "models", "bonds")
 _BOOK = ("quotes", "entities", "credit_events", "positions", "rates", "fx_rates", "bonds", "series")
-_INTENSITY, _CURVES = ("calendar", "market", "intensity"), ("quotes", "rates")
+_INTENSITY, _CURVES = ("calendar", "market", "intensity"), ("quotes", "rates", "credit_events")
 
 STAGES = {
     stage.name: stage
@@ -48,15 +48,22 @@ STAGES = {
         Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series")),
         Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",)),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
-        Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly"),
+        Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly", method=2),
         Stage(
             "intensity_history",
             (*_INTENSITY, "systemic"),
-            (*_CURVES, "credit_events"),
+            _CURVES,
             follows=("intensity_fit",),
             cadence="monthly",
+            method=2,
         ),
-        Stage("intensity", (*_MARKET, "forecast", "intensity", "systemic"), _BOOK, looks_back_on=("intensity_fit",)),
+        Stage(
+            "intensity",
+            (*_MARKET, "forecast", "intensity", "systemic"),
+            _BOOK,
+            looks_back_on=("intensity_fit",),
+            method=2,
+        ),
         Stage(
             "backtest",
             (*_MARKET, "forecast", "backtest"),

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..window import Floats
 
 _WEEK = 5  # Smoothing blurs single days, and names are not all marked at the same hour.
+FEWEST_WEEKS = 30
 
 
 class Comovement(NamedTuple):
@@ -27,6 +29,9 @@ def comovement(series: Floats) -> Comovement:
 
 
 def shock_correlation(intensities: Floats) -> Floats:
-    """Of weekly changes in the square roots of (T, names), which are near to sums of the Brownian shocks."""
+    """Of weekly changes in the square roots of (T, names), which are near to sums of the Brownian shocks.
+
+    Unquoted days are NaN. A pair uses the changes that it shares, and is NaN with under `FEWEST_WEEKS` of them.
+    """
     roots = np.sqrt(intensities)
-    return np.asarray(np.corrcoef((roots[_WEEK:] - roots[:-_WEEK]).T))
+    return pd.DataFrame(roots[_WEEK:] - roots[:-_WEEK]).corr(min_periods=FEWEST_WEEKS).to_numpy()

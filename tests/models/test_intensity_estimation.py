@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from intensities import CLOCKED, PLAIN, simulated_curves, simulated_names
+from scipy import stats
 from scipy.signal import lfilter
 from scipy.special import softmax
 
@@ -13,9 +14,11 @@ from spreadrisk.models.intensity.comparison import diebold_mariano
 from spreadrisk.models.intensity.convergence import effective_size, r_hat
 from spreadrisk.models.intensity.least_squares import starting_point
 from spreadrisk.models.intensity.measurement import log_likelihoods
-from spreadrisk.models.intensity.multi_filter import MultiParameters
+from spreadrisk.models.intensity.multi_name import MultiParameters
+from spreadrisk.models.intensity.multi_start import Coordinates, multi_start
 from spreadrisk.models.intensity.particle_filter import filter_table
-from spreadrisk.models.intensity.pmmh import MarginalChain, multi_start
+from spreadrisk.models.intensity.pmmh import MarginalChain
+from spreadrisk.models.intensity.proposals import Proposal
 from spreadrisk.models.intensity.state_space import Parameters
 from spreadrisk.pricing.intensity_spreads import INTENSITIES
 
@@ -72,15 +75,34 @@ def test_the_block_sampler_and_the_particle_filter_give_one_posterior_at_zero(mo
 def test_particle_mcmc_recovers_known_parameters():
     values = np.array([0.7, 0.2, -0.3, 0.1, 2.0, 1.0, 0.002, 0.001, 0.003])
     names = simulated_names(MultiParameters.of(values), 40, 0.02, 12)
-    chain = MarginalChain(names, 0.02, multi_start(names, 0.02), 120, 350, np.random.default_rng(0))
-    chain.advance(550)
-    found = np.mean(chain.draws, axis=0)
-    assert len(np.unique(np.array(chain.draws)[:, 1])) > 5
-    assert found[1] == pytest.approx(0.2, rel=0.2)
-    assert found[2] == pytest.approx(-0.3, abs=0.1)
-    assert found[3] == pytest.approx(0.1, rel=0.1)
-    assert found[5] == pytest.approx(1.0, rel=0.4)
-    assert found[6] + found[7:] == pytest.approx([0.003, 0.005], rel=0.5)
+    chain = MarginalChain(names, 0.02, multi_start(names, 0.02), 150, 500, np.random.default_rng(0))
+    chain.advance(1200)
+    logs = np.log(np.abs(chain.draws))
+    assert (np.abs(logs.mean(axis=0) - np.log(np.abs(values))) < 3 * logs.std(axis=0)).all()
+    assert (logs.std(axis=0)[1:4] < 0.2).all()
+    assert np.diff(logs[:, 0]).astype(bool).mean() > 0.15
+
+
+def test_the_sampling_coordinates_keep_the_prior():
+    """Draws from the prior, carried into the coordinates, against its density there on a grid."""
+    coordinates, rng = Coordinates(1), np.random.default_rng(3)
+    common, own = np.exp(rng.normal(np.log(1e-3), 2.5, (2, 200_000)))
+    odds, whole = np.meshgrid(np.linspace(-12, 12, 49), np.linspace(-14, 3, 52))
+    points = np.c_[np.tile(coordinates.prior.centre[:6], (odds.size, 1)), odds.ravel(), whole.ravel()]
+    weights = softmax([coordinates.log_prior(point) for point in points])
+    assert weights @ points[:, 7] == pytest.approx(np.log(common + own).mean(), abs=0.02)
+    assert weights @ points[:, 6] ** 2 == pytest.approx((np.log(common / own) ** 2).mean(), rel=0.02)
+
+
+def test_a_proposal_finds_a_normal_law_from_noisy_densities():
+    rng, centre, covariance = np.random.default_rng(4), np.array([2.0, -3.0]), np.array([[0.25, 0.6], [0.6, 4.0]])
+    proposal = Proposal(np.zeros(2), np.eye(2), degrees=10_000)
+    for _ in range(6):
+        points = np.array([proposal.leap(centre, rng)[0] for _ in range(400)])
+        proposal.fit(points, stats.multivariate_normal(centre, covariance).logpdf(points) + rng.normal(0, 0.5, 400))
+    points = np.array([proposal.leap(centre, rng)[0] for _ in range(10_000)])
+    assert points.mean(axis=0) == pytest.approx(centre, abs=0.15)
+    assert np.cov(points.T) == pytest.approx(covariance, rel=0.15)
 
 
 def test_effective_size_of_an_autoregression_is_its_textbook_value():
@@ -113,3 +135,12 @@ def test_one_factor_is_found_again():
     assert found.communality == pytest.approx((1 + 3 * 0.64) / 4, abs=0.01)
     assert found.common == pytest.approx(series.mean(axis=1), abs=0.05)
     assert shock_correlation((1000 + series.cumsum(axis=0)) ** 2)[0, 1] == pytest.approx(0.64, abs=0.03)
+
+
+def test_shocks_are_correlated_on_the_days_that_a_pair_shares():
+    shocks = np.random.default_rng(5).multivariate_normal(np.zeros(3), 0.6 + 0.4 * np.eye(3), 20_000)
+    levels = (1000 + shocks.cumsum(axis=0)) ** 2
+    levels[:10_000, 1] = levels[10_020:, 2] = np.nan
+    found = shock_correlation(levels)
+    assert found[0, 1:] == pytest.approx(0.6, abs=0.04)
+    assert np.isnan(found[1, 2])

@@ -21,10 +21,12 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from spreadrisk.models.intensity import basket
 from spreadrisk.models.intensity.coupled import Coupled
-from spreadrisk.models.intensity.guided_steps import business_time, guided_step
+from spreadrisk.models.intensity.guided_steps import guided_steps
 from spreadrisk.models.intensity.kurtosis import spread_kurtosis
+from spreadrisk.models.intensity.look_ahead import eliminate, likeliest
 from spreadrisk.models.intensity.measurement import log_likelihoods
-from spreadrisk.models.intensity.multi_filter import MultiParameters, filter_names
+from spreadrisk.models.intensity.multi_filter import filter_names
+from spreadrisk.models.intensity.multi_name import MultiParameters, Quotes, business_time, model_log_spreads
 from spreadrisk.models.intensity.particle_filter import filter_curves, filter_table, resampled
 from spreadrisk.models.intensity.state_space import DAY, Parameters
 from spreadrisk.models.intensity.transition import root_log_densities
@@ -108,21 +110,24 @@ def test_the_filter_agrees_with_a_bootstrap_filter_near_zero_and_away(start):
     assert filter_curves(curves, truth, 40_000, rng).predictive.sum() == pytest.approx(expected[1:].sum(), abs=0.2)
 
 
-@pytest.mark.parametrize(("count", "shape", "seen"), [(0.0, 0.1, 2.0), (1.5, 0.05, 0.0), (40.0, 0.3, 45.0)])
-def test_guided_steps_are_unbiased_with_the_feller_condition_broken(count, shape, seen):
-    rng = np.random.default_rng(5)
-    levels, weights = np.array([guided_step(count, shape, 1.0, seen, 30.0, rng) for _ in range(8000)]).T
-    assert within_error(1.0, weights)
-    assert within_error(count + shape, weights * levels)
-    assert within_error(
-        stats.ncx2.cdf(2 * count + 0.01, 2 * shape, 2 * count + 1e-12), weights * (levels < count + 0.005)
-    )
+@pytest.mark.parametrize("noise", [0.3, 30.0])
+@pytest.mark.parametrize(("count", "shape", "seen"), [(0.0, 0.1, 2.0), (1.5, 0.05, -1.0), (40.0, 0.3, 40.5)])
+def test_guided_steps_are_unbiased_with_the_feller_condition_broken(count, shape, seen, noise):
+    rng, ones, log_weights = np.random.default_rng(5), np.ones(50_000), np.zeros(50_000)
+    levels = guided_steps(count * ones, shape, ones, ones / noise, seen / noise * ones, rng, log_weights)
+    exact = rng.noncentral_chisquare(2 * shape, 2 * count, 2_000_000) / 2
+    for function in (np.ones_like, np.sqrt, lambda level: level < count + 0.005):
+        guided, blind = (function(each) * np.exp(-((each - seen) ** 2) / (2 * noise)) for each in (levels, exact))
+        guided = guided * np.exp(log_weights)
+        error = np.sqrt(guided.var() / len(guided) + blind.var() / len(blind))
+        assert guided.mean() == pytest.approx(blind.mean(), abs=3.5 * error)
 
 
 def test_business_time_has_the_exact_mean():
     kappa, t, start = 3.0, 0.4, 0.2
     ending = 1 + (start - 1) * np.exp(-kappa * t)
-    assert business_time(start, ending, t, kappa) == pytest.approx(t + (start - 1) * -np.expm1(-kappa * t) / kappa)
+    found = business_time(np.array([start]), np.array([ending]), t, kappa)
+    assert found == pytest.approx(t + (start - 1) * -np.expm1(-kappa * t) / kappa)
 
 
 def test_the_many_name_filter_agrees_with_a_bootstrap_filter():
@@ -148,11 +153,45 @@ def test_the_many_name_filter_agrees_with_a_bootstrap_filter():
         activity, time = activity_paths(states[:, 0], 0.02, 4, truth.kappa_nu, truth.sigma_nu, rng)
         return np.c_[activity, exact_step(states[:, 1:], time[:, None], truth.mu, truth.kappa_p, truth.sigma, rng)]
 
-    whole = rng.uniform(0.08, 0.3, (5 * count, 2)) ** 2
-    common = whole.min(axis=1) * rng.random(5 * count)
-    first = np.c_[rng.gamma(4, 1 / 4, 5 * count), common, whole - common[:, None]]
-    expected = bootstrap_likelihoods(first, step, log_likelihood, 4, rng).sum() + np.log(0.22**2 / 10)
+    below = 2 * stats.norm.cdf(0.28) - 1  # Larger first roots are ruled out by the quotes.
+    first = np.c_[rng.gamma(4, 1 / 4, 5 * count), stats.halfnorm.ppf(below * rng.random((5 * count, 3))) ** 2]
+    expected = bootstrap_likelihoods(first, step, log_likelihood, 4, rng).sum() + 3 * np.log(below)
     assert filter_names(names, 0.02, truth, count, rng)[0] == pytest.approx(expected, abs=0.2)
+
+
+def test_few_particles_give_the_likelihood_of_many_without_bias():
+    rng, names = np.random.default_rng(0), simulated_names(FACTORS._replace(zeta=0.05), 30, 0.02, 1)
+    names[0].log_spreads[5:9], names[1].log_spreads[::3, 1:] = np.nan, np.nan
+    few = np.array([filter_names(names, 0.02, FACTORS._replace(zeta=0.05), 50, rng)[0] for _ in range(150)])
+    assert within_error(1.0, np.exp(few - filter_names(names, 0.02, FACTORS._replace(zeta=0.05), 20_000, rng)[0]))
+    assert few.std() < 1.2
+
+
+def test_interpolated_spreads_are_the_plain_formulas():
+    rng, names = np.random.default_rng(1), simulated_names(FACTORS, 2, 0.02, 1)
+    activity, levels = np.exp(rng.uniform(-4, 3, 50)), np.exp(rng.uniform(-10, -1, 50))
+    clock = activity_expectations(QUARTER_ENDS, activity, FACTORS.kappa_nu, FACTORS.sigma_nu)
+    fit = exponential_fit(business_defaults(BUSINESS_TIMES, levels, 0.005, FACTORS.kappa_q, FACTORS.sigma))
+    plain = np.log(par_spreads(np.einsum("sqe,es->sq", clock, fit), flat_legs())[:, names[1].maturities - 1])
+    found = model_log_spreads(FACTORS.tables(), Quotes.of(names), 0, 1, activity, levels)
+    assert pytest.approx(plain, abs=5e-4) == found.T
+
+
+def test_eliminating_a_message_is_the_normal_integral():
+    rng = np.random.default_rng(2)
+    slopes, seen = rng.standard_normal((3, 4)), rng.standard_normal(3)
+    means, variances = rng.standard_normal((4, 2)), rng.uniform(0.1, 2, (4, 2))
+    message = slopes.T @ slopes, slopes.T @ seen
+    for i, (mean, variance) in enumerate(zip(means.T, variances.T, strict=True)):
+        spread = slopes * variance @ slopes.T + np.eye(3)
+        integral = stats.multivariate_normal(slopes @ mean, spread).logpdf(seen) - stats.norm.logpdf(seen).sum()
+        assert eliminate(*message, means, variances)[2][i] == pytest.approx(integral)
+        peak = mean + variance * (slopes.T @ np.linalg.solve(spread, seen - slopes @ mean))
+        assert likeliest(*message, means, variances)[:, i] == pytest.approx(peak)
+
+
+def test_kurtosis_stays_possible_at_a_high_volatility():
+    assert 100 < spread_kurtosis(Parameters(0.485, 0.6, 0.00573, -0.064, 0.14), DAY, flat_legs()) < 1000  # About 500.
 
 
 @pytest.mark.parametrize("days", [21, 250])

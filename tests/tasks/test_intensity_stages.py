@@ -197,6 +197,34 @@ def test_a_default_takes_the_basket_out_rather_than_the_name(estimated, tmp_path
     assert "No figure for the basket" in report_text(workspace)
 
 
+def test_a_name_at_the_models_floor_gets_no_var_from_it(estimated, tmp_path):
+    shutil.copytree(estimated[0].root, tmp_path, dirs_exist_ok=True)
+    workspace = configure(tmp_path, intensity=SHORT | MULTI, systemic={"paths": 500}, models=MODELS)
+    drop(
+        workspace,
+        "tight.csv",
+        QUOTES[(QUOTES["name"] == "BRAVO") & (QUOTES["date"] == "2021-08-05")].assign(spread_bp=2.0),
+    )
+    run_days(workspace, "2021-08-05", only=["intensity"])
+    made = query(workspace, "SELECT DISTINCT portfolio FROM forecasts WHERE as_of = '2021-08-05' AND model = 'cir'")
+    assert made["portfolio"].tolist() == ["one"]
+    assert "cannot go lower for BRAVO:" in report_text(workspace)
+
+
+def test_the_sample_reaches_past_the_markets_history_but_not_past_a_default(tmp_path):
+    files = {
+        "quotes.csv": curve_quotes(["ALFA", "BRAVO"], "2019-03-01", "2021-08-02"),
+        "events.csv": "date,name,event,recovery\n2020-12-01,BRAVO,default,0.2\n",
+    }
+    workspace = make_workspace(tmp_path, files, intensity=SHORT | {"window_days": 580}, market={"history_years": 2})
+    run_days(workspace, FIRST, only=["intensity_fit"])
+    first = query(workspace, "SELECT name, min(date) AS day FROM intensity_states GROUP BY name").set_index("name")
+    assert first["day"]["ALFA"] == pd.bdate_range(end="2021-07-02", periods=580)[0]
+    assert first["day"]["BRAVO"] > pd.Timestamp("2020-12-01")
+    speed = "SELECT value FROM intensity_statistics WHERE statistic = 'clock_speed' AND name = 'ALFA'"
+    assert value(workspace, speed) == pytest.approx(1, abs=2 / np.sqrt(CLOCKED.alpha * 580 / 250))
+
+
 def test_an_intensity_model_cannot_be_the_official_one():
     with pytest.raises(InputError, match="beside an official model"):
         configured_models(ModelSettings(run=("cir",), official="cir"))
