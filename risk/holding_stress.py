@@ -1,5 +1,6 @@
-"""What scenarios that tell one holding from another share: its rating, and its revaluation."""
+"""What scenarios that tell one holding from another share: its names, its rating, and its revaluation."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from typing import TypeVar
 
@@ -10,7 +11,8 @@ from ..schemas.notices import Notice
 from ..schemas.ratings import letter_grade
 from ..schemas.spread_stress_settings import GRADES
 from .book import Book, Portfolio
-from .cds_position import Exposure, Holding
+from .cds_position import Exposure, Holding, current_name
+from .market import Market
 
 Traits = TypeVar("Traits", bound=Hashable)
 
@@ -36,6 +38,12 @@ def changes_at(exposure: Exposure, ends_bp: Floats, floor_bp: float) -> Floats:
     return exposure.contract.changes(np.log(np.maximum(ends_bp, np.minimum(start, floor_bp)) / start))
 
 
+def issuer_names(market: Market, holding: Holding) -> set[str]:
+    """Every name under which a credit event would reach the holding, but for its ISIN."""
+    given = market.bonds.names(holding.position) if holding.bond else [holding.position["name"]]
+    return {*given, *(current_name(market, name) for name in given)}
+
+
 def rating_of(book: Book, holding: Holding) -> str | None:
     if holding.bond and holding.bond.rating:
         return holding.bond.rating
@@ -45,7 +53,10 @@ def rating_of(book: Book, holding: Holding) -> str | None:
 
 def grade_of(book: Book, holding: Holding) -> str:
     rating = rating_of(book, holding)
-    return live_grade(rating) if rating else book.market.settings.spread_stress.unrated
+    if rating:
+        return live_grade(rating)
+    settings = book.market.settings
+    return (settings.bonds.unrated_as if holding.bond else "") or settings.spread_stress.unrated
 
 
 def live_grade(rating: str) -> str:
@@ -54,8 +65,9 @@ def live_grade(rating: str) -> str:
 
 
 def assumed_ratings(book: Book) -> Iterator[Notice]:
-    assumed = book.market.settings.spread_stress.unrated
     for portfolio in book.portfolios:
-        if unrated := sum(not rating_of(book, holding) for holding in portfolio.holdings if holding.exposure):
-            message = f"{portfolio.name}: stresses by rating take {unrated} position(s) without a rating as {assumed}."
+        unrated = (each for each in portfolio.holdings if each.exposure and not rating_of(book, each))
+        if counts := Counter(grade_of(book, holding) for holding in unrated):
+            told = (f"{counts[grade]} position(s) without a rating as {grade}" for grade in GRADES if grade in counts)
+            message = f"{portfolio.name}: stresses by rating take {', and '.join(told)}."
             yield Notice("stress_rating_assumed", "info", message, portfolio.name)

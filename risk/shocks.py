@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models.window import Floats
+from ..pricing.bond import BondContract
 from ..schemas.notices import Notice
 from ..schemas.settings import nearest
 from ..schemas.stress_scenarios import Shock, StressScenario
 from .book import Book
 from .cds_position import Exposure, Holding, current_name
-from .holding_stress import assumed_ratings, changes_at, grade_of, losses_by_holding
+from .holding_stress import assumed_ratings, changes_at, grade_of, issuer_names, losses_by_holding
 from .market import Market
 from .stress import StressLoss
 from .stress_library import dated_title
@@ -47,7 +48,7 @@ def shock_losses(book: Book, scenarios: Sequence[StressScenario]) -> tuple[list[
 
     def traits_of(holding: Holding) -> Traits:
         assert holding.exposure
-        own = _names(holding)
+        own = _names(market, holding)
         return Traits(
             grade_of(book, holding),
             _sector(market, holding).casefold(),
@@ -77,8 +78,7 @@ def shock_losses(book: Book, scenarios: Sequence[StressScenario]) -> tuple[list[
         ends_bp = exposure.spreads_bp[:, None] * multiples + shifts_bp
         changes = changes_at(exposure, ends_bp, market.settings.stress.floor_bp)
         for column, shock in defaults.items():
-            recovery = exposure.recovery if shock.recovery is None else shock.recovery
-            changes[column] = exposure.contract.jump_to_default(recovery)
+            changes[column] = _on_default(exposure, shock.recovery)
         return changes
 
     titles = [dated_title(scenario, market.as_of) for scenario in scenarios]
@@ -101,6 +101,13 @@ def region_of(market: Market, holding: Holding) -> str:
     return next((region for word, region in _REGION_WORDS.items() if word in stated), by_currency)
 
 
+def _on_default(exposure: Exposure, stated: float | None) -> float:
+    """A stated recovery is a share of face, as a credit event's is, so that a bond and its hedge settle alike."""
+    if stated is not None and isinstance(exposure.contract, BondContract):
+        return stated - exposure.contract.value
+    return exposure.contract.jump_to_default(exposure.recovery if stated is None else stated)
+
+
 def _meets(traits: Traits, shock: Shock) -> bool:
     return (
         traits.grade in shock.grades
@@ -114,8 +121,8 @@ def _own_name(market: Market, written: str) -> str:
     return current_name(market, market.settings.aliases.get(written, written))
 
 
-def _names(holding: Holding) -> set[str]:
-    return set(filter(None, (holding.name, holding.position["name"], holding.position["isin"])))
+def _names(market: Market, holding: Holding) -> set[str]:
+    return set(filter(None, (holding.name, holding.position["isin"], *issuer_names(market, holding))))
 
 
 def _sector(market: Market, holding: Holding) -> str:
@@ -128,7 +135,7 @@ def _idle_shocks(book: Book, scenarios: Sequence[StressScenario]) -> Iterator[No
     if not chosen:
         return
     market, held = book.market, [holding for holdings in book.holdings.values() for holding in holdings]
-    names = {*market.entities, *market.curves_by_name}.union(*map(_names, held))
+    names = {*market.entities, *market.curves_by_name}.union(*(_names(market, each) for each in held))
     sectors = {*(market.sector(name) or "" for name in market.entities), *(_sector(market, each) for each in held)}
     for scenario, shock in chosen:
         if shock.name and _own_name(market, shock.name) not in names:

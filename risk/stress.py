@@ -1,13 +1,17 @@
 """The plain stress scenarios: shifts of every spread, the worst past period and the largest default."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..models.window import Floats
+from ..schemas.notices import Notice
 from .book import Book, Portfolio
-from .cds_position import Exposure
+from .cds_position import Exposure, Holding
+from .holding_stress import issuer_names
+from .market import Market
 from .past_moves import PastMoves
 
 
@@ -20,12 +24,17 @@ class StressLoss(NamedTuple):
     source: str = ""
 
 
-def stress_losses(past: PastMoves) -> Iterator[StressLoss]:
-    book = past.book
-    yield from _shifts(book)
-    yield from _worst_period(past)
-    for portfolio in book.portfolios:
-        yield from _largest_default(book, portfolio)
+def stress_losses(past: PastMoves) -> tuple[list[StressLoss], list[Notice]]:
+    book, worst = past.book, list(_worst_period(past))
+    defaults = (loss for portfolio in book.portfolios for loss in _largest_default(book, portfolio))
+    replayed, days = {loss.portfolio for loss in worst}, book.market.settings.stress.historical_days
+    lack = f"has no worst {days} days: it holds a bond without past spreads or an index, or its data is too short."
+    notices = [
+        Notice("worst_period_skipped", "warning", f"{each.name} {lack}", each.name)
+        for each in book.portfolios
+        if each.name not in replayed and any(holding.exposure for holding in each.holdings)
+    ]
+    return [*_shifts(book), *worst, *defaults], notices
 
 
 def _shifts(book: Book) -> Iterator[StressLoss]:
@@ -62,22 +71,38 @@ def _worst_period(past: PastMoves) -> Iterator[StressLoss]:
         if possible.any():
             losses = np.where(possible[starts], portfolio.losses(changes), -np.inf)
             start = int(starts[losses.argmax()])
-            text = f"Worst {days} days in history: {calendar[start]} to {calendar[start + days]}"
+            since = calendar[possible.argmax()]
+            text = f"Worst {days} days in the data since {since}: {calendar[start]} to {calendar[start + days]}"
             yield StressLoss(portfolio.name, f"worst_{days}_days", float(losses.max()), text, portfolio.currency)
 
 
 def _largest_default(book: Book, portfolio: Portfolio) -> Iterator[StressLoss]:
     """The single name whose default loses most, net over its positions. If none loses, the one that gains most."""
-    losses: dict[str, float] = {}
-    for holding, units in zip(portfolio.holdings, portfolio.units, strict=True):
-        if (exposure := holding.exposure) and not book.market.is_index(holding.name):
-            jump = exposure.contract.jump_to_default(exposure.recovery)
-            losses[holding.name] = losses.get(holding.name, 0.0) - units * jump
+    market, held = book.market, zip(portfolio.holdings, portfolio.units, strict=True)
+    jumps = [
+        (holding, -units * exposure.contract.jump_to_default(exposure.recovery))
+        for holding, units in held
+        if (exposure := holding.exposure) and not market.is_index(holding.name)
+    ]
+    issuers, losses = _issuers(market, [holding for holding, _ in jumps]), dict[str, float]()
+    for holding, loss in jumps:
+        losses[issuers[holding.name]] = losses.get(issuers[holding.name], 0.0) + loss
     if losses:
         sign = 1 if max(losses.values()) > 0 else -1
         name = max(sorted(losses), key=lambda name: round(sign * losses[name], 2))
         description = f"Default of the largest name, {name}"
         yield StressLoss(portfolio.name, "largest_name_default", losses[name], description, portfolio.currency)
+
+
+def _issuers(market: Market, holdings: list[Holding]) -> dict[str, str]:
+    """Each name's issuer. Holdings that share any name are one issuer's, which goes by the name that most have."""
+    groups, counts, shown = dict[str, set[str]](), Counter[str](), {holding.name for holding in holdings}
+    for holding in holdings:
+        names = {holding.name, *issuer_names(market, holding)}
+        counts.update(names)
+        joined = names.union(*(groups.get(name, ()) for name in names))
+        groups |= dict.fromkeys(joined, joined)
+    return {name: min(groups[name], key=lambda each: (-counts[each], each not in shown, each)) for name in shown}
 
 
 def _way(change: float) -> str:

@@ -25,6 +25,8 @@ class FedPath:
     spreads_bp: Sequence[float]
     source: str
     published: date | None = None
+    first_quarter: int = 1
+    """Of `year`."""
 
     @property
     def id(self) -> str:
@@ -32,7 +34,8 @@ class FedPath:
 
     def at_peak(self, start_bp: float, start_words: str = "") -> StressScenario:
         """Every spread shifts by the path's furthest move from its start."""
-        quarter, peak_bp = max(enumerate(self.spreads_bp), key=lambda point: abs(point[1] - start_bp))
+        points = enumerate(self.spreads_bp, self.first_quarter - 1)
+        quarter, peak_bp = max(points, key=lambda point: abs(point[1] - start_bp))
         title = (
             f"Federal Reserve {self.year} {self.name}, at its peak in {self.year + quarter // 4} Q{quarter % 4 + 1}: "
             f"every spread {peak_bp - start_bp:+,.0f} bp, from {start_words}{start_bp:,.0f} bp for BBB"
@@ -52,7 +55,7 @@ def scenarios_on(day: date, settings: Settings, fed_rows: Sequence[Row]) -> tupl
         elif path.id not in found:
             message = (
                 f"The Federal Reserve's {path.year} {path.name} scenario has no starting point. "
-                f"Load its table of historic data, up to {path.year - 1} Q4."
+                f"Load its table of historic data, up to the quarter before {path.year} Q{path.first_quarter}."
             )
             notices.append(Notice("stress_scenario_skipped", "warning", message, name=path.id))
     scenarios = [
@@ -116,7 +119,8 @@ def _loaded_paths(rows: Sequence[Row]) -> Iterator[tuple[FedPath, float | None]]
         if path and year.isdigit() and all(word.isascii() and word.isalnum() for word in words):
             source = "Board of Governors of the Federal Reserve System, as loaded"
             before = [bp for day, bp in actual.items() if timedelta(0) < min(path) - day < timedelta(days=100)]
-            yield FedPath(int(year), " ".join(words), list(path.values()), source), next(iter(before), None)
+            found = FedPath(int(year), " ".join(words), [*path.values()], source, None, (min(path).month + 2) // 3)
+            yield found, next(iter(before), None)
 
 
 def _spreads_bp(corporate_pct: Mapping[date, float], treasury_pct: Mapping[date, float]) -> dict[date, float]:

@@ -38,7 +38,7 @@ class Shock(Section):
     default: bool = False
     """The single names default instead."""
     recovery: float | None = Field(None, ge=0, le=1)
-    """Their recovery, as a fraction. Left out, each keeps its own."""
+    """Their recovery, as a fraction of face. Left out, each keeps its own."""
 
     @property
     def grades(self) -> tuple[str, ...]:

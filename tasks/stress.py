@@ -43,8 +43,9 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
             continue
         past = PastMoves(book)
         scenarios, unusable = scenarios_on(day, settings, job.fed_rows)
+        output.note(day, unusable)
         for losses, notices in (
-            (list(stress_losses(past)), unusable),
+            stress_losses(past),
             one_year_losses(book, job.official[day]),
             replay_losses(past, scenarios),
             shock_losses(book, [scenario for scenario in scenarios if scenario.shocks]),
