@@ -70,6 +70,7 @@ STAGES = {
             (*_MARKET, "stress", "stress_scenarios", "aliases", "spread_stress"),
             _BOOK,
             looks_back_on=("spread_stress",),
+            method=2,
         ),
         Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions")),
         Stage(
