@@ -1,6 +1,6 @@
 """The methodology annex of a pack: how the figures were made, and every setting that moved them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 
 from ..schemas.backtest_rules import backtest_rules
@@ -26,6 +26,7 @@ _MODELS = {
     "cir": "Whole curves move with a square-root default intensity, estimated monthly or on demand for listed names.",
     "cir_time_change": "A default intensity on a random clock moves whole curves (Gordy and Szerszen, 2015).",
 }
+_NO_MODELS = Paragraph("No daily model had been run by this date.")
 _SCOPE = (
     "The daily figures measure the risk that credit spreads move. Interest rates and exchange rates are held fixed, "
     "and VaR leaves out jumps to default. No other risk class is covered.",
@@ -56,18 +57,22 @@ _COUNTING = (
 
 
 def methodology_sections(
-    as_of: date, settings: Settings, groups: Collection[str], run_id: int, left_out: Mapping[str, str], lineage: Lineage
+    as_of: date, settings: Settings, runs: Mapping[str, int], left_out: Mapping[str, str], lineage: Lineage
 ) -> list[Section]:
+    """`runs` has each group of settings that moved a figure, with the run that recorded it."""
     scope: list[Block] = [*map(Paragraph, _SCOPE)]
     if left_out:
-        points = [f"{kind.replace('-', ' ').capitalize()}: {reason}" for kind, reason in left_out.items()]
+        points = [
+            f"{kind.replace('-', ' ').capitalize().replace('Var ', 'VaR ')}: {reason}"
+            for kind, reason in left_out.items()
+        ]
         scope.append(Callout("neutral", "Reports that this pack does not hold", points))
     return [
         Section("Scope", scope),
         Section("Valuation and P&L", [*map(Paragraph, _VALUATION)]),
-        Section("Models", _models(settings)),
+        Section("Models", _models(settings) if {"models", "forecast"} <= set(runs) else [_NO_MODELS]),
         Section("Backtesting", [*map(Paragraph, _COUNTING), *_backtesting(as_of)]),
-        Section("Settings", [Paragraph(f"As run {run_id} recorded them."), *_settings(settings, groups)]),
+        Section("Settings", list(_settings(settings, runs))),
         lineage_section(lineage),
     ]
 
@@ -102,13 +107,26 @@ def _backtesting(as_of: date) -> list[Block]:
     ]
 
 
-def _settings(settings: Settings, groups: Collection[str]) -> Iterator[Table]:
+def _settings(settings: Settings, runs: Mapping[str, int]) -> Iterator[Table]:
     fields = [Field("Setting", "code"), Field("Value", "code"), Field("Meaning")]
     for name, group in settings:
-        if name in groups and isinstance(group, SettingsGroup):
+        if name not in runs:
+            continue
+        note = f"As run {runs[name]} recorded them."
+        if isinstance(group, SettingsGroup):
             values, declared = group.model_dump(exclude_none=True), type(group).model_fields
             rows = [
-                (key, toml_value(value), " ".join((declared[key].description or "").split()))
+                (key, toml_value(value), " ".join((declared[key].description or "").replace("`", "").split()))
                 for key, value in values.items()
             ]
-            yield Table(f"{name.replace('_', ' ').capitalize()} settings", fields, rows)
+            yield Table(f"Settings: {name.replace('_', ' ')}", fields, rows, note)
+        elif name == "stress_scenarios" and group:
+            own = [
+                (each.title, toml_value(move))
+                for each in settings.stress_scenarios
+                for move in [shock.model_dump(exclude_defaults=True) for shock in each.shocks]
+                or [{"replay": each.replay}]
+            ]
+            yield Table(
+                "The firm's own stress scenarios", [Field("Scenario"), Field("Shock or period", "code")], own, note
+            )

@@ -2,8 +2,12 @@
 
 A date is open, and a new run of it replaces its figures, until a later date is run or `backfill --restate` takes in
 a correction to it. What stood then is what was reported. A report is made from a warehouse cut off at that run.
+
+An explanation or a study is made on demand, at any later time. It neither closes nor restates a date, and its report
+shows all that were made before the date was restated.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,12 +19,14 @@ from ..schemas.settings import Settings
 from ..schemas.workspace import Cutoff, Workspace
 from ..warehouse import edition_queries, runs
 from ..warehouse.connection import Warehouse
+from .report_kinds import KINDS
 from .running import month_end
 from .stages import STAGES
 
 Builder = Callable[[Workspace, date | None], Document]
 
 DATED_STAGES = [name for name, stage in STAGES.items() if stage.cadence != "with_quotes"]
+_ON_DEMAND = (KINDS["var-change"], KINDS["validation"])
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class _Moment:
 
 def as_reported(build: Builder, workspace: Workspace, day: date) -> Edition:
     """The report as it was when the date closed; if it had nothing to show then, as it first could be made."""
-    moments, closed = _moments(workspace, day)
+    moments, closed = _moments(workspace, day, on_demand=build in _ON_DEMAND)
     if not closed:
         return latest(build, workspace, day)
     if not (found := _first_made(build, moments, day)):
@@ -64,13 +70,13 @@ def latest(build: Builder, workspace: Workspace, day: date | None) -> Edition:
     """The report on the results that stand now, which says so if they are not the ones that were reported."""
     document = build(workspace, day)
     day = document.as_of  # A monthly report stays the same file through the nights of the next month.
-    moments, _ = _moments(workspace, day)
+    moments, _ = _moments(workspace, day, on_demand=build in _ON_DEMAND)
     if not moments:
         return Edition(replace(document, edition="Latest figures."), workspace)
     moment = moments[-1]
     if len(moments) > 1 and moments[0].restated_by:
         moment, _ = _first_made(build, moments, day) or (moment, document)
-    if not moment.restated_by:
+    if not moment.restated_by or (build in _ON_DEMAND and moments[-1].restated_by):  # Or not made again since.
         return Edition(
             replace(document, edition="Latest figures." if moment.inputs_changed else moment.words), workspace
         )
@@ -89,18 +95,13 @@ def _first_made(build: Builder, moments: list[_Moment], day: date) -> tuple[_Mom
     return None
 
 
-def _moments(workspace: Workspace, day: date) -> tuple[list[_Moment], bool]:
-    """The run that reported the date, then each later one that gave it a new stage; and whether the date is closed."""
+def _moments(workspace: Workspace, day: date, *, on_demand: bool) -> tuple[list[_Moment], bool]:
+    """The run that reported the date, then each later one that added to it; and whether the date is closed."""
     trading_day = TradingCalendar(workspace.settings.calendar).back(day)
-
-    def bears_on_day(stage: str, step_date: date) -> bool:
-        """A stage run on demand is not listed, and a report takes its latest results."""
-        due = {"daily": trading_day, "monthly": month_end(day)}
-        return stage not in STAGES or due.get(STAGES[stage].cadence) == step_date
-
+    due = {"daily": trading_day, "monthly": month_end(day)}
     with Warehouse.of(workspace).reading() as connection:
-        steps = [s for s in edition_queries.step_versions(connection, day) if bears_on_day(s["stage"], s["step_date"])]
-        dated = [step for step in steps if step["stage"] in STAGES or step["step_date"] >= trading_day]
+        steps = edition_queries.step_versions(connection, day)
+        dated = [s for s in steps if s["stage"] in STAGES and due.get(STAGES[s["stage"]].cadence) == s["step_date"]]
         own = [step["run_id"] for step in dated if step["step_date"] >= trading_day]
         if not own:
             return [], False
@@ -108,18 +109,25 @@ def _moments(workspace: Workspace, day: date) -> tuple[list[_Moment], bool]:
         closers = [step["run_id"] for step in dated if step["restatement"] and step["run_id"] > first]
         closers += filter(None, [edition_queries.first_run_beyond(connection, day, DATED_STAGES)])
         reported = max([first, *(s["run_id"] for s in dated if not closers or s["run_id"] < min(closers))])
-        added = {step["run_id"] for step in steps if not step["replaces"] and step["run_id"] > reported}
+        replacing = [step["run_id"] for step in dated if step["replaces"]]
+        if on_demand:
+            made = {s["run_id"] for s in steps if s["stage"] not in STAGES and s["step_date"] >= trading_day}
+            restated = min((run_id for run_id in replacing if run_id > reported), default=math.inf)
+            reported = max([reported, *(run_id for run_id in made if run_id < restated)])
+        else:
+            made = {step["run_id"] for step in dated if not step["replaces"]}
 
         def moment(run_id: int) -> _Moment:
             record = runs.run_record(connection, run_id) or {}
             present = {"workspace": workspace.settings.workspace, "storage": workspace.settings.storage}
             settings = Settings.model_validate_json(record["settings"]).model_copy(update=present)
-            rerun = run_id == reported and any(s["replaces"] and first < s["run_id"] <= run_id for s in dated)
+            rerun = run_id == reported and not on_demand and any(first < each <= run_id for each in replacing)
             return _Moment(
                 Workspace(workspace.root, settings, Cutoff(record["last_load_id"], run_id)),
                 f"As reported by run {run_id}" + (f", a re-run that replaced run {first}." if rerun else "."),
-                max((step["run_id"] for step in dated if step["replaces"] and step["run_id"] > run_id), default=None),
+                max((each for each in replacing if each > run_id), default=None),
                 edition_queries.inputs_changed(connection, record["last_load_id"], day),
             )
 
-        return [moment(run_id) for run_id in [reported, *sorted(added)]], bool(closers)
+        later = sorted(run_id for run_id in made if run_id > reported)
+        return [moment(run_id) for run_id in [reported, *later]], bool(closers)

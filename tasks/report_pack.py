@@ -22,7 +22,7 @@ from ..schemas.errors import InputError, NothingToReportError
 from ..schemas.settings import Settings
 from ..schemas.workspace import Workspace
 from ..warehouse import edition_queries, report_queries, runs
-from ..warehouse.connection import Warehouse
+from ..warehouse.connection import Connection, Warehouse
 from . import editions
 from .editions import DATED_STAGES, Builder, Edition
 from .report_kinds import KINDS
@@ -99,13 +99,23 @@ def _annex(left_out: dict[str, str], workspace: Workspace, day: date | None) -> 
     assert day
     with Warehouse.of(workspace).reading() as connection:
         lineage = Lineage(*report_queries.lineage(connection, report_queries.runs_behind(connection, day)))
-        versions = edition_queries.step_versions(connection, day)
-        run_id = max((step["step_date"], step["run_id"]) for step in versions if step["stage"] in DATED_STAGES)[1]
-        settings = Settings.model_validate_json(report_queries.settings_of(connection, run_id))
-    groups = {section for stage in STAGES.values() for section in stage.sections}
-    sections = methodology_sections(day, settings, groups, run_id, left_out, lineage)
-    about = workspace.settings.workspace
-    return Document("Methodology annex", day, about.title, about.synthetic or settings.workspace.synthetic, sections)
+        sources = _setting_runs(connection, day, TradingCalendar(workspace.settings.calendar).back(day))
+        used = {n: Settings.model_validate_json(report_queries.settings_of(connection, n)) for n in {*sources.values()}}
+    settings = Settings().model_copy(update={group: getattr(used[n], group) for group, n in sources.items()})
+    sections = methodology_sections(day, settings, sources, left_out, lineage)
+    synthetic = any(each.workspace.synthetic for each in (workspace.settings, *used.values()))
+    return Document("Methodology annex", day, workspace.settings.workspace.title, synthetic, sections)
+
+
+def _setting_runs(connection: Connection, day: date, trading_day: date) -> dict[str, int]:
+    """For each group of settings, the run of the first stage that it moves, among those run most nearly to the day.
+
+    A later run of a few stages may have had other settings, which the rest of the figures never saw.
+    """
+    steps = {step["stage"]: step for step in edition_queries.step_versions(connection, day)}
+    dates = {name: min(steps[name]["step_date"], trading_day) for name in STAGES if name in steps}
+    ranked = sorted(dates, key=dates.__getitem__, reverse=True)
+    return {group: steps[name]["run_id"] for name in reversed(ranked) for group in STAGES[name].sections}
 
 
 def _manifest(day: date, made: dict[str, Edition], files: dict[str, bytes]) -> dict[str, Any]:

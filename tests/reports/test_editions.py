@@ -5,11 +5,13 @@ from datetime import date
 
 import pytest
 from documents import text_of
-from workspaces import POSITIONS, book, drop, run_days, small_workspace, synthetic_quotes, value
+from workspaces import POSITIONS, book, configure, drop, run_days, small_workspace, synthetic_quotes, value
 
 from spreadrisk.reports.document import Document, Paragraph, Section
 from spreadrisk.schemas.errors import NothingToReportError
 from spreadrisk.schemas.results import STRESS_RESULTS
+from spreadrisk.tasks import editions, report_pack
+from spreadrisk.tasks.explain import explain
 from spreadrisk.tasks.ingest import ingest_files
 from spreadrisk.tasks.publish import publish
 from spreadrisk.tasks.report_kinds import KINDS
@@ -96,3 +98,41 @@ def test_any_kind_shows_its_first_figures_though_its_stage_was_first_run_later(w
     drop(workspace, "correction.csv", CORRECTION)
     run_days(workspace, DAY, only=["stress"])
     assert figures() == first != figures(restated=True)
+
+
+def test_explanations_are_all_reported_and_restate_nothing(workspace):
+    def last_var(document):
+        return f"{document.sections[1].blocks[0].rows[0][-1]:,.0f}"
+
+    def blank(_, day):
+        return Document("Any other kind", day, "", False, [])
+
+    run_days(workspace, "2021-09-27", NEXT, only=["simulate"])
+    for first in (27, 28, 27):
+        explain(workspace, date(2021, 9, first), DAY)
+    for choose in (editions.as_reported, editions.latest):
+        other = choose(blank, workspace, DAY).document
+        assert (other.edition, other.revisions) == ("As reported by run 1.", None)
+
+    first_var, build = var(workspace), KINDS["var-change"]
+    drop(workspace, "correction.csv", CORRECTION)
+    run_days(workspace, DAY, only=["simulate"])
+    assert not editions.latest(build, workspace, DAY).restated
+    explain(workspace, date(2021, 9, 28), DAY)
+    then, now = editions.as_reported(build, workspace, DAY).document, editions.latest(build, workspace, DAY)
+    assert [section.title for section in then.sections[1:3]] == ["Since 2021-09-28", "Since 2021-09-27"]
+    assert last_var(then) == first_var != var(workspace) == last_var(now.document)
+    assert now.restated
+
+
+def test_the_annex_gives_the_settings_that_made_the_figures_and_not_the_last_runs(workspace, monkeypatch):
+    run_days(workspace, DAY, only=["simulate"])
+    own = [{"id": "banks", "title": "Banks", "shocks": [{"sector": "Financials", "shift_bp": 321}]}]
+    changed = configure(workspace.root, forecast={"paths": 777}, stress_scenarios=own)
+    run_days(changed, DAY, only=["stress"])
+    monkeypatch.setattr(report_pack, "KINDS", {})
+    with zipfile.ZipFile(publish(changed, "pack", DAY, ["html"])[0]) as archive:
+        annex = archive.read(f"pack-{DAY}/methodology-{DAY}.html").decode()
+    assert "A simulation has 400 paths" in annex
+    assert "Filtered historical simulation" not in annex
+    assert "321" in annex[annex.index("own stress scenarios") :][:1500]
