@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from ..models.registry import MODELS
 from ..risk.book import Book
 from ..risk.calibration_window import TooLittleHistoryError
 from ..risk.history import History
@@ -50,6 +51,8 @@ class _Stored:
 
     forecasts: dict[tuple[str, Key], dict[Any, Any]]
     inputs: StageInputs
+    other_models: set[str]
+    """Those whose forecasts another stage than `simulate` made."""
 
     def history(self) -> History:
         return self.inputs.history([self.inputs.last])
@@ -68,7 +71,7 @@ def explain(workspace: Workspace, first: date, last: date) -> Explanation:
     warehouse, stage = Warehouse.of(workspace), stage_name(first)
     with exclusive(workspace, FLOW):
         frames = explained(warehouse, first, last)
-        problems = list(frames["notices"]["message"]) if "notices" in frames else []
+        problems = list(frames["notices"].query("severity != 'info'")["message"]) if "notices" in frames else []
         if VAR_CHANGES.name not in frames:
             nothing = f"{first} and {last} have no forecast in common that can be explained."
             raise InputError("\n".join([*problems, nothing]))
@@ -89,6 +92,10 @@ def explained(warehouse: Warehouse, first: date, last: date, upto: int = views.L
     for own, other in ((before, last), (after, first)):
         lone = {key[0] for _, key in own.forecasts} - {key[0] for _, key in shared}
         output.note(last, (_unexplained(name, f"it has no like forecast on {other}") for name in sorted(lone)))
+
+    for model in sorted(before.other_models & after.other_models):
+        message = f"The VaR of the default-intensity model {model} is not explained."
+        output.note(last, [Notice("var_change_unexplained", "info", message, name=model)])
 
     history = before.history()
     resettled = replace(before, inputs=replace(before.inputs, settings=after.inputs.settings))
@@ -116,7 +123,8 @@ def explained(warehouse: Warehouse, first: date, last: date, upto: int = views.L
 
 def _stored(warehouse: Warehouse, day: date, upto: int) -> _Stored:
     with warehouse.reading() as connection:
-        rows = queries.result_rows(connection, FORECASTS, day, day, upto).to_dict("records")
+        stored = queries.result_rows(connection, FORECASTS, day, day, upto).to_dict("records")
+        rows = [row for row in stored if row["model"] in MODELS]
         record = runs.run_record(connection, int(rows[0]["run_id"])) if rows else None
     if record is None:
         raise InputError(
@@ -126,6 +134,7 @@ def _stored(warehouse: Warehouse, day: date, upto: int) -> _Stored:
     return _Stored(
         {(row["model"], (row["portfolio"], row["horizon_days"], row["level"])): row for row in rows},
         StageInputs(warehouse, settings, record["last_load_id"], record["run_id"], day, day),
+        {row["model"] for row in stored} - set(MODELS),
     )
 
 

@@ -193,6 +193,18 @@ def test_bad_dates_are_refused(mixed):
         publish(workspace, "var-change", FIRST)
 
 
+def test_a_default_intensity_models_forecasts_are_passed_over(tmp_path):
+    files = {"quotes.csv": repeating(), "held.csv": POSITIONS + book(names=["ALFA"])}
+    workspace = make_workspace(tmp_path, files, models=HS, forecast=ONE_FIGURE)
+    for day in (FIRST, LAST):
+        run_days(workspace, day, only=["simulate"])
+    with Warehouse.of(workspace).writing() as connection:  # In place of their estimation, which is slow.
+        connection.execute("INSERT INTO store.forecasts SELECT * REPLACE ('cir' AS model) FROM store.forecasts")
+    found = explain(workspace, FIRST, LAST)
+    assert (list(found.changes["model"]), found.problems) == (["hs"], [])
+    assert "not explained" in query(workspace, "FROM notices WHERE name = 'cir'")["message"].item()
+
+
 def test_a_recomputed_forecast_is_flagged_and_one_that_cannot_be_reproduced_is_refused(tmp_path):
     files = {"quotes.csv": repeating(), "held.csv": POSITIONS + book(names=["ALFA"])}
     workspace, _ = explained(tmp_path, files, models=HS)
