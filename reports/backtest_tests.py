@@ -130,8 +130,10 @@ def _rejections(official: pd.DataFrame) -> Table:
 def _comparison(data: BacktestData) -> Table:
     tests = data.headline_rows(data.backtests, any_model=True)
     tests = tests[tests["basis"] == "hypothetical"]
-    scores = tests[tests["test"] == "fissler_ziegel_loss"].pivot(index="portfolio", columns="model", values="statistic")
-    scores = scores.dropna()
+    scored = tests[tests["test"] == "fissler_ziegel_loss"]
+    official = scored[scored["model"] == data.model]
+    pairs = scored.merge(official, on=["portfolio", "observations", "missing"], suffixes=("", "_official"))
+    scores = (pairs["statistic"] - pairs["statistic_official"]).groupby(pairs["model"]).mean()
     rows = []
     for model, own in tests.groupby("model"):
         rate = own[own["test"] == "kupiec"]
@@ -140,8 +142,7 @@ def _comparison(data: BacktestData) -> Table:
             int(((own["test"] == test) & (own["verdict"] == "reject")).sum()) for test in ("kupiec", "ljung_box")
         ]
         name = model_name(str(model)) + (", official" if model == data.model else "")
-        score = (scores[model] - scores[data.model]).mean() if data.model in scores else None
-        rows.append((name, days, exceptions, exceptions / days if days else None, *rejected, score))
+        rows.append((name, days, exceptions, exceptions / days if days else None, *rejected, scores.get(model)))
     fields = [
         Field("Model"),
         Field("Observed", "count"),
@@ -153,6 +154,7 @@ def _comparison(data: BacktestData) -> Table:
     ]
     note = (
         f"A right model's rate is {percent(1 - data.level)}. The score is the Fissler-Ziegel loss of VaR and expected "
-        "shortfall together, averaged over portfolios: lower is better, among models observed on the same days."
+        "shortfall together, and lower is better. It is averaged over the portfolios for which a model has as long "
+        "a record as the official one."
     )
     return Table("Models compared, over all portfolios", fields, rows, note)

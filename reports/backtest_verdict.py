@@ -18,17 +18,24 @@ _SUMMED_UP = {
 
 
 def verdict_section(data: BacktestData) -> Section:
-    summary = _summary(data)
-    today = data.notices[data.notices["last"] == pd.Timestamp(data.as_of)]
-    failures = today.loc[today["severity"] == "error", "message"].unique().tolist()
-    blocks: list[Block] = []
-    if failures:
-        blocks.append(Callout("bad", "Not everything could be computed", failures))
-    if len(summary):
-        blocks += [_verdict(data, summary), _table(data, summary)]
-    if cautions := [*data.cautions, *_cautions(today)]:
+    blocks: list[Block] = [*verdict_callouts(data)]
+    if len(summary := _summary(data)):
+        blocks.append(_table(data, summary))
+    if cautions := [*data.cautions, *_cautions(_today(data))]:
         blocks.append(Callout("caution", "Read with these in mind", cautions))
     return Section("Verdict", blocks)
+
+
+def verdict_callouts(data: BacktestData) -> list[Callout]:
+    """What failed on the date, and the zones."""
+    today, summary = _today(data), _summary(data)
+    failures = today.loc[today["severity"] == "error", "message"].unique().tolist()
+    callouts = [Callout("bad", "Not everything could be computed", failures)] if failures else []
+    return [*callouts, _verdict(data, summary)] if len(summary) else callouts
+
+
+def _today(data: BacktestData) -> pd.DataFrame:
+    return data.notices[data.notices["last"] == pd.Timestamp(data.as_of)]
 
 
 def _summary(data: BacktestData) -> pd.DataFrame:
@@ -59,7 +66,7 @@ def _verdict(data: BacktestData, summary: pd.DataFrame) -> Callout:
     zones = {zone: summary.loc[summary["zone"] == zone, "portfolio"].tolist() for zone in _ZONES}
     zones = {zone: names for zone, names in zones.items() if names}
     if not zones:
-        return Callout("neutral", "No backtest is stored for this date")
+        return Callout("neutral", "No backtest is stored")
     worst = next(iter(zones))
     state = "too little history for a verdict" if worst == "not enough data" else f"in the {worst} zone"
     verb = ("has", "have") if worst == "not enough data" else ("is", "are")

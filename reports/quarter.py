@@ -1,5 +1,6 @@
 """A quarter in brief: the range of VaR, the zone at each month's end, and the quarter's exceptions."""
 
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from .backtest_data import BacktestData, model_name, percent
 from .backtest_exceptions import exception_blocks
 from .backtest_rules import FACTOR_FIELDS
+from .backtest_verdict import verdict_callouts
 from .document import Block, Callout, Field, Section, counted, table_of
 from .lineage import lineage_section
 
@@ -15,7 +17,10 @@ def quarter_sections(data: BacktestData, var: pd.DataFrame, zones: pd.DataFrame,
     """`days` are all the quarter's trading days, and `data.periods` the quarter's periods."""
     forecast = int(var["days"].max()) if len(var) else 0
     headline = f"{counted(len(data.exceptions), 'real exception')} to {data.terms} in the quarter, over all portfolios"
-    opening: list[Block] = [Callout("neutral", headline, [f"Official model: {model_name(data.model)}."])]
+    opening: list[Block] = [
+        replace(each, headline=f"{each.headline} on {data.as_of}") for each in verdict_callouts(data)
+    ]
+    opening.append(Callout("neutral", headline, [f"Official model: {model_name(data.model)}."]))
     if forecast < len(days):
         told = f"Forecasts are stored for {forecast} of its {len(days)} trading days, up to {data.as_of}."
         opening.append(Callout("caution", "The quarter is not complete", [told]))
@@ -36,13 +41,14 @@ def quarter_sections(data: BacktestData, var: pd.DataFrame, zones: pd.DataFrame,
         "portfolio": Field("Portfolio"),
         "as_of": Field("Date", "date"),
         "verdict": Field("Regulatory zone", "verdict"),
-        "observations": Field("Periods", "count"),
+        "observations": Field("Days" if data.horizon_days == 1 else "Periods", "count"),
         "exceptions": Field("Regulatory count", "count"),
         "missing": Field("No P&L or VaR", "count"),
     }
+    note = "Each row looks back over its own days, and so beyond the quarter. A day without P&L or VaR is in the count."
     opening += [
         table_of(f"{percent(data.level)} VaR over the quarter", var, ranges),
-        table_of("The traffic light at each month's end", zones, lights | FACTOR_FIELDS),
+        table_of("The traffic light at each month's end", zones, lights | FACTOR_FIELDS, note),
     ]
     return [
         Section("The quarter", opening),

@@ -37,7 +37,7 @@ def stress_sections(data: StressData) -> list[Section]:
 def _summary(data: StressData) -> list[Block]:
     blocks: list[Block] = []
     year, notices = data.one_year, data.notices
-    cautions = list(data.cautions)
+    cautions = list(data.cautions)  # These and the weaknesses are said nowhere else, so they are never cut.
     if year and not year.stresses.empty:
         blocks += _official(year)
         cautions += _weaknesses(year)
@@ -47,11 +47,12 @@ def _summary(data: StressData) -> list[Block]:
         blocks.append(Callout("neutral", "No one-year spread stress is stored for this date."))
     skipped = notices["kind"].str.endswith("skipped") & (notices["severity"] == "warning")
     urgent = notices["kind"].isin(_HEADLINE_NOTICES) | skipped | (notices["severity"] == "error")
-    cautions = [*notices["message"][urgent], *cautions]
+    told = list(notices["message"][urgent])
+    if (more := len(told) - _MOST_POINTS) > 0:
+        told = [*told[:_MOST_POINTS], f"There are {more} more such notices, in the section Notices."]
+    cautions += told
     if unrated := list(notices["portfolio"][notices["kind"] == "stress_rating_assumed"]):
         cautions.append(f"Stresses by rating rest on an assumed rating for some or all of {listed(unrated)}.")
-    if (more := len(cautions) - _MOST_POINTS) > 0:
-        cautions = [*cautions[:_MOST_POINTS], f"There are {more} more; see the notices and the track record."]
     if cautions:
         blocks.insert(1, Callout("caution", "Before you rely on these figures", cautions))
     if data.credits:
@@ -67,16 +68,18 @@ def _official(year: OneYearData) -> list[Block]:
     settings, official = year.settings, year.stresses[year.stresses["official"].astype(bool)]
     up, down = year.at(official, settings.level), year.at(official, settings.mirror_level)
     rows = up.merge(down[["name", "stress_bp"]], on="name", suffixes=("", "_down")).merge(
-        year.evidence[["name", "rating", "months"]], on="name"
+        year.evidence[["name", "rating"]], on="name"
     )
-    rows = rows.assign(years=rows["months"] // 12, loss=rows["loss_pct"] / 100)
+    fits = rows.merge(year.parameters, on=["name", "method"], how="left")
+    quarterly = fits.reindex(columns=["power"])["power"].notna() & (settings.step == "quarterly")
+    rows = rows.assign(years=fits["steps"] / quarterly.map({True: 4, False: 12}), loss=rows["loss_pct"] / 100)
     judged = (rows["stress_bp"] != rows["unadjusted_bp"]).any()
     fields = {
         **SERIES,
         "rating": Field("Rating"),
         **METHOD,
         "data_date": Field("Data to", "date"),
-        "years": Field("Years of data", "count"),
+        "years": Field("Years fitted", "number", 0),
         "start_bp": BP("Start"),
         "stress_bp": BP("Widening"),
         **({"unadjusted_bp": BP("Before judgement")} if judged else {}),

@@ -29,8 +29,9 @@ def evidence_blocks(year: OneYearData) -> list[Block]:
         "stress_bp": BP("Naive stress (bp)"),
     }
     note = (
-        "The naive stress is a monthly percentile times the square root of 12. It holds only if changes are alike at "
-        "every level, independent and normal; a small p-value rejects the first or the last."
+        f"The naive stress is a monthly percentile of at most the last {year.settings.window_years} years, times the "
+        "square root of 12. It holds only if changes are alike at every level, independent and normal; a small p-value "
+        "rejects the first or the last."
     )
     blocks: list[Block] = [table_of("Monthly changes over the whole history", tests, fields, note)]
     for row in evidence.to_dict("records"):

@@ -18,10 +18,12 @@ _NOTES = {
 def scenario_blocks(scenarios: pd.DataFrame) -> list[Block]:
     if scenarios.empty:
         return []
-    note = "An instant move, by full revaluation, with no carry. A gain is negative."
     ordered = scenarios.sort_values(["loss", "scenario"], ascending=[False, True])
     blocks: list[Block] = [
-        table_of(str(portfolio), rows, LOSS, note, folded=scenarios["portfolio"].nunique() > 6)
+        Paragraph("Each is an instant move, by full revaluation, with no carry. A gain is negative.")
+    ]
+    blocks += [
+        table_of(str(portfolio), rows, LOSS, folded=scenarios["portfolio"].nunique() > 6)
         for portfolio, rows in ordered.groupby("portfolio")
     ]
     blocks += [Paragraph(text) for start, text in _NOTES.items() if scenarios["scenario"].str.match(start).any()]

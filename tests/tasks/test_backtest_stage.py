@@ -1,5 +1,6 @@
 """The stage on a synthetic workspace with a default, a tenor that the models leave out, and actual P&L."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,9 +9,10 @@ import pytest
 from bond_books import underlyings
 from workspaces import POSITIONS, book, make_workspace, query, run_days, synthetic_quotes, value
 
+from spreadrisk.reports.backtest_tests import statistical_blocks
 from spreadrisk.risk.backtests import kupiec
 from spreadrisk.schemas.errors import InputError
-from spreadrisk.tasks.report_backtest import backtest_report
+from spreadrisk.tasks.report_backtest import backtest_data, backtest_report
 from spreadrisk.tasks.verify import verify_run
 from spreadrisk.warehouse.backtest_queries import add_comment
 from spreadrisk.warehouse.connection import Warehouse
@@ -82,6 +84,18 @@ def test_the_larger_count_sets_the_multiplier_and_not_the_union(workspace):
     row = table(workspace, "Traffic light").loc["pair"]
     assert 0 < row["Count on hypothetical P&L"] < row["Count on actual P&L"] == row["Red from"] == 7
     assert (row["Zone"], row["Basel 2.5 plus factor"], row["FRTB multiplier"]) == ("red", 1, 2)
+
+
+def test_a_models_score_is_compared_only_on_records_of_one_length(workspace):
+    with Warehouse.of(workspace).reading() as connection:
+        data, _ = backtest_data(connection, workspace, None)
+    tests = data.backtests.copy()
+    scored = data.headline_rows(tests, any_model=True).query("test == 'fissler_ziegel_loss' and basis != 'actual'")
+    rows = scored.reset_index().set_index(["model", "portfolio"])["index"]
+    tests.loc[rows["hs"], "statistic"], tests.loc[rows["ewma"], "statistic"] = 10.0, 10.5
+    tests.loc[rows["ewma", "pair"], ["observations", "statistic"]] = 101, 2.0  # It started later, in a calmer spell.
+    compared = next(each for each in statistical_blocks(replace(data, backtests=tests)) if "compared" in each.caption)
+    assert [row[-1] for row in compared.rows] == [0.5, 0]
 
 
 def test_theoretical_pnl_differs_only_by_what_the_models_leave_out(workspace):

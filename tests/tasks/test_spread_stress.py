@@ -15,6 +15,7 @@ from spreadrisk.reports.html import render_html
 from spreadrisk.schemas.errors import InputError, NothingToReportError
 from spreadrisk.schemas.workspace import Workspace
 from spreadrisk.sources.demo_spread import CREDIT, DEMO_STRESS, write_demo_spread
+from spreadrisk.tasks.ingest import ingest_files
 from spreadrisk.tasks.report_stress import stress_report
 from spreadrisk.tasks.verify import verify_run
 
@@ -125,6 +126,22 @@ def test_the_report_has_both_parts(rated):
     assert "Every spread widens by 100 bp" in html
     assert "1-in-200 widening, in bp" in html
     assert not [word for word in ("sqrt_time", "one_year_", "switching_garch", ">nan<") if word in html]
+
+
+def test_the_summary_gives_the_years_fitted_and_keeps_a_correction_among_many_notices(tmp_path):
+    own = FEW | {"methods": ["log"], "official": "log", "window_years": 10}
+    typos = [{"id": "typos", "title": "Typos", "shocks": [{"name": f"N{n}", "shift_bp": 1} for n in range(14)]}]
+    workspace = small_workspace(tmp_path, spread_stress=own, stress_scenarios=typos)
+    drop(workspace, "series.csv", RATED)
+    run_days(workspace, DAY, only=["stress"])
+    drop(workspace, "correction.csv", f"date,name,tenor,spread_bp\n{DAY},ALFA,5Y,400\n")
+    ingest_files(workspace)
+    summary = reported(workspace)[0]["Summary"]
+    assert "rest on inputs that have since been corrected" in points(summary)
+    assert "There are 2 more" in points(summary)
+    table = next(block for block in summary if isinstance(block, Table))
+    column = [field.header for field in table.fields].index("Years fitted")
+    assert [row[column] for row in table.rows] == [9.75, 9.75]  # September 2011 to June 2021, of 12 years loaded.
 
 
 def test_without_series_the_stage_says_so_and_the_report_has_the_portfolios_alone(tmp_path):
