@@ -7,18 +7,7 @@ import pandas as pd
 
 from ..schemas.settings import Settings
 from .lineage import Lineage
-
-MODEL_NAMES = {
-    "fhs": "Filtered historical simulation",
-    "mag": "Multivariate AR-GARCH",
-    "hs": "Historical simulation",
-    "ewma": "Exponentially weighted normal",
-    "factor_fhs": "Factor filtered simulation",
-    "random_walk": "Random walk",
-    "ajd": "Affine jump-diffusion",
-    "cir": "Plain CIR",
-    "cir_time_change": "CIR with clock",
-}
+from .model_names import MODEL_NAMES
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from ..schemas.capital_measures import (
 )
 from ..schemas.capital_rules import capital_rules
 from ..schemas.settings import Settings
-from .capital_terms import LEFT_OUT, MODEL_NAMES, footnotes, method
+from .capital_terms import LEFT_OUT, footnotes, method
 from .charts import AMBER, BLUE, GREY, INK, date_axis, money_scale, styled_figure
 from .document import Block, Callout, Chart, Field, Kind, Paragraph, Section, Table, counted, listed, table_of
+from .model_names import MODEL_NAMES
 
 _HEADLINES = {
     "basel25_capital": "Basel 2.5, VaR and stressed VaR",

@@ -4,12 +4,6 @@ from ..schemas.capital_measures import BASEL, INTERNAL, MARGIN, SOLVENCY, STANDA
 from ..schemas.capital_settings import CapitalSettings
 from ..schemas.settings import Settings
 
-MODEL_NAMES = {
-    "fhs": "filtered historical simulation",
-    "mag": "multivariate AR-GARCH",
-    "hs": "historical simulation",
-    "ewma": "exponentially weighted volatility",
-}
 LEFT_OUT = {
     BASEL: "other risk classes, securitisations and correlation trading.",
     INTERNAL: "other risk classes, the charge for non-modellable risk factors, the surcharge on amber desks, and the "

@@ -6,10 +6,11 @@ import pandas as pd
 
 from ..schemas.intensity_results import COMMON
 from ..schemas.intensity_settings import MULTI_NAME, PLAIN, TIME_CHANGE, IntensitySettings
+from . import model_names
 from . import systemic_charts as charts
 from .document import Block, Chart, Field, Paragraph, Table, counted, table_of
 
-MODEL_NAMES = {MULTI_NAME: "Common factors", TIME_CHANGE: "CIR with clock", PLAIN: "Plain CIR"}
+MODEL_NAMES = {model: model_names.MODEL_NAMES[model] for model in (MULTI_NAME, TIME_CHANGE, PLAIN)}
 """In order of preference."""
 _PARAMETERS = {
     "kappa_p": "Reversion, real-world",

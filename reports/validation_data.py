@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
-from .backtest_data import MODEL_NAMES
 from .lineage import Lineage
+from .model_names import MODEL_NAMES
 
 
 @dataclass(frozen=True)
