@@ -30,7 +30,7 @@ def stress_losses(past: PastMoves) -> tuple[list[StressLoss], list[Notice]]:
     replayed, days = {loss.portfolio for loss in worst}, book.market.settings.stress.historical_days
     lack = f"has no worst {days} days: it holds a bond without past spreads or an index, or its data is too short."
     notices = [
-        Notice("worst_period_skipped", "warning", f"{each.name} {lack}", each.name)
+        Notice("worst_period_skipped", "info", f"{each.name} {lack}", each.name)
         for each in book.portfolios
         if each.name not in replayed and any(holding.exposure for holding in each.holdings)
     ]

@@ -19,6 +19,7 @@ from ..schemas.table import Table
 from ..schemas.workspace import Workspace
 from ..warehouse import queries, report_queries, summaries
 from ..warehouse.connection import Connection, Warehouse
+from .outdated import OUTDATED
 from .planning import Plan
 from .stages import STAGES
 
@@ -119,16 +120,10 @@ def _cautions(plan: Plan, used: dict[str, list[date]]) -> list[str]:
             "`spreadrisk backfill --restate` brings them all to the present one."
         )
     states = [(day, state) for name, days in used.items() for day, state in plan.states(STAGES[name], days).items()]
-    for state, words in (
-        ("correction", "rest on inputs that have since been corrected"),
-        ("new data", "were computed before some of their data arrived"),
-        ("settings", "were computed under settings other than the present ones"),
-    ):
+    for state, words in OUTDATED.items():
         if days := sorted({day for day, own in states if own == state}):
-            cautions.append(
-                f"The figures of {counted(len(days), 'date')} from {days[0]} to {days[-1]} {words}, "
-                "and have not been restated."
-            )
+            span = f"{counted(len(days), 'date')} from {days[0]} to {days[-1]}" if len(days) > 1 else days[0]
+            cautions.append(f"The figures of {span} {words}, and have not been restated.")
     return cautions
 
 

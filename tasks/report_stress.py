@@ -21,16 +21,12 @@ from ..schemas.workspace import Workspace
 from ..sources.demo_spread import CREDIT, REAL_SPREAD
 from ..warehouse import queries, report_queries
 from ..warehouse.connection import Connection, Warehouse
+from .outdated import OUTDATED
 from .planning import Plan
 from .running import month_end
 from .stages import STAGES
 
 _SUBJECTS = {"stress": "The portfolio scenarios", "spread_stress": "The one-year stresses"}
-_OUTDATED = {
-    "correction": "rest on inputs that have since been corrected",
-    "new data": "were computed before some of their data arrived",
-    "settings": "were computed under settings other than the present ones",
-}
 
 
 def stress_report(workspace: Workspace, as_of: date | None) -> Document:
@@ -63,7 +59,7 @@ def _gather(connection: Connection, workspace: Workspace, asked: date | None) ->
     notices = pd.concat([_on(connection, results.NOTICES, day, stage=name) for name, day in wanted.items()])
     cautions = [f"{_SUBJECTS[name]} have not been computed for {wanted[name]}." for name in wanted if name not in days]
     for name, day in days.items():
-        if words := _OUTDATED.get(plan.states(STAGES[name], [day])[day]):
+        if words := OUTDATED.get(plan.states(STAGES[name], [day])[day]):
             cautions.append(f"{_SUBJECTS[name]} {words}, and have not been restated.")
     if len(scenarios) and wanted["stress"] != as_of:
         cautions.append(f"{as_of} is not a trading day; the portfolio scenarios are those of {trading_day}.")

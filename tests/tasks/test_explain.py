@@ -1,3 +1,4 @@
+import shutil
 from datetime import date
 
 import numpy as np
@@ -13,7 +14,9 @@ from spreadrisk.pricing.cds import price_cds
 from spreadrisk.pricing.discount import flat_curve
 from spreadrisk.schemas.errors import InputError, NothingToReportError, SpreadriskError
 from spreadrisk.schemas.stress_results import CAUSES
+from spreadrisk.schemas.workspace import Workspace
 from spreadrisk.tasks.explain import explain
+from spreadrisk.tasks.explain import explained as explained_rows
 from spreadrisk.tasks.publish import publish
 from spreadrisk.tasks.verify import verify_run
 from spreadrisk.warehouse.connection import Warehouse
@@ -193,18 +196,6 @@ def test_bad_dates_are_refused(mixed):
         publish(workspace, "var-change", FIRST)
 
 
-def test_a_default_intensity_models_forecasts_are_passed_over(tmp_path):
-    files = {"quotes.csv": repeating(), "held.csv": POSITIONS + book(names=["ALFA"])}
-    workspace = make_workspace(tmp_path, files, models=HS, forecast=ONE_FIGURE)
-    for day in (FIRST, LAST):
-        run_days(workspace, day, only=["simulate"])
-    with Warehouse.of(workspace).writing() as connection:  # In place of their estimation, which is slow.
-        connection.execute("INSERT INTO store.forecasts SELECT * REPLACE ('cir' AS model) FROM store.forecasts")
-    found = explain(workspace, FIRST, LAST)
-    assert (list(found.changes["model"]), found.problems) == (["hs"], [])
-    assert "not explained" in query(workspace, "FROM notices WHERE name = 'cir'")["message"].item()
-
-
 def test_a_recomputed_forecast_is_flagged_and_one_that_cannot_be_reproduced_is_refused(tmp_path):
     files = {"quotes.csv": repeating(), "held.csv": POSITIONS + book(names=["ALFA"])}
     workspace, _ = explained(tmp_path, files, models=HS)
@@ -214,3 +205,14 @@ def test_a_recomputed_forecast_is_flagged_and_one_that_cannot_be_reproduced_is_r
         connection.execute("UPDATE store.forecasts SET var = 1.01 * var")
     with pytest.raises(SpreadriskError, match="cannot be reproduced"):
         explain(workspace, FIRST, LAST)
+
+
+def test_a_default_intensity_models_forecasts_are_passed_over(mixed, tmp_path):
+    shutil.copytree(mixed[0].root, tmp_path, dirs_exist_ok=True)
+    warehouse = Warehouse.of(Workspace.open(tmp_path))
+    with warehouse.writing() as connection:  # In place of their estimation, which is slow.
+        connection.execute("DELETE FROM store.forecasts WHERE model NOT IN ('hs', 'ewma')")
+        connection.execute("UPDATE store.forecasts SET model = 'cir' WHERE model = 'ewma'")
+    frames = explained_rows(warehouse, FIRST, LAST)
+    assert set(frames["var_changes"]["model"]) == {"hs"}
+    assert frames["notices"].set_index("name")["severity"]["cir"] == "info"
