@@ -4,26 +4,22 @@ import math
 
 import numpy as np
 from arch.bootstrap import MCS
-from arch.covariance.kernel import Bartlett
-from scipy.special import ndtr
 
+from ...models.diebold_mariano import diebold_mariano
 from ...models.window import Floats
-from ..backtests import TestResult
 
 MIN_DAYS = 30
 
 
-def diebold_mariano(scores: Floats, rival: Floats) -> TestResult | None:
-    """Two-sided test of equal mean scores (Diebold and Mariano, 1995). Positive where `rival` did better.
+def compare_scores(scores: Floats, rival: Floats) -> tuple[float, float]:
+    """The Diebold-Mariano statistic, positive where `rival` did better, and its p-value.
 
-    The variance is Newey and West's, with as many lags as a bootstrap block has days. None where the two never differ.
+    It takes as many lags as a bootstrap block has days. NaN with too few days, or where the two never differ.
     """
-    difference = scores - rival
-    if len(difference) < MIN_DAYS or np.ptp(difference) == 0:
-        return None
-    variance = np.asarray(Bartlett(difference, bandwidth=_block_days(len(difference))).cov.long_run).item()
-    statistic = float(difference.mean()) / math.sqrt(variance / len(difference))
-    return TestResult(statistic, float(2 * ndtr(-abs(statistic))))
+    differences = scores - rival
+    if len(differences) < MIN_DAYS or np.ptp(differences) == 0:
+        return math.nan, math.nan
+    return diebold_mariano(differences, _block_days(len(differences)))
 
 
 def confidence_set_p_values(scores: Floats, resamples: int, rng: np.random.Generator) -> Floats:

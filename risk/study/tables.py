@@ -14,7 +14,7 @@ from ...schemas.study_results import STUDY_BANDS, STUDY_COMPARISONS, STUDY_EXCEP
 from ...schemas.table import Table
 from ..panel import Days
 from . import scores
-from .comparison import confidence_set_p_values, diebold_mariano
+from .comparison import compare_scores, confidence_set_p_values
 from .forecasts import TailForecasts
 from .portfolios import Portfolios
 
@@ -95,9 +95,7 @@ def _comparisons(score: str, level: float, daily: Mapping[str, Floats], settings
     table = np.column_stack(list(daily.values()))
     p_values = confidence_set_p_values(table, settings.study.resamples, _stream(settings, score))
     for (model, values), p_value in zip(daily.items(), p_values, strict=True):
-        test = diebold_mariano(values, best)
-        against_best = (test.statistic, test.p_value) if test else (np.nan, np.nan)
-        yield STUDY_COMPARISONS, (model, level, score, *against_best, p_value)
+        yield STUDY_COMPARISONS, (model, level, score, *compare_scores(values, best), p_value)
 
 
 def _bands(record: Record, level: float, settings: Settings) -> Rows:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-import statsmodels.api as sm
+from arch.covariance.kernel import Bartlett
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -11,7 +11,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from spreadrisk.models.interface import Scenarios
 from spreadrisk.risk.measures import tail_risk
 from spreadrisk.risk.study import scores
-from spreadrisk.risk.study.comparison import confidence_set_p_values, diebold_mariano
+from spreadrisk.risk.study.comparison import compare_scores, confidence_set_p_values
 from spreadrisk.risk.study.forecasts import tail_forecasts
 from spreadrisk.risk.study.portfolios import random_portfolios
 
@@ -85,12 +85,11 @@ def test_the_band_is_binomial_in_the_number_of_independent_days(shared, trials):
     assert band == pytest.approx(expected, abs=0.12 * np.ptp(expected))
 
 
-def test_diebold_mariano_is_a_regression_with_newey_west_errors():
+def test_two_models_are_compared_over_the_cube_root_of_the_days_in_lags():
     ours, theirs = np.random.default_rng(0).normal([[0.2], [0.0]], size=(2, 200))
-    expected = sm.OLS(ours - theirs, np.ones(200)).fit(cov_type="HAC", cov_kwds={"maxlags": 6})
-    found = diebold_mariano(ours, theirs)
-    assert (found.statistic, found.p_value) == pytest.approx((expected.tvalues[0], expected.pvalues[0]))
-    assert diebold_mariano(ours, ours) is None
+    variance = Bartlett(ours - theirs, bandwidth=6).cov.long_run.item()
+    assert compare_scores(ours, theirs)[0] == pytest.approx((ours - theirs).mean() / (variance / 200) ** 0.5)
+    assert np.isnan([compare_scores(ours, ours), compare_scores(ours[:29], theirs[:29])]).all()
 
 
 def test_the_confidence_set_drops_the_worse_model_and_keeps_equals_and_twins():
