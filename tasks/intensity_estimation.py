@@ -12,7 +12,7 @@ import numpy as np
 from ..models.intensity import posterior
 from ..models.intensity.block_sampler import SAMPLED, BlockChain
 from ..models.intensity.comovement import comovement, shock_correlation
-from ..models.intensity.comparison import FEWEST_DAYS, diebold_mariano
+from ..models.intensity.comparison import FEWEST_DAYS, compare_densities
 from ..models.intensity.kurtosis import spread_kurtosis
 from ..models.intensity.least_squares import starting_point
 from ..models.intensity.multi_filter import SHARED
@@ -150,7 +150,7 @@ class Estimation:
             scores[model] = filtered.predictive[-held_out:][scored]
             self._statistics(model, name, {"log_predictive_density": scores[model].mean(), "test_days": scored.sum()})
         if len(scores) == len(SINGLE_NAME):
-            statistic, p_value = diebold_mariano(scores[TIME_CHANGE], scores[PLAIN])
+            statistic, p_value = compare_densities(scores[TIME_CHANGE], scores[PLAIN])
             self._statistics(TIME_CHANGE, name, {"diebold_mariano": statistic, "diebold_mariano_p_value": p_value})
 
     def _across_names(self, model: str, fitted: dict[str, _Fitted]) -> None:

@@ -9,7 +9,7 @@ from scipy.special import softmax
 from spreadrisk.models.intensity import posterior, priors
 from spreadrisk.models.intensity.block_sampler import SAMPLED, BlockChain
 from spreadrisk.models.intensity.comovement import comovement, shock_correlation
-from spreadrisk.models.intensity.comparison import diebold_mariano
+from spreadrisk.models.intensity.comparison import compare_densities
 from spreadrisk.models.intensity.convergence import effective_size, r_hat
 from spreadrisk.models.intensity.least_squares import starting_point
 from spreadrisk.models.intensity.measurement import log_likelihoods
@@ -102,7 +102,7 @@ def test_diebold_mariano_matches_newey_and_wests_formula():
     gaps = 0.3 + autoregression(0.5, 100)
     centred = gaps - gaps.mean()
     variance = centred @ centred + 2 * sum((1 - lag / 11) * centred[lag:] @ centred[:-lag] for lag in range(1, 11))
-    assert diebold_mariano(gaps, np.zeros(100))[0] == pytest.approx(gaps.sum() / variance**0.5)
+    assert compare_densities(gaps, np.zeros(100))[0] == pytest.approx(gaps.sum() / variance**0.5)
 
 
 def test_one_factor_is_found_again():
