@@ -91,10 +91,21 @@ def fit_part(path: Floats, observed: np.typing.NDArray[np.bool_]) -> tuple[Part,
     return Part(*map(float, part_at(found.x))), bool(found.success)
 
 
-def common_weights(changes: Floats) -> tuple[Floats, float]:
-    """Step 1: the first principal component of daily changes, (days, names), and the size of its mean loading."""
-    vector = np.linalg.eigh(changes.T @ changes)[1][:, -1]
-    return vector * (np.sign(vector.sum()) or 1.0), float(np.abs(vector).mean())
+def common_weights(changes: Floats) -> Floats:
+    """Step 1: each name's weight in the first principal component of daily changes, (days, names).
+
+    Each name's changes are standardised. In basis points, the component would be the widest name and little else.
+    The weights are scaled so that the median name moves one for one with the component.
+    """
+    size = np.sqrt((changes**2).mean(axis=0))
+    moving = size > 0
+    weights = np.zeros(len(size))
+    if moving.any():
+        standard = changes[:, moving] / size[moving]
+        vector = np.linalg.eigh(standard.T @ standard)[1][:, -1]
+        vector *= np.sign(vector.sum()) or 1.0
+        weights[moving] = vector / size[moving] * np.median(np.abs(vector) * size[moving])
+    return weights
 
 
 def risk_neutral(parts: Floats) -> tuple[Process, Floats]:

@@ -47,9 +47,8 @@ class AffineJumpDiffusion:
         observed = np.isfinite(window.returns[:, columns]) & window.scenario_days[:, None]
         changes = np.where(observed, np.diff(spreads, axis=0), 0.0)
 
-        vector, size = common_weights(changes[:, members])  # Step 1
         weights = np.zeros(len(columns))
-        weights[members] = vector * size
+        weights[members] = common_weights(changes[:, members])  # Step 1
         # The component fixes the common part up to a constant. At its lowest it is half the lowest median spread.
         shift = float(np.median(spreads[:, members], axis=1).min() / 2 - (spreads @ weights).min())
         common, factor = spreads @ weights + shift, changes @ weights

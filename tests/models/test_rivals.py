@@ -102,6 +102,19 @@ def test_the_fitted_model_reprices_todays_spreads_and_moves_them_as_much_as_the_
     assert (spreads[:, -1:] * np.expm1(moves)).std(axis=1) == pytest.approx(np.diff(spreads).std(axis=1), rel=0.25)
 
 
+def test_one_wide_name_does_not_take_the_common_factor_from_the_others():
+    """Eight names share half of their variance. A ninth, on its own, moves thirty times as far."""
+    rng = np.random.default_rng(0)
+    calm = 200 + (rng.normal(size=(500, 1)) + rng.normal(size=(500, 8))).cumsum(axis=0)
+    spreads = {f"N{i}": column for i, column in enumerate(calm.T)}
+    spreads |= {"WIDE": 3000 + 42 * rng.normal(size=500).cumsum(), "STILL": np.full(500, 50.0)}
+    window, model = modelled_market(market_of(spreads)).window, AffineJumpDiffusion()
+    moves = model.simulate(model.update(model.fit(window), window), [1], 5000, rng)[1].log_moves
+    found = np.corrcoef(moves[[label.startswith("N") for label in window.labels]])
+    # The component is the mean of the eight, so it also holds an eighth of their own variance.
+    assert found[np.triu_indices(8, 1)].mean() == pytest.approx(0.5 + 0.5 / 8, abs=0.08)
+
+
 @pytest.fixture(scope="module")
 def walk():
     """Four sectors of 15 names with normal returns, and loadings of 0.6 on the market and 0.3 on the sector."""
