@@ -70,11 +70,18 @@ def volatility_regression(returns: Floats, days: int) -> tuple[float, float]:
 
 
 def extremogram(values: Floats, lags: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """(1) for the right tail, at lags 1 to `lags`, and its 95% bound from permutations of the observed days."""
+    """(1) for the right tail, at lags 1 to `lags`, and its 95% bound from permutations of the observed days.
+
+    An extreme day counts only if the later day is observed: a hole is not a calm day.
+    """
     seen = np.isfinite(values)
     extreme = np.zeros((1 + PERMUTATIONS, values.size), dtype=bool)
     extreme[:, seen] = values[seen] > np.quantile(values[seen], 1 - EXTREME_SHARE)
     extreme[1:, seen] = rng.permuted(extreme[1:, seen], axis=1)
-    together = np.array([(extreme[:, lag:] & extreme[:, :-lag]).sum(axis=1) for lag in range(1, lags + 1)])
-    found = together / (extreme[0].sum() or np.nan)
-    return found[:, 0], np.quantile(found[:, 1:], 1 - SIGNIFICANCE, axis=1)
+    found = np.empty((lags, len(extreme)))
+    for lag in range(1, lags + 1):
+        together = (extreme[:, :-lag] & extreme[:, lag:]).sum(axis=1)
+        given = extreme[0].sum() - extreme[:, :-lag][:, ~seen[lag:]].sum(axis=1)
+        found[lag - 1] = together / np.where(given > 0, given, np.nan)
+    bounds = np.quantile(np.nan_to_num(found[:, 1:]), 1 - SIGNIFICANCE, axis=1)
+    return found[:, 0], np.where(np.isnan(found[:, 0]), np.nan, bounds)

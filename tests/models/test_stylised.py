@@ -71,6 +71,14 @@ def test_the_extremogram_of_a_moving_maximum_is_one_half_at_lag_one(rng):
     assert bound == pytest.approx(stats.hypergeom(20_000, 1000, 1000).ppf(0.95) / 1000, abs=0.004)
 
 
+def test_holes_do_not_shrink_the_extremogram(rng):
+    draws = rng.pareto(2, 20_001)
+    values = np.where(rng.random(20_000) < 0.3, np.nan, np.maximum(draws[1:], draws[:-1]))
+    found, bound = serial.extremogram(values, 1, rng)
+    assert found == pytest.approx([0.5], abs=0.04)
+    assert bound == pytest.approx([stats.binom(490, 0.05).ppf(0.95) / 490], abs=0.006)
+
+
 @given(st.floats(1, 6), st.floats(0.01, 100))
 def test_hill_recovers_a_pareto_index_at_any_scale_and_with_holes(index, scale):
     exact = scale * (np.arange(1, 20_001) / 20_001) ** (-1 / index)
