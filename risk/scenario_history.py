@@ -64,6 +64,14 @@ class _Chooser:
         for segment in SEGMENTS:
             with self._optional(f"the {segment} index", INDICES[segment]):
                 self._add_index(history, segment)
+        if history.shared < self.most:
+            shortest = next(name for name, values in history.levels.items() if len(values) == history.shared)
+            message = (
+                f"{shortest} has only {history.shared} of the spreads' {self.most} month-ends. The checks against "
+                f"history{' and the copula' * (shortest not in INDICES.values())} leave out everything before "
+                f"{history.months[-history.shared]}. Load a longer series."
+            )
+            self._note("scenario_history_shared", "warning", message, shortest)
         return history
 
     @contextmanager

@@ -38,7 +38,10 @@ def index_section(data: ScenarioData) -> Section:
         for found in [data.measured("tracking", name)]
         for variant, words in _VARIANTS.items()
     ]
-    note = "Yearly figures from monthly log returns, in sample. Omega is fitted so that the returns agree."
+    note = (
+        "Yearly figures from monthly log returns, in sample. Omega is fitted so that the returns agree, except on the "
+        "Treasury index, which keeps the omega of duration and carry."
+    )
     terms = {
         "duration_years": Field("Duration, years", "number"),
         "blend": Field("Weight of 10-year rate", "number"),

@@ -66,6 +66,14 @@ def test_the_indices_need_both_rates():
     assert notices["scenario_part_skipped", "HY_INDEX"].startswith("warning")
 
 
+def test_a_short_series_that_cuts_the_copula_and_the_checks_is_told():
+    assert not any(kind == "scenario_history_shared" for kind, _ in chosen()[1])
+    _, notices = chosen(SERIES[(SERIES["name"] != "SYN_EQUITY") | (SERIES["month"] >= "2011-01-01")])
+    told = notices["scenario_history_shared", "EQUITY"]
+    assert told.startswith("warning: EQUITY has only 120 of the spreads' 180")
+    assert "and the copula leave out everything before 2011-01-31" in told
+
+
 def test_the_window_limits_every_series():
     history, _ = chosen(window_months=110)
     assert {len(values) for values in history.levels.values()} == {110}
