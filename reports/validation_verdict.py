@@ -4,14 +4,17 @@ A model qualifies if it is in the model confidence set by both losses, and its e
 perfect model. The official model is kept if it qualifies. Otherwise the one with the least quantile loss is named.
 """
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
 
+from ..schemas.study_results import FEWEST_COMPARED_DAYS
 from .document import Callout, listed
 from .validation_data import StudyPeriod, ValidationData, model_name
 
 FEWEST_EXPECTED_EXCEPTIONS = 2.5  # In each portfolio: the regulatory year at 99%.
+_SCORES = {"quantile_loss": "quantile loss", "fz0_loss": "FZ0 loss"}
 _TESTS = {
     "kupiec_reject_rate": "Kupiec's test of coverage",
     "ljung_box_reject_rate": "the Ljung-Box test of clustering",
@@ -22,16 +25,12 @@ def recommendation(data: ValidationData) -> Callout:
     level = data.levels[0]
     rows = data.whole.overall(level)
     days, band = int(rows["days"].iloc[0]), data.whole.band(level, "exception_rate")
-    if (
-        round(days * (1 - level), 9) < FEWEST_EXPECTED_EXCEPTIONS
-        or rows["fz0_loss_mcs_p_value"].isna().any()
-        or not band
-    ):
-        needed = max(round(FEWEST_EXPECTED_EXCEPTIONS / (1 - level)), days + 1)
+    needed = max(math.ceil(round(FEWEST_EXPECTED_EXCEPTIONS / (1 - level), 9)), FEWEST_COMPARED_DAYS)
+    if days < needed or not band:
         reason = f"{days:,} days cannot tell models apart at {100 * level:g}%. Study at least {needed:,}."
         return Callout("neutral", "No recommendation: the period is too short.", [reason])
 
-    in_set = rows[["quantile_loss_mcs_p_value", "fz0_loss_mcs_p_value"]].min(axis=1) >= data.significance
+    in_set = rows[[f"{score}_mcs_p_value" for score in _SCORES]].min(axis=1) >= data.significance
     qualified = rows.index[in_set & rows["exception_rate"].between(*band)].tolist()
     chosen = data.official if data.official in qualified else (qualified or rows.index.tolist())[0]
     reasons = list(_reasons(data, rows, chosen, [name for name in rows.index[in_set] if name != chosen]))
@@ -53,8 +52,11 @@ def _reasons(data: ValidationData, rows: pd.DataFrame, chosen: str, equals: list
     level, own = data.levels[0], rows.loc[chosen].to_dict()
     ratio = f", at {own['against_hs']:.2f} of historical simulation's" if pd.notna(own["against_hs"]) else ""
     yield f"Its quantile loss ranks {rows.index.tolist().index(chosen) + 1} of {len(rows)}{ratio}."
+    if outside := [words for score, words in _SCORES.items() if own[f"{score}_mcs_p_value"] < data.significance]:
+        yield f"It is outside the model confidence set by {listed(outside)}."
     if equals:
-        yield f"Also in the model confidence set by both losses: {listed([model_name(name) for name in equals])}."
+        others = listed([model_name(name) for name in equals])
+        yield f"{'In' if outside else 'Also in'} the model confidence set by both losses: {others}."
     elif len(rows) > 1:
         yield "No other model is in the model confidence set by both losses."
     rate = own["exception_rate"]

@@ -4,6 +4,9 @@ from .capital_results import STUDY_RESULTS
 from .results import LEVEL, MODEL
 from .table import Column, Table
 
+FEWEST_COMPARED_DAYS = 30
+"""With fewer, `study_comparisons` holds no tests."""
+
 _PERIOD = STUDY_RESULTS.columns[:2]
 
 STUDY_COMPARISONS = Table(

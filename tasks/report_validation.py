@@ -57,7 +57,8 @@ def _gather(workspace: Workspace, as_of: date | None) -> tuple[ValidationData, b
         whole, *parts = (StudyPeriod(*period, *(rows(table, period) for table in _TABLES)) for period in steps)
         then, now = steps[whole.first, whole.last].basis, plan.bases(STUDY, [whole.last])[whole.last]
         changes = {
-            "Settings that move its figures have changed since.": then.settings_digest != now.settings_digest,
+            "Settings or methods that move its figures have changed since.": then.settings_digest
+            != now.settings_digest,
             "Inputs that bear on it have been loaded or corrected since.": then.last_load_id != now.last_load_id,
         }
         data = ValidationData(

@@ -109,7 +109,7 @@ def _properties(
     inputs: StageInputs, workers: Workers, design: _Design, period: Period, record: Record, sources: Sequence[str]
 ) -> Frames:
     eve = inputs.calendar.back(record.days[-1].item(), 1)
-    history = holding(inputs.history([eve, period[1]]), design.positions)
+    history = holding(inputs.history(list(period), 1), design.positions)
     jobs = (study_properties.Job(history, source, eve) for source in sources)
     batches = (Batch("study_properties", job, inputs.settings, list(period)) for job in jobs)
     name = STYLISED_PROPERTIES.name
@@ -131,6 +131,9 @@ def _notices(inputs: StageInputs, design: _Design, first: date, frames: Frames) 
         yield Notice("study_start", "info", f"The study starts on {design.days[0]}: earlier days lack the history.")
     for reason, count in Counter(frames["left_out"]["reason"]).items():
         yield Notice("study_days", "info", f"{count:,} day(s) are left out, because {reason}.", name=reason)
+    if count := int((frames["proxied_share"].to_numpy() > 0.5).sum()):
+        message = f"On {count:,} scored day(s) most names were unquoted, and their losses are those of their proxies."
+        yield Notice("study_proxied", "info", message)
     for model, count in Counter(frames["fallbacks"]["model"]).items():
         message = f"On {count:,} day(s), the fit of {model} to at least one name failed, and its fallback was used."
         yield Notice("study_fallback", "info", message, name=model)

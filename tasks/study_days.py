@@ -109,9 +109,12 @@ def _study_day(
     except TooLittleHistoryError as lack:
         raise _LeftOutError("the models had too little history") from lack
 
+    curves = [holding.exposure.curve for holding in holdings if holding.exposure]
+    unquoted = sum(curve not in later.panel.curves or later.days_unquoted(curve) > 0 for curve in curves)
     rows = {
         "losses": -job.portfolios.weights @ np.array([outcome.change for outcome in outcomes]),
         "carried_share": np.array([np.mean([holding.status == "carried" for holding in holdings])]),
+        "proxied_share": np.array([unquoted / len(holdings)]),
     }
     fallbacks = []
     for name, model in studied_models(settings).items():

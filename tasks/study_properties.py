@@ -33,12 +33,13 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
     """`days` are the first and the last of the period."""
     first, last = days
     rng = random_stream(settings.forecast.seed, last, f"properties {job.source}")
-    market = Market(job.history, last if job.source == PERIOD else job.fitted_on, settings)
     if job.source == PERIOD:
+        market = Market(job.history, last, _reaching_back(settings, first, last))
         start = max(int(market.panel.days.searchsorted(np.datetime64(first))) - 1, 0)
         benchmarks = [market.benchmark(name) for name in market.curves_by_name if not market.is_index(name)]
         samples = [_observed(market, start, best_observed(market.log_quotes[start:], np.array(benchmarks)))]
     else:
+        market = Market(job.history, job.fitted_on, settings)
         window = modelled_market(market).window
         columns = best_observed(window.log_spreads, np.flatnonzero(window.panel))
         factors = np.array([market.panel.factors.index(window.factors[column]) for column in columns])
@@ -57,6 +58,12 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
         STYLISED_PROPERTIES, last, ((first, last, job.source, *key, np.median(own)) for key, own in values.items())
     )
     return output
+
+
+def _reaching_back(settings: Settings, first: date, last: date) -> Settings:
+    """Settings under which the market of `last` holds the whole period, however short `market.history_years` is."""
+    years = max(settings.market.history_years, last.year - first.year + 2)
+    return settings.model_copy(update={"market": settings.market.model_copy(update={"history_years": years})})
 
 
 def _observed(market: Market, start: int, factors: Columns) -> Sample:

@@ -7,8 +7,7 @@ from arch.bootstrap import MCS
 
 from ...models.diebold_mariano import diebold_mariano
 from ...models.window import Floats
-
-MIN_DAYS = 30
+from ...schemas.study_results import FEWEST_COMPARED_DAYS
 
 
 def compare_scores(scores: Floats, rival: Floats) -> tuple[float, float]:
@@ -17,7 +16,7 @@ def compare_scores(scores: Floats, rival: Floats) -> tuple[float, float]:
     It takes as many lags as a bootstrap block has days. NaN with too few days, or where the two never differ.
     """
     differences = scores - rival
-    if len(differences) < MIN_DAYS or np.ptp(differences) == 0:
+    if len(differences) < FEWEST_COMPARED_DAYS or np.ptp(differences) == 0:
         return math.nan, math.nan
     return diebold_mariano(differences, _block_days(len(differences)))
 
@@ -27,7 +26,7 @@ def confidence_set_p_values(scores: Floats, resamples: int, rng: np.random.Gener
 
     The set at a significance level holds the models whose p-value is at least that. NaN with too few days.
     """
-    if len(scores) < MIN_DAYS:
+    if len(scores) < FEWEST_COMPARED_DAYS:
         return np.full(scores.shape[1], np.nan)
     distinct, which = np.unique(scores, axis=1, return_inverse=True)
     if distinct.shape[1] == 1:

@@ -115,6 +115,28 @@ def test_the_recommendation_follows_its_rule(studied, in_set, rate, days, words)
     assert words in recommendation(changed).headline
 
 
+def test_the_recommendation_says_what_is_lacking(studied):
+    data, _ = _gather(studied, None)
+    short = replace(data.whole, results=data.whole.results.assign(days=26))
+    assert "Study at least 30." in str(recommendation(replace(data, whole=short)))
+    by_one_loss = data.whole.comparisons.assign(mcs_p_value=(data.whole.comparisons["score"] != "fz0_loss") * 0.5)
+    verdict = recommendation(replace(data, whole=replace(data.whole, comparisons=by_one_loss)))
+    assert "It is outside the model confidence set by FZ0 loss." in str(verdict)
+
+
+def test_the_properties_cover_a_period_longer_than_the_look_back(tmp_path):
+    """Quotes pause from May 2018 to July 2021, which keeps the scored days few. On one day only ALFA is quoted."""
+    rows = synthetic_quotes("2018-01-01", "2021-09-30")
+    rows = rows[~rows["date"].between("2018-05-01", "2021-06-30")]
+    rows = rows[(rows["date"] != "2018-04-20") | (rows["name"] == "ALFA")]
+    workspace = small_workspace(tmp_path, rows, study=STUDY | {"models": ["hs"]}, market={"history_years": 2})
+    study(workspace, date(2018, 4, 2))
+    days = "SELECT value FROM stylised_properties WHERE source = 'period' AND statistic = 'days'"
+    assert query(workspace, days)["value"].item() == len(pd.bdate_range("2018-04-02", LAST))
+    told = query(workspace, "SELECT message FROM notices WHERE kind = 'study_proxied'")
+    assert "On 1 scored day(s) most names were unquoted" in told["message"].item()
+
+
 def test_a_study_that_cannot_be_made_says_why(tmp_path):
     workspace = small_workspace(tmp_path, study=FEW)
     with pytest.raises(NothingToReportError, match="No study is stored yet"):
