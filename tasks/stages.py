@@ -45,7 +45,7 @@ STAGES = {
     stage.name: stage
     for stage in (
         Stage("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes"),
-        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series")),
+        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series"), method=2),
         Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",)),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
         Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly"),
@@ -63,7 +63,7 @@ STAGES = {
             ("positions",),
             looks_back_on=("simulate", "pnl", "intensity"),
         ),
-        Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly"),
+        Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly", method=2),
         Stage("spread_stress", ("spread_stress", "forecast"), ("series",), cadence="monthly"),
         Stage(
             "stress",

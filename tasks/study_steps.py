@@ -13,6 +13,7 @@ STUDY = Stage(
     "study",
     ("calendar", "market", "models", "forecast", "backtest", "study"),
     ("quotes", "entities", "credit_events", "rates"),
+    method=2,
 )
 
 
