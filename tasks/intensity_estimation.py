@@ -13,7 +13,7 @@ from ..models.correlation import repair
 from ..models.intensity import posterior
 from ..models.intensity.block_sampler import SAMPLED, BlockChain
 from ..models.intensity.comovement import FEWEST_WEEKS, comovement, shock_correlation
-from ..models.intensity.comparison import FEWEST_DAYS, diebold_mariano
+from ..models.intensity.comparison import FEWEST_DAYS, compare_densities
 from ..models.intensity.kurtosis import spread_kurtosis
 from ..models.intensity.least_squares import starting_point
 from ..models.intensity.multi_name import SHARED
@@ -132,7 +132,7 @@ class Estimation:
         self._statistics(model, name, posterior.residual_moments(chains) | dict(implied) | {"sample_days": len(days)})
         if clocked:
             self._clock_speed(name, states[1:, 2], parameters.alpha)
-        return _Fitted(parameters, states, curves.seen.any(axis=1))
+        return _Fitted(parameters, states, np.asarray(curves.seen.any(axis=1)))
 
     def _clock_speed(self, name: str, steps: Floats, alpha: float) -> None:
         """The residuals cannot show a clock that runs slow throughout, as they are measured in its own time."""
@@ -174,7 +174,7 @@ class Estimation:
             scores[model] = filtered.predictive[-held_out:][scored]
             self._statistics(model, name, {"log_predictive_density": scores[model].mean(), "test_days": scored.sum()})
         if len(scores) == len(SINGLE_NAME):
-            statistic, p_value = diebold_mariano(scores[TIME_CHANGE], scores[PLAIN])
+            statistic, p_value = compare_densities(scores[TIME_CHANGE], scores[PLAIN])
             self._statistics(TIME_CHANGE, name, {"diebold_mariano": statistic, "diebold_mariano_p_value": p_value})
 
     def _across_names(self, model: str, fitted: dict[str, _Fitted]) -> None:

@@ -80,7 +80,7 @@ def eliminate(
 @njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
 def information_on(k: int, square: Floats, linear: Floats, states: Floats) -> Floats:
     """Of coordinate k, from `eliminate` and the coordinates before it."""
-    found = linear[k].copy()
+    found: Floats = linear[k].copy()
     for j in range(k):
         for i in range(len(found)):
             found[i] -= square[k, j, i] * states[j, i]
