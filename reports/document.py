@@ -8,6 +8,8 @@ from typing import Any, Literal
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..schemas.phrases import listed as listed
+
 Kind = Literal["text", "code", "verdict", "date", "count", "amount", "percent", "number", "p_value"]
 Tone = Literal["good", "caution", "bad", "neutral"]
 
@@ -119,7 +121,3 @@ def table_of(
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..schemas.errors import InputError
+from ..schemas.phrases import listed
 from . import dates, numbers, vocabulary
 from .grid import Floats, Indices, Mask
-from .sheet import Sheet, listed
+from .sheet import Sheet
 
 _MARK_SAMPLE_CELLS = 5000
 _SERIAL_SLACK = timedelta(days=366)

@@ -14,13 +14,14 @@ from ..schemas.errors import InputError
 from ..schemas.ingest_settings import FileMapping, IngestSettings
 from ..schemas.inputs import QUARANTINE
 from ..schemas.parsed import ParsedFile
+from ..schemas.phrases import listed
 from .draft import Draft
 from .formats import Contents
 from .grid import Grid
 from .inbox import is_offered
 from .recognition import recognise
 from .screening import screen
-from .sheet import NothingToRead, Reading, listed
+from .sheet import NothingToRead, Reading
 from .vocabulary import key
 
 

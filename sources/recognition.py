@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..schemas.errors import InputError
+from ..schemas.phrases import listed
 from .dates import is_spelt_date
 from .draft import Draft
 from .grid import Grid
@@ -30,7 +31,7 @@ from .layouts import (
     wide,
 )
 from .numbers import is_number
-from .sheet import NothingToRead, Reading, Sheet, listed
+from .sheet import NothingToRead, Reading, Sheet
 
 # The search for a header gives up early in a very wide table, so that a refusal is quick.
 _MAX_HEADER_CELLS = 5000

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from ..schemas.errors import InputError
 from ..schemas.ingest_settings import FileMapping
+from ..schemas.phrases import listed
 from . import margins
 from .grid import Cells, Grid, Indices
 from .vocabulary import is_missing, key
@@ -235,8 +236,3 @@ class Sheet:
 
     def unsettled(self, problem: str, setting: str) -> InputError:
         return self.refusal(problem, f"Set {setting} for this file in spreadrisk.toml.")
-
-
-def listed(items: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

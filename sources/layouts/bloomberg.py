@@ -2,11 +2,12 @@
 
 import re
 
+from ...schemas.phrases import listed
 from .. import panel, vocabulary
 from ..dates import is_spelt_date
 from ..draft import Draft
 from ..panel import Curve
-from ..sheet import Sheet, listed
+from ..sheet import Sheet
 from ..units import CDS_IN_BP
 from .native import setting
 

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.inputs import BONDS
+from ...schemas.phrases import listed
 from .. import fields, panel, units, vocabulary
 from ..draft import Draft
-from ..sheet import NothingToRead, Sheet, listed
+from ..sheet import NothingToRead, Sheet
 from . import wide
 from .iboxx_underlyings import SPREAD_IN_BP, currency_in_name
 
