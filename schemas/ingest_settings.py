@@ -1,5 +1,7 @@
 """Settings that say how files are read."""
 
+from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
@@ -82,6 +84,12 @@ class FileMapping(Section):
     """The rating that a series covers, or IG or HY."""
     frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None
     """The spacing of a series whose dates are too few to show it."""
+
+    def applies_to(self, path: Path) -> bool:
+        """Whether the pattern matches the file's name, or the end of its path. Case is ignored."""
+        pattern = self.pattern.casefold()
+        tail = "/".join(path.parts[-pattern.count("/") - 1 :]).casefold()
+        return tail == pattern or fnmatchcase(tail, pattern)
 
 
 class DerivedSpread(Section):

@@ -2,12 +2,12 @@
 
 import re
 import time
-import uuid
 from pathlib import Path
 
 import httpx
 
 from ..schemas.errors import InputError, TransientError
+from ..schemas.workspace import replacing
 
 FRED_CSV_URL = "https://fred.stlouisfed.org/graph/fredgraph.csv"
 DEFAULT_SERIES = (
@@ -79,15 +79,11 @@ def _last_date(series_id: str, body: bytes) -> str:
 
 
 def _save(body: bytes, path: Path) -> Path:
-    partial = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        with replacing(path) as partial:
             partial.write_bytes(body)
-            return partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). Check the folder and its free space."
         ) from None
+    return path

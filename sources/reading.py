@@ -1,8 +1,8 @@
 """A file to tidy, validated rows: format, then layout, then screening."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,14 @@ import pyarrow as pa
 from ..schemas.contracts import from_records
 from ..schemas.errors import InputError
 from ..schemas.ingest_settings import FileMapping, IngestSettings
-from ..schemas.inputs import QUARANTINE
+from ..schemas.inputs import POSITIONS, QUARANTINE
 from ..schemas.parsed import ParsedFile
 from ..schemas.phrases import listed
 from .draft import Draft
 from .formats import Contents
 from .grid import Grid
 from .inbox import is_offered
+from .layouts import positions
 from .recognition import recognise
 from .screening import screen
 from .sheet import NothingToRead, Reading
@@ -40,14 +41,8 @@ def read_file(path: Path, mapping: FileMapping, limits: IngestSettings, label: s
 
 
 def mapping_for(path: Path, mappings: Sequence[FileMapping]) -> FileMapping:
-    """The first mapping whose pattern matches the file's name, or the end of its path. Case is ignored."""
-    parts = [part.casefold() for part in path.parts]
-    for mapping in mappings:
-        pattern = mapping.pattern.casefold()
-        tail = "/".join(parts[-pattern.count("/") - 1 :])
-        if tail == pattern or fnmatchcase(tail, pattern):
-            return mapping
-    return FileMapping()
+    """The first mapping that applies."""
+    return next((mapping for mapping in mappings if mapping.applies_to(path)), FileMapping())
 
 
 def companions(path: Path) -> list[Path]:
@@ -89,7 +84,7 @@ def _read(path: Path, mapping: FileMapping, limits: IngestSettings, label: str) 
         quarantine=_quarantine([entry for outcome in screened.values() for entry in outcome.quarantined]),
         duplicates={name: outcome.duplicates for name, outcome in screened.items()},
         facts={topic: listed(findings) for topic, findings in reading.facts.items()} | _date_range(tables),
-        notes=tuple(dict.fromkeys([*reading.notes, *_look_alikes(tables, label)])),
+        notes=_condensed([*reading.notes, *_look_alikes(tables, label)], label),
     )
 
 
@@ -117,6 +112,10 @@ def _drafts(grids: Sequence[Grid], reading: Reading, label: str) -> tuple[list[s
             if unread
             else InputError(f"{label}: is empty. Export it again.")
         )
+    if POSITIONS in (draft.table for draft in drafts):
+        for grid, error in unread:
+            if grid.label not in reading.consulted and positions.seems_held(grid, reading):
+                raise InputError(f"{error} If it holds no positions, move it, or set sheet to those that do.")
     reading.notes += [f"Not read: {error}" for grid, error in unread if grid.label not in reading.consulted]
     if reading.facts.get("encoding") == ["cp1252"] and not reading.mapping.encoding:
         reading.notes.append(f"{label}: not Unicode, so read as Windows-1252; if accents look wrong, set encoding.")
@@ -140,6 +139,16 @@ def _look_alikes(tables: dict[str, pd.DataFrame], label: str) -> Iterator[str]:
             names = rows[column].cat.categories
             if len(alike := names[names.str.casefold().str.rstrip(".").duplicated(keep=False)]):
                 yield f"{label}: kept apart, although they differ only in case or a full stop: {listed(list(alike))}."
+
+
+def _condensed(notes: Sequence[str], label: str) -> tuple[str, ...]:
+    """Notes are shown beside the file's name, so they do not repeat it, and what holds for many sheets is said once."""
+    alike: dict[str, tuple[list[str], str]] = {}
+    for note in dict.fromkeys(notes):
+        parts = re.fullmatch(rf"{re.escape(label)}(?:\[(.+?)\])?: ((.+?)(?:: ['\"].*)?)", note)
+        sheet, text, gist = parts.groups() if parts else (None, note, note)
+        alike.setdefault(gist, ([], text))[0].extend([sheet] if sheet else [])
+    return tuple(f"In {listed(sheets, 3)}: {text}" if sheets else text for sheets, text in alike.values())
 
 
 def _date_range(tables: dict[str, pd.DataFrame]) -> dict[str, str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..schemas.errors import InputError
+from ..schemas.inputs import INPUTS
 from ..schemas.phrases import listed
 from .dates import is_spelt_date
 from .draft import Draft
@@ -32,6 +33,7 @@ from .layouts import (
 )
 from .numbers import is_number
 from .sheet import NothingToRead, Reading, Sheet
+from .vocabulary import key
 
 # The search for a header gives up early in a very wide table, so that a refusal is quick.
 _MAX_HEADER_CELLS = 5000
@@ -92,7 +94,7 @@ def recognise(grid: Grid, reading: Reading) -> tuple[Layout, Sheet]:
             candidates.append(sheet)
             for layout in layouts:
                 if layout.reader.matches(sheet):
-                    _check_mapped_columns(sheet)
+                    _check_mapped_columns(sheet, layout)
                     return layout, sheet
     raise _unrecognised(grid, candidates)
 
@@ -103,12 +105,20 @@ def _is_data(cells: list[str]) -> bool:
     return is_spelt_date(first) and any(map(is_number, cells))
 
 
-def _check_mapped_columns(sheet: Sheet) -> None:
+def _check_mapped_columns(sheet: Sheet, layout: Layout) -> None:
+    """A sheet of CDS and a sheet of bonds share one mapping, of which each needs only a part."""
+    grids = sheet.reading.grids if layout.reader is positions else ()
+    present = {*map(key, sheet.headings), *(key(cell) for grid in grids for row in grid.top for cell in row)}
     for ours, theirs in sheet.mapping.columns.items():
-        if not sheet.has(ours):
+        if key(theirs) not in present:
+            remedy = (
+                f'Our name comes first: write {theirs} = "{ours}" in columns'
+                if key(ours) in present and any(theirs in table.names for table in INPUTS.values())
+                else "Correct columns"
+            )
             raise NothingToRead(
                 f"{sheet.grid.label}: line {sheet.grid.lines[sheet.header]} has no column {theirs}. "
-                "Correct columns for this file in spreadrisk.toml."
+                f"{remedy} for this file in spreadrisk.toml."
             )
 
 

@@ -58,8 +58,9 @@ class Sheet:
         self.mapping = reading.mapping
         self.headings = [" ".join(cell.split()) for cell in grid.top[header]]
         renamed = {key(theirs): key(ours) for ours, theirs in self.mapping.columns.items()}
-        ours = set(renamed.values())
-        self.keys = [renamed.get(own, "" if own in ours else own) for own in map(key, self.headings)]
+        own_keys = [key(heading) for heading in self.headings]
+        overruled = {renamed[own] for own in own_keys if own in renamed}
+        self.keys = [renamed.get(own, "" if own in overruled else own) for own in own_keys]
         self.first_row = header + 1
         """Where data may begin. A layout with more header rows moves it down before it reads a cell."""
         self.used: set[int] = set()

@@ -9,6 +9,7 @@ from ...schemas.table import Column, Table
 from .. import catalogue, fields, periods, units, vocabulary
 from ..draft import Draft
 from ..fields import Field
+from ..money import money
 from ..sheet import DATE_HEADINGS, Sheet
 
 SYNONYMS = {
@@ -20,7 +21,10 @@ SYNONYMS = {
     "seniority": ("tier",),
     "clause": ("doc clause", "restructuring"),
     "recovery": ("recovery rate", "recovery pct"),
-    "portfolio": ("book",),
+    "portfolio": ("book", "desk", "trading desk"),
+    "side": ("buy/sell", "long/short", "b/s", "l/s", "direction"),
+    "notional": ("nominal", "notional amount", "face amount"),
+    "duration": ("modified duration", "mod duration"),
     "position_id": ("trade id",),
     "maturity": ("maturity date",),
     "coupon_bp": ("coupon bps", "coupon pct", "coupon"),
@@ -71,6 +75,7 @@ _TERMS: dict[str, Callable[[str], str | None]] = {
     "series.kind": vocabulary.series_kind,
 }
 _MAIN_VALUES = {"quotes", "rates", "default_rates", "transitions"}
+_MONEY = ("notional", "market_value", "pnl")
 _SETTINGS = ("name", "tenor", "currency", "kind", "rating", "unit")
 _IMPOSSIBLE_MEDIAN_BP = 0.1
 _DOUBTFUL_MEDIAN_BP = 3.0
@@ -126,7 +131,8 @@ def _table(sheet: Sheet) -> Table | None:
             fits = sheet.mapping.table == name and (settled or absent == ["kind"])
         if fits:
             return INPUTS[name]
-    describes = sheet.has("name") and sheet.has("sector", "rating") and {*sheet.keys} <= {"", *ENTITIES.names}
+    own = {"", *ENTITIES.names, *map(vocabulary.key, SYNONYMS["name"])}
+    describes = sheet.has(*spellings("name")) and sheet.has("sector", "rating") and {*sheet.keys} <= own
     return ENTITIES if describes and sheet.mapping.table is None else None
 
 
@@ -163,6 +169,8 @@ def read_column(sheet: Sheet, table: Table, column: Column) -> Field | str | Non
         return units.recovery(sheet, found)
     if name.endswith(("_bp", "_pct")):
         return units.rate(sheet, found, "bp" if name.endswith("_bp") else "percent", main=table.name in _MAIN_VALUES)
+    if name in _MONEY:
+        return money(sheet, found)
     return fields.signed_numbers(sheet, found)[0] if table.name == "series" else fields.amounts(sheet, found)
 
 

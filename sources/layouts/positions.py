@@ -1,5 +1,7 @@
 """Holdings. No position may drop out unseen, so a bad row must at least show whose it is and from when."""
 
+import re
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -9,26 +11,44 @@ from ...schemas.inputs import POSITIONS
 from .. import fields, vocabulary
 from ..draft import Draft
 from ..fields import Field
-from ..sheet import Sheet
+from ..grid import Grid, Mask
+from ..sheet import DATE_HEADINGS, Reading, Sheet
 from .native import read_column, spellings
 
 _DATE_HEADINGS = ("date", "as of", "as of date", "position date", "business date", "cob date", "valuation date")
+_INSTRUMENT_HEADINGS = ("product", "product type", "instrument type", "asset type", "type")
+_SELLING, _BUYING = {"sell", "short", "s"}, {"buy", "long", "b", "l"}
 
 
 def matches(sheet: Sheet) -> bool:
     """Generous, so that positions with a misspelt heading are refused instead of being passed over."""
-    marks = sum(sheet.has(*spellings(name)) for name in ("instrument", "side", "notional", "isin", "maturity"))
+    marks = sum(_has(sheet, name) for name in ("instrument", "side", "notional", "isin", "maturity"))
     if sheet.mapping.table is not None:
         return sheet.mapping.table == "positions" and marks > 0
-    return marks >= 2 if sheet.has(*spellings("portfolio")) else sheet.has("side") and sheet.has("notional")
+    if _has(sheet, "portfolio"):
+        return marks >= 2
+    trades = _has(sheet, "maturity") and not sheet.has("isin", *DATE_HEADINGS)  # Its maturities could pass for dates.
+    return _has(sheet, "notional") and (_has(sheet, "side") or trades)
+
+
+def seems_held(grid: Grid, reading: Reading) -> bool:
+    """Whether a sheet that was not understood, beside one of positions, looks like more of them."""
+    sheets = (Sheet(grid, header, reading) for header in range(len(grid.top)))
+    return any(
+        sheet.has_rows
+        and (_has(sheet, "name") or _has(sheet, "isin"))
+        and any(_has(sheet, name) for name in ("portfolio", "side", "notional"))
+        for sheet in sheets
+    )
+
+
+def _has(sheet: Sheet, name: str) -> bool:
+    return sheet.has(*spellings(name))
 
 
 def read(sheet: Sheet) -> list[Draft]:
-    sheet.require(*spellings("portfolio"))
-    sheet.require("notional")
-    if not sheet.has("isin"):
-        for name in ("instrument", "name", "side"):
-            sheet.require(*spellings(name))
+    _find_instrument(sheet)
+    _check_headings(sheet)
     dated, maturity = sheet.find(*_DATE_HEADINGS), sheet.find(*spellings("maturity"))
     sheet.date_columns = [column for column in (dated, maturity) if column is not None]
     draft = Draft(POSITIONS, sheet)
@@ -37,6 +57,8 @@ def read(sheet: Sheet) -> list[Draft]:
             draft.put(**{column.name: read_column(sheet, POSITIONS, column)})
     if dated is not None:
         draft.put(date=fields.days(sheet, dated))
+    elif re.search(r"(19|20)\d\d", f"{sheet.title} {sheet.stem}"):
+        sheet.note("with no date column, these holdings apply to every date, whatever the title or file name says.")
     _check_owners(draft, dated)
     if maturity is not None:
         _put_maturity(draft, maturity)
@@ -45,6 +67,32 @@ def read(sheet: Sheet) -> list[Draft]:
     _check_terms(draft, rows)
     _name_positions(draft, rows)
     return [draft]
+
+
+def _find_instrument(sheet: Sheet) -> None:
+    """Headings such as Type are put to many uses, so the cells must bear them out."""
+    for column, heading in enumerate(sheet.keys):
+        if heading in map(vocabulary.key, _INSTRUMENT_HEADINGS) and not sheet.has("instrument"):
+            cells = sheet.sample(column)
+            if 2 * sum(bool(_term(vocabulary.instrument, cell)) for cell in cells) > len(cells):
+                sheet.keys[column] = "instrument"
+
+
+def _term(parse: Callable[[str], str | None], text: str) -> str | None:
+    try:
+        return parse(text)
+    except ValueError:
+        return None
+
+
+def _check_headings(sheet: Sheet) -> None:
+    needed = ("portfolio", "notional") if sheet.has("isin") else ("portfolio", "instrument", "name", "side", "notional")
+    if absent := [name for name in needed if not _has(sheet, name)]:
+        columns = ", ".join(f'{name} = "its heading"' for name in absent)
+        raise sheet.refusal(
+            f"line {sheet.grid.lines[sheet.header]} has no column {', '.join(absent)}, which positions need",
+            f"Add what it lacks, or set columns = {{ {columns} }} for this file in spreadrisk.toml.",
+        )
 
 
 def _check_owners(draft: Draft, dated: int | None) -> None:
@@ -80,9 +128,25 @@ def _complete_bonds(draft: Draft, rows: pd.DataFrame) -> None:
     """A row with an ISIN and no more is a bond, held long."""
     identified = rows["isin"].notna()
     rows.loc[identified & rows["instrument"].isna(), "instrument"] = "bond"
-    rows.loc[identified & (rows["instrument"] == "bond") & rows["side"].isna(), "side"] = "long"
+    if (assumed := identified & (rows["instrument"] == "bond") & rows["side"].isna()).any():
+        _check_unread_sides(draft.sheet, assumed.to_numpy())
+        rows.loc[assumed, "side"] = "long"
     for name in ("instrument", "side"):
         draft.values[name] = rows[name].astype("str").astype("category").array
+
+
+def _check_unread_sides(sheet: Sheet, assumed: Mask) -> None:
+    """No bond is taken as long while a column that is not read calls it short."""
+    for column in sorted(set(range(len(sheet.headings))) - sheet.used):
+        codes, texts = sheet.distinct(column)
+        words = [_term(vocabulary.side, text) or vocabulary.key(text) for text in texts]
+        short = assumed & np.isin(words, list(_SELLING))[codes]
+        if short.any() and {*words} <= {"", *_SELLING, *_BUYING}:
+            row = int(short.argmax())
+            raise sheet.refusal(
+                f"the bond on line {sheet.line(row)} has no side, but {sheet.field(column)} says {texts[codes[row]]!r}",
+                "Give every position its side in one column headed side.",
+            )
 
 
 def _check_terms(draft: Draft, rows: pd.DataFrame) -> None:
