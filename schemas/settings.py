@@ -98,15 +98,15 @@ def read_settings(path: Path) -> Settings:
     except UnicodeDecodeError:
         raise InputError(f"{path}: the file is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: {error}. Correct the TOML syntax there.") from None
+        raise InputError(f"{path}: {error}. {_syntax_remedy(str(error))}") from None
     except ValidationError as error:
-        raise InputError("\n".join(_explain(path, text, fault) for fault in error.errors())) from None
+        raise InputError("\n".join(_explain(path, text, fault) for fault in _first_faults(error.errors()))) from None
 
 
 def nearest(word: str, valid: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest valid one, or all of them."""
     choices = list(valid)
-    close = difflib.get_close_matches(word, choices, n=1)
+    close = _close(word, choices)
     return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(choices)}."
 
 
@@ -116,24 +116,69 @@ def section_type(annotation: Any) -> type[Section] | None:
     return next((kind for kind in candidates if isinstance(kind, type) and issubclass(kind, Section)), None)
 
 
+def _syntax_remedy(error: str) -> str:
+    if "twice" in error or "overwrite" in error:
+        return "The file has that heading or setting already: edit it there, and remove this one."
+    if error.startswith("Invalid value"):
+        return 'Put text in double quotes, as "USD", and write true and false in lower case.'
+    return "Correct the TOML syntax there."
+
+
+def _first_faults(faults: list[ErrorDetails]) -> list[ErrorDetails]:
+    """A list whose items are all refused is also reported as too short, which adds nothing."""
+    parents = {fault["loc"][:-1] for fault in faults}
+    return [fault for fault in faults if fault["type"] != "too_short" or fault["loc"] not in parents]
+
+
 def _explain(path: Path, text: str, fault: ErrorDetails) -> str:
     keys = [part for part in fault["loc"] if isinstance(part, str)]
-    where = f"{path}{_line_of(text, keys)}: {'.'.join(keys)}"
+    where = f"{path}{_line_of(text, fault['loc'])}: {'.'.join(keys)}"
     if fault["type"] != "extra_forbidden":
-        return f"{where}: {fault['msg'].removeprefix('Value error, ')}."
+        return f"{where}: {_bad_value(keys, fault)}"
     section: type[Section] = Settings
     for key in keys[:-1]:
         section = section_type(section.model_fields[key].annotation) or section
-    for name, field in Settings.model_fields.items():
-        if (home := section_type(field.annotation)) and keys[-1] in home.model_fields:
-            return f"{where} is not a setting here. It belongs under [{name}]."
+    homes = [
+        f"[[{name}]]" if get_args(field.annotation) else f"[{name}]"
+        for name, field in Settings.model_fields.items()
+        if (home := section_type(field.annotation)) and keys[-1] in home.model_fields
+    ]
+    misspelt = section is not Settings and _close(keys[-1], section.model_fields, cutoff=0.85)
+    if homes and not misspelt:
+        return f"{where} is not a setting here. It belongs under {' or '.join(homes)}."
     return f"{where} is not a setting. {nearest(keys[-1], section.model_fields)}"
 
 
-def _line_of(text: str, keys: list[str]) -> str:
+def _bad_value(keys: list[str], fault: ErrorDetails) -> str:
+    given, kind = fault["input"], fault["type"]
+    if kind == "tuple_type":
+        one_table = isinstance(given, dict) and len(keys) == 1
+        return (
+            f"Head each entry [[{keys[0]}]], in double brackets." if one_table else "Write a list, in square brackets."
+        )
+    if kind == "string_pattern_mismatch" and keys[-1] == "currency":
+        return f"{given!r} is not a currency code such as USD."
+    told = f"{fault['msg'].removeprefix('Value error, ')}."
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
+        return f"{told} Did you mean {close[0]}?" if (close := _close(str(given).lower(), choices)) else told
+    if kind.startswith("less_than") and [*fault["ctx"].values()] == [1] and 1 < float(given) <= 100:
+        return f"{told} It is a fraction: for {float(given):g}%, write {float(given) / 100:g}."
+    return told
+
+
+def _close(word: str, choices: Iterable[str], cutoff: float = 0.6) -> list[str]:
+    return difflib.get_close_matches(word, list(choices), n=1, cutoff=cutoff)
+
+
+def _line_of(text: str, place: tuple[int | str, ...]) -> str:
+    """A number after a key picks one of the repeated tables under it."""
     start, found = 0, None
-    for key in keys:
-        match = re.compile(rf"^[ \t]*\[*\"?(?:\w+\.)*{re.escape(key)}\"?[ \t]*[=\]]", re.MULTILINE).search(text, start)
-        if match:
-            start, found = match.end(), match.start()
+    for key, following in zip(place, (*place[1:], None), strict=True):
+        if isinstance(key, str):
+            form = re.compile(rf"^[ \t]*\[*\"?(?:\w+\.)*{re.escape(key)}\"?[ \t]*[=\]]", re.MULTILINE)
+            if matches := list(form.finditer(text, start)):
+                entry = following if isinstance(following, int) and "[[" in matches[0][0] else 0
+                match = matches[min(entry, len(matches) - 1)]
+                start, found = match.end(), match.start()
     return "" if found is None else f", line {text.count(chr(10), 0, found) + 1}"

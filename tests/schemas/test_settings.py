@@ -29,6 +29,13 @@ def test_the_template_spells_out_every_setting_and_reads_back():
         ("[schedule]\ntimezone = 'London'", "Europe/London"),
         ("[aliases]\nA = 'B'\nB = 'C'", "itself an alias"),
         ("[models\n", "line 1"),
+        ("[forecast]\nlevel = [0.99]", "Did you mean levels"),
+        ("paths = 5", r"belongs under \[forecast\] or \[scenarios\]"),
+        ("[forecast]\nlevels = [99]", "for 99%, write 0.99.$"),
+        ("[[files]]\nunit = 'bp'\n[[files]]\nunit = 'bps'", "line 4: .* Did you mean bp"),
+        ("[files]\nunit = 'bp'", "double brackets"),
+        ("[aliases]\n[aliases]", "edit it there"),
+        ("[market]\ncurrency = USD", "double quotes"),
     ],
 )
 def test_a_bad_setting_is_named_with_its_remedy(tmp_path, text, complaint):
