@@ -43,16 +43,24 @@ def fit(spreads_bp: pd.DataFrame, model: str = "mag", *, index: str = "", window
     """
     from .risk.own_data import fit_frame
 
-    return fit_frame(spreads_bp, model, index, window_days)
+    return fit_frame(pd.DataFrame(spreads_bp), model, index, window_days)
 
 
 def backtest(pnl: ArrayLike, var: ArrayLike, level: float = 0.99) -> pd.DataFrame:
     """Test each period's signed `pnl` against the positive `var` forecast for it. NaN marks a missing one.
 
-    Returns a row for each test, with the columns of the view `backtests`.
+    The record starts at the first period that has both. Returns a row for each test, as in the view `backtests`.
     """
     from .risk.own_data import backtest_frame
 
     if isinstance(pnl, pd.Series) and isinstance(var, pd.Series) and not pnl.index.equals(var.index):
         raise InputError("pnl and var have different indexes. Align them, so that each row is one period.")
-    return backtest_frame(np.asarray(pnl, dtype=np.float64), np.asarray(var, dtype=np.float64), level)
+    for series in (pnl, var):
+        index = getattr(series, "index", None)
+        if isinstance(index, pd.DatetimeIndex) and not index.is_monotonic_increasing:
+            raise InputError("The periods must run from oldest to newest. Use sort_index.")
+    try:
+        amounts = np.asarray(pnl, dtype=np.float64), np.asarray(var, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"pnl and var must hold numbers, with NaN for a missing one ({error}).") from None
+    return backtest_frame(*amounts, level)

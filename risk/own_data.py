@@ -1,14 +1,17 @@
 """Fits and backtests of a user's own frames, by the code that the pipeline uses."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ..models.interface import Estimate
-from ..models.registry import configured_models
+from ..models.registry import MODELS, configured_models
 from ..models.window import Floats
 from ..pricing.calendars import TradingCalendar
 from ..schemas.curves import Curve, Factor
 from ..schemas.errors import InputError
+from ..schemas.intensity_settings import SINGLE_NAME
 from ..schemas.risk_settings import BacktestSettings, MarketSettings, ModelSettings
 from ..schemas.settings import Settings, nearest
 from . import backtest_window
@@ -21,9 +24,9 @@ _MIN_WINDOW_DAYS = 60
 
 
 def fit_frame(spreads_bp: pd.DataFrame, model_id: str, index: str, window_days: int) -> pd.DataFrame:
-    names, dates = [str(name) for name in spreads_bp.columns], spreads_bp.index
-    if not isinstance(dates, pd.DatetimeIndex) or dates.empty or dates.hasnans or not dates.normalize().is_unique:
-        raise InputError("The frame needs a DatetimeIndex with each date once. Use set_index on its date column.")
+    names, dates = [str(name) for name in spreads_bp.columns], _dates(spreads_bp.index)
+    if model_id not in (*MODELS, *SINGLE_NAME):
+        raise InputError(f"{model_id!r} is not a model. {nearest(model_id, MODELS)}")
     if len(set(names)) < len(names):
         raise InputError("The frame has two columns of one name. Rename one.")
     if index and index not in names:
@@ -54,6 +57,18 @@ def fit_frame(spreads_bp: pd.DataFrame, model_id: str, index: str, window_days: 
     return pd.DataFrame(model.fit(window).estimates, columns=Estimate._fields)
 
 
+def _dates(index: "pd.Index[Any]") -> pd.DatetimeIndex:
+    """Text counts only as 2008-12-31, which cannot be misread."""
+    if index.inferred_type in ("date", "string"):
+        index = pd.to_datetime(index.astype("str"), format="%Y-%m-%d", errors="coerce")
+    if not isinstance(index, pd.DatetimeIndex) or index.empty or index.hasnans or not index.normalize().is_unique:
+        raise InputError(
+            "The frame needs a DatetimeIndex with each date once, and a column for each name. "
+            "Use set_index on its date column, or pivot if it has a row for each quote."
+        )
+    return index
+
+
 def backtest_frame(pnl: Floats, var: Floats, level: float) -> pd.DataFrame:
     if pnl.ndim != 1 or var.shape not in (pnl.shape, ()):
         raise InputError(f"pnl and var must be series of one length, not of shapes {pnl.shape} and {var.shape}.")
@@ -61,7 +76,9 @@ def backtest_frame(pnl: Floats, var: Floats, level: float) -> pd.DataFrame:
         raise InputError(f"level must be a fraction such as 0.99, not {level}.")
     if (var < 0).sum() > (var > 0).sum():
         raise InputError("var is mostly negative. Give it as a positive amount of loss.")
-    sample = backtest_window.Sample(np.broadcast_to(var, pnl.shape), pnl, level, BacktestSettings())
+    var = np.broadcast_to(var, pnl.shape)
+    first = int(np.argmax(np.isfinite(var) & np.isfinite(pnl))) if pnl.size else 0  # A warm-up is not an outage.
+    sample = backtest_window.Sample(var[first:], pnl[first:], level, BacktestSettings())
     groups = backtest_window.traffic_lights, backtest_window.coverage_tests, backtest_window.timing_tests
     tests = pd.DataFrame([test for group in groups for test in group(sample)])
     return tests.drop(columns=["plus_factor", "multiplier"])

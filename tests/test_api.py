@@ -49,6 +49,18 @@ def test_a_backtest_of_ones_own_series_matches_the_mathworks_example():
     )
 
 
+def test_a_frame_may_have_iso_text_for_dates_or_be_one_series(wide):
+    expected = api.fit(wide[["ALFA"]], "fhs", window_days=120)
+    own = wide["ALFA"].set_axis(wide.index.strftime("%Y-%m-%d"))
+    pd.testing.assert_frame_equal(api.fit(own, "fhs", window_days=120), expected)
+
+
+def test_a_warm_up_without_var_is_no_exception_but_a_later_gap_is():
+    var = np.r_[np.full(100, np.nan), np.ones(249), np.nan]
+    light = api.backtest(np.zeros(350), var).set_index("test").loc["traffic_light"]
+    assert light[["observations", "exceptions", "verdict"]].tolist() == [250, 1, "green"]
+
+
 def test_misuse_is_refused_with_a_remedy(workspace, wide):
     calls = {
         "DatetimeIndex": lambda: api.fit(wide.reset_index()),
@@ -58,6 +70,9 @@ def test_misuse_is_refused_with_a_remedy(workspace, wide):
         "positive amount": lambda: api.backtest(np.zeros(9), -np.ones(9)),
         "fraction": lambda: api.backtest(np.zeros(9), np.ones(9), 99),
         "Align them": lambda: api.backtest(wide["ALFA"], wide["ALFA"][::-1]),
+        "oldest to newest": lambda: api.backtest(wide["ALFA"][::-1], 1.0),
+        "must hold numbers": lambda: api.backtest(["gain"], [1.0]),
+        "each date once": lambda: api.fit(wide.set_axis(wide.index.strftime("%d/%m/%Y"))),
         "SHOW TABLES": lambda: api.open_workspace(workspace.root).view('forecasts"; --'),
     }
     for complaint, call in calls.items():
