@@ -13,12 +13,9 @@ def explain(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Split the change in stored VaR between two dates into its causes, and store the result."""
-    from ..schemas.errors import InputError
     from ..schemas.workspace import Workspace
 
     first, last = parse_date(date_from, "--from"), parse_date(date_to, "--to")
-    if not (first and last):
-        raise InputError("Give both dates, with --from DATE --to DATE.")
     opened = Workspace.open(workspace)
     from ..reports.var_change import summary_lines
     from ..tasks.explain import explain as explain_change

@@ -11,7 +11,7 @@ import typer
 
 from .. import __version__
 from ..schemas.errors import InputError, SpreadriskError
-from . import explain, files, looking, reporting, running, scenarios, studying
+from . import explain, files, inspecting, looking, reporting, running, scenarios, studying
 from .console import BAD_INPUT, FAILED, INTERRUPTED, log, start_logging
 
 _COLLECT_AFTER_OBJECTS = 200_000  # At the default of 700, collecting takes a fifth of the time spent on imports.
@@ -21,7 +21,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     running.init,
     running.demo,
-    files.inspect,
+    inspecting.inspect,
     files.ingest,
     files.fetch,
     files.exclude,

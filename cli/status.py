@@ -6,6 +6,7 @@ from typing import Any
 
 from ..schemas.workspace import Workspace
 from ..tasks.planning import Plan
+from ..tasks.remapped import remapped_loads
 from ..tasks.run_lock import current_holder
 from ..tasks.stages import STAGES
 from ..tasks.summary import describe_failure
@@ -26,6 +27,7 @@ def print_status(workspace: Workspace) -> None:
         refusals = [row for row in summaries.standing_refusals(connection) if (workspace.root / row["file"]).exists()]
         failures = summaries.failures(connection, date.min, date.max)
         corrections = [change for change in runs.input_changes(connection) if change["corrected_from"]]
+        remapped = remapped_loads(connection, workspace)
         undelivered = summaries.undelivered_alerts(connection)
 
     print(
@@ -45,6 +47,11 @@ def print_status(workspace: Workspace) -> None:
     stored = [{"stage": stage} | _span(days) for stage, days in plan.steps.items() if stage in STAGES]
     _table("Results", stored, ["stage", *_span([date.min])])
     _lines("Refused files", [row["message"] for row in refusals])
+    _table(
+        "Read under an earlier mapping (if it was wrong, `spreadrisk withdraw` them and load them again)",
+        remapped,
+        ["load_id", "file", "change"],
+    )
     _lines("Failed", [describe_failure(row) for row in failures])
     _lines("Alerts not delivered", [row["message"] for row in undelivered])
 

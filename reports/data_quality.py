@@ -35,6 +35,8 @@ class QualityData:
     decisions: pd.DataFrame
     refusals: pd.DataFrame
     late: pd.DataFrame
+    remapped: pd.DataFrame
+    """Loads in use whose file has another mapping now."""
     inputs: pd.DataFrame
     unchecked: bool
     lineage: Lineage
@@ -60,15 +62,19 @@ def _summary(data: QualityData) -> list[Block]:
         points.append(
             "Some dates have not been checked since their quotes or the settings changed. Run `spreadrisk ingest`."
         )
+    if len(data.remapped):
+        points.append(
+            f"{counted(len(data.remapped), 'load')} read under a mapping that has since changed, and not withdrawn. "
+            "If the earlier mapping was wrong, so are the rows that no later load has replaced."
+        )
     headline = (
         f"{counted(len(data.refusals), 'refused file')}, {counted(len(data.quarantine), 'quarantined row')} "
         f"and {counted(len(open_findings), 'open finding')}"
     )
     if len(data.refusals) or "unit_change" in counts:
         return [Callout("bad", headline, points)]
-    return [
-        Callout("caution" if len(data.quarantine) or len(open_findings) or data.unchecked else "good", headline, points)
-    ]
+    doubts = len(data.quarantine) or len(open_findings) or len(data.remapped) or data.unchecked
+    return [Callout("caution" if doubts else "good", headline, points)]
 
 
 def _coverage(data: QualityData) -> list[Block]:
@@ -154,10 +160,12 @@ def _files(data: QualityData) -> list[Block]:
         "decided_by": Field("By"),
         "decided_at": Field("On", "date"),
     }
+    remapped = {"load_id": load, "file": file, "change": Field("Then, and now")}
     return [
         table_of("Refused files", data.refusals, {"load_id": load, "file": file, "message": Field("Reason")}),
         _latest("Quarantined rows, conflicting duplicates among them", data.quarantine, quarantine, "quarantine"),
         table_of("Late files: quotes that came after their date had been run", data.late, late),
+        _latest("Loads read under an earlier mapping", data.remapped, remapped, "loads"),
         _latest("Quotes excluded or released", data.decisions, decisions, "decisions"),
     ]
 

@@ -14,6 +14,7 @@ from ..schemas.workspace import Workspace
 from ..warehouse import ledger, queries, report_queries, summaries
 from ..warehouse.connection import Connection, Warehouse
 from .planning import Plan
+from .remapped import remapped_loads
 from .stages import STAGES
 
 _DAILY_UP_TO = 130  # Trading days. A longer history is shown by month.
@@ -39,6 +40,7 @@ def quality_report(workspace: Workspace, as_of: date | None) -> Document:
             decisions=report_queries.decisions(connection),
             refusals=pd.DataFrame(refusals),
             late=pd.DataFrame(summaries.late_loads(connection)),
+            remapped=pd.DataFrame(remapped_loads(connection, workspace)),
             inputs=pd.DataFrame(extents),
             unchecked=any(state != "current" for state in plan.states(STAGES["validate"], days).values()),
             lineage=Lineage(*report_queries.lineage(connection, list(set(checked)), all_loads=True)),

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -77,6 +78,19 @@ def test_the_exit_code_of_ingest_says_how_much_was_refused(tmp_path, command):
     assert command("ingest")[0] == 3
     assert "Refused files" in command("status")[1]
     assert command("ingest", "inbox/q.csv")[0] == 0
+
+
+def test_a_load_under_an_earlier_mapping_is_shown_until_it_is_withdrawn(tmp_path, command):
+    workspace = make_workspace(tmp_path, {"q.csv": QUOTES})
+    command("ingest")
+    assert "earlier mapping" not in command("status")[1]
+    (workspace.inbox / "q.csv").unlink()
+    (tmp_path / "spreadrisk.toml").write_text('[[files]]\npattern = "q*"\nunit = "percent"\n')
+    assert "inbox/q.csv  unit was unset, and is percent" in command("status")[1]
+    page = Path(command("report", "data-quality")[1].strip()).read_text()
+    assert "1 load read under a mapping that has since changed" in page
+    command("withdraw", 1, "--reason", "in percent")
+    assert "earlier mapping" not in command("status")[1]
 
 
 def test_from_a_flagged_quote_to_its_exclusion_and_copies_of_the_results(tmp_path, command):
