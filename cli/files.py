@@ -18,6 +18,8 @@ Reason = Annotated[str, typer.Option(help="Why. It is stored, and shown in the d
 Until = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Take every date up to this one.")]
 Narrowing = Annotated[str | None, typer.Option(help="Only quotes with this value.")]
 
+_WARNINGS_SHOWN = 20
+
 
 def ingest(
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", show_default="the inbox")] = None,
@@ -27,9 +29,10 @@ def ingest(
     date_order: DateOrder = None,
     workspace: WorkspaceOption = HERE,
 ) -> None:
-    """Load files, and check the new quotes. A file that is loaded already changes nothing."""
+    """Load files, and check the new quotes and the positions. A file that is loaded already changes nothing."""
     from ..schemas.workspace import Workspace
     from ..tasks.ingest import ingest_files
+    from ..tasks.position_check import position_warnings
     from ..tasks.run_lock import exclusive
 
     opened, options = (
@@ -48,6 +51,11 @@ def ingest(
             print(f"{outcome.file}: {outcome.message if outcome.status == 'loaded' else outcome.status}")
         if not outcomes:
             print(f"No files in {opened.inbox}.")
+        warnings = position_warnings(opened)
+        for warning in warnings[:_WARNINGS_SHOWN]:
+            log.warning("%s", warning)
+        if len(warnings) > _WARNINGS_SHOWN:
+            log.warning("%d faults in the positions in all.", len(warnings))
         _after_change(opened)
     if refused := sum(outcome.status == "refused" for outcome in outcomes):
         raise typer.Exit(BAD_INPUT if refused == len(outcomes) else PARTIAL)

@@ -28,7 +28,9 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     from ..tasks.creation import create_workspace
 
     workspace = create_workspace(folder)
-    print(f"Workspace: {workspace.root}\nPut files into {workspace.inbox}, then run `spreadrisk run` in the workspace.")
+    print(f"Workspace: {workspace.root}")
+    print(f"Put files into {workspace.inbox}, then run `spreadrisk ingest` in the workspace.")
+    print("Once they load cleanly, `spreadrisk backfill` computes the history, and `spreadrisk run` the latest date.")
 
 
 def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spreadrisk-demo")) -> None:

@@ -12,6 +12,7 @@ from ..tasks.stages import STAGES
 from ..tasks.summary import describe_failure
 from ..warehouse import runs, summaries
 from ..warehouse.connection import Warehouse
+from ..warehouse.ledger import ALWAYS
 from ..warehouse.migrate import latest_version
 from .console import print_table
 
@@ -67,7 +68,11 @@ def print_status(workspace: Workspace) -> None:
     ]
     if affected:
         seen = min(step.basis.last_load_id for step in affected)
-        causes = [change for change in corrections if change["load_id"] > seen]
+        causes = [
+            change | {"corrected_from": "the start"} if change["corrected_from"] == ALWAYS else change
+            for change in corrections
+            if change["load_id"] > seen
+        ]
         _table("Corrections that affect them", causes, ["load_id", "file", "target", "corrected_from"])
 
 

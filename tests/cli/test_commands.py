@@ -80,6 +80,18 @@ def test_the_exit_code_of_ingest_says_how_much_was_refused(tmp_path, command):
     assert command("ingest", "inbox/q.csv")[0] == 0
 
 
+def test_ingest_names_typos_in_the_positions_before_any_run(tmp_path, command):
+    rows = [f"desk,cds,{name},{side},1,USD,5Y" for name, side in [("Acme", "buy"), ("NEW", "buy"), ("ACME INC", "byu")]]
+    positions = "\n".join(["portfolio,instrument,name,side,notional,currency,maturity", *rows, ""])
+    make_workspace(tmp_path, {"q.csv": QUOTES.replace(",A,", ",ACME INC,"), "p.csv": positions})
+    (tmp_path / "spreadrisk.toml").write_text('[market]\nproxies = { NEW = "ACME INC" }\n')
+    assert command("ingest")[2].splitlines() == [
+        "inbox/p.csv, line 4: side 'byu' is not one of buy, sell, long, short. "
+        "desk cannot be valued until it is corrected.",
+        "Acme, held in desk, has no quotes. Did you mean ACME INC?",
+    ]
+
+
 def test_a_load_under_an_earlier_mapping_is_shown_until_it_is_withdrawn(tmp_path, command):
     workspace = make_workspace(tmp_path, {"q.csv": QUOTES})
     command("ingest")
