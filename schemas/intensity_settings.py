@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Section
+from .section import Section, ascending
 
 TIME_CHANGE, PLAIN, MULTI_NAME = "cir_time_change", "cir", "cir_multi_name"
 SINGLE_NAME = (TIME_CHANGE, PLAIN)
@@ -54,10 +54,7 @@ class IntensitySettings(Section):
     seed: int = Field(1, ge=0)
     """Seed of these models' estimates, filters and systemic measures. Their VaR scenarios use forecast.seed too."""
 
-    @field_validator("names", "tenors_years", "month_ends")
-    @classmethod
-    def _ascending(cls, values: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(sorted(set(values)))
+    _ascending = field_validator("names", "tenors_years", "month_ends")(ascending)
 
     @field_validator("month_ends")
     @classmethod
@@ -90,7 +87,4 @@ class SystemicSettings(Section):
     paths: int = Field(20_000, ge=100)
     """Monte Carlo paths of the basket measures under the single-name models."""
 
-    @field_validator("horizons_years")
-    @classmethod
-    def _each_once(cls, horizons: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(sorted(set(horizons)))
+    _ascending = field_validator("horizons_years")(ascending)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Section
+from .section import Section, ascending
 
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 
@@ -108,10 +108,7 @@ class ForecastSettings(Section):
     seed: int = Field(1, ge=0)
     """Every random stream derives from this seed, the date and the model."""
 
-    @field_validator("levels", "horizons_days")
-    @classmethod
-    def _ascending(cls, values: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(sorted(set(values)))
+    _ascending = field_validator("levels", "horizons_days")(ascending)
 
 
 class BacktestSettings(Section):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Section
+from .section import Section, ascending
 
 MAX_YEARS = 50
 LOWEST_NU = 2.5  # The noise is scaled to unit variance, which needs more than 2.
@@ -114,10 +114,7 @@ class ScenarioSettings(Section):
             raise ValueError(f"give at least {LOWEST_NU}, or 0 to choose from nu_grid")
         return nu
 
-    @field_validator("nu_grid", "issuer_grid")
-    @classmethod
-    def _ascending(cls, values: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(sorted(set(values)))
+    _ascending = field_validator("nu_grid", "issuer_grid")(ascending)
 
     @field_validator("levels")
     @classmethod

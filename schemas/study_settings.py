@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from .risk_settings import Fraction
-from .section import Section
+from .section import Section, ascending
 
 _TABLE_14 = (
     "2008-01-14 2008-03-17 2008-07-01 2008-09-08 2008-09-15 2008-09-17 2008-09-26 2008-09-29 2008-10-03 2008-12-08 "
@@ -34,7 +34,4 @@ class StudySettings(Section):
     event_dates: tuple[date, ...] = tuple(map(date.fromisoformat, _TABLE_14.split()))
     """Days whose moves are shown, beside those of loaded defaults. These are Table 14 of Cont and Kan (2011)."""
 
-    @field_validator("levels", "event_dates")
-    @classmethod
-    def _ascending(cls, values: tuple[float | date, ...]) -> tuple[float | date, ...]:
-        return tuple(sorted(set(values)))
+    _ascending = field_validator("levels", "event_dates")(ascending)
