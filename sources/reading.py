@@ -113,9 +113,9 @@ def _drafts(grids: Sequence[Grid], reading: Reading, label: str) -> tuple[list[s
             else InputError(f"{label}: is empty. Export it again.")
         )
     if POSITIONS in (draft.table for draft in drafts):
-        for grid, error in unread:
+        for grid, why in unread:
             if grid.label not in reading.consulted and positions.seems_held(grid, reading):
-                raise InputError(f"{error} If it holds no positions, move it, or set sheet to those that do.")
+                raise InputError(f"{why} If it holds no positions, move it, or set sheet to those that do.")
     reading.notes += [f"Not read: {error}" for grid, error in unread if grid.label not in reading.consulted]
     if reading.facts.get("encoding") == ["cp1252"] and not reading.mapping.encoding:
         reading.notes.append(f"{label}: not Unicode, so read as Windows-1252; if accents look wrong, set encoding.")

@@ -13,7 +13,7 @@ def position_warnings(workspace: Workspace) -> list[str]:
         bad, unquoted = report_queries.open_quarantine(connection), holdings.unquoted_names(connection)
         quoted = {name.casefold(): name for name in holdings.quoted_names(connection)} if unquoted else {}
     warnings = [
-        f"{row['file']}, line {row['line']}: {row['reason']}. {row['subject']} cannot be valued until it is corrected."
+        f"{row['file']}, line {row['line']}: a position of {row['subject']} is in quarantine: {row['reason']}."
         for row in bad[bad["target"] == "positions"].to_dict("records")
     ]
     for row in unquoted if quoted else ():

@@ -86,8 +86,7 @@ def test_ingest_names_typos_in_the_positions_before_any_run(tmp_path, command):
     make_workspace(tmp_path, {"q.csv": QUOTES.replace(",A,", ",ACME INC,"), "p.csv": positions})
     (tmp_path / "spreadrisk.toml").write_text('[market]\nproxies = { NEW = "ACME INC" }\n')
     assert command("ingest")[2].splitlines() == [
-        "inbox/p.csv, line 4: side 'byu' is not one of buy, sell, long, short. "
-        "desk cannot be valued until it is corrected.",
+        "inbox/p.csv, line 4: a position of desk is in quarantine: side 'byu' is not one of buy, sell, long, short.",
         "Acme, held in desk, has no quotes. Did you mean ACME INC?",
     ]
 
