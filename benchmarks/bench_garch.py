@@ -1,29 +1,23 @@
-"""Speed and likelihood of the GARCH fit against `arch`, on real 500-day windows and one thread.
+"""Speed and likelihood of the GARCH fit against `arch`, on 500-day windows: real ones if SPREADRISK_REAL_DATA is set.
 
-SPREADRISK_REAL_DATA=DIR python benchmarks/bench_garch.py [--windows N] [--seed N]
-
-Exits with 1 if the CDS panel misses either target.
+Run as a script, it compares the likelihoods on five real sources instead.
 """
 
-import argparse
-import os
 import sys
-import time
 import warnings
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from arch import arch_model
+from arch.univariate import ARX, GARCH, StudentsT
+from measure import Row, real_data, timed
 from threadpoolctl import threadpool_limits
 
 from spreadrisk.models.garch import fit_garch
 
-WINDOW = 500
+WINDOW, WINDOWS, SEED = 500, 600, 2011
 FEWEST_RETURNS = 250
-TARGET_SPEED_UP = 20
-TARGET_SHARE = 0.99
 SHORTFALL = 0.01
 # SLSQP overshoots its constraints slightly. Beyond this, its likelihood belongs to a different model.
 CONSTRAINT_TOLERANCE = 1e-6
@@ -65,6 +59,11 @@ def equity(folder):
 SOURCES = {"CDS panel": cds_panel, "Markit": markit, "Sovereigns": sovereigns, "Banks": banks, "S&P 500": equity}
 
 
+def synthetic_series():
+    model = ARX(lags=1, volatility=GARCH(), distribution=StudentsT(seed=SEED))
+    return [model.simulate([0.0, 0.2, 0.05, 0.15, 0.8, 4.0], 1500)["data"].to_numpy() for _ in range(20)]
+
+
 def log_returns(levels):
     """One-day log returns on weekdays, NaN where either quote is missing."""
     levels = levels.set_axis(pd.DatetimeIndex(levels.index)).sort_index()
@@ -83,17 +82,12 @@ def draw_windows(series, count, rng):
     return [places[i][0][places[i][1] - WINDOW : places[i][1]] for i in rng.permutation(len(places))[:count]]
 
 
-def timed(function, *arguments, **options):
-    began = time.process_time()
-    return function(*arguments, **options), time.process_time() - began
-
-
 def fit_with_arch(returns, backcast):
     """The log-likelihood that `arch` reaches, or NaN if it ends outside the constraints, and the time of `fit`."""
     model = arch_model(returns, mean="AR", lags=1, dist="t", rescale=False)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        result, seconds = timed(model.fit, disp="off", show_warning=False, backcast=backcast or None)
+        seconds, result = timed(lambda: model.fit(disp="off", show_warning=False, backcast=backcast or None))
     _, phi, omega, alpha, beta, _ = result.params
     admissible = abs(phi) < 1 and omega > 0 and min(alpha, beta, 1 - alpha - beta) >= -CONSTRAINT_TOLERANCE
     return result.loglikelihood if admissible else np.nan, seconds
@@ -105,49 +99,51 @@ def compare(windows):
     for window in windows:
         if window.std() > 0:
             returns = window / window.std()
-            fit, seconds = timed(fit_garch, returns)
+            seconds, fit = timed(fit_garch, returns)
             rows.append((fit.log_likelihood, seconds, fit.converged, *fit_with_arch(returns, fit.start_variance)))
     return pd.DataFrame(rows, columns=["ours", "seconds", "converged", "arch", "arch_seconds"])
 
 
-def report(name, results, with_gaps):
-    """Print the figures for one source, and say whether it meets the targets. A failed fit counts as a miss."""
+def closed_up(series):
+    return [values[np.isfinite(values)] for values in series]
+
+
+def matches(results):
+    """Our lead in each window that `arch` fitted, and whether it counts as a match. A refused fit does not."""
     counted = results.dropna(subset="arch")
     lead = counted["ours"] - counted["arch"]
-    matched = counted["converged"] & (lead >= -SHORTFALL)
-    speed_up = results["arch_seconds"].sum() / results["seconds"].sum()
-    failures = Counter(fit.reason for fit in with_gaps if not fit.converged)
-    print(
-        f"{name}: {len(results)} windows, {len(results) - len(counted)} left out as arch broke a constraint\n"
-        f"  time       {results['seconds'].mean() * 1e3:.3f} ms against {results['arch_seconds'].mean() * 1e3:.1f} ms:"
-        f" {speed_up:.0f} times faster\n"
-        f"  likelihood {matched.mean():.1%} no more than {SHORTFALL} below arch; {(lead > SHORTFALL).sum()} higher,"
-        f" {(counted['converged'] & ~matched).sum()} lower, {(~counted['converged']).sum()} refused\n"
-        f"  with gaps  {1 - failures.total() / len(with_gaps):.1%} of {len(with_gaps)} converged {dict(failures) or ''}"
-    )
-    return speed_up >= TARGET_SPEED_UP and matched.mean() >= TARGET_SHARE
+    return counted.assign(lead=lead, matched=counted["converged"] & (lead >= -SHORTFALL))
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--windows", type=int, default=600, help="from the CDS panel; a quarter as many from the rest")
-    parser.add_argument("--seed", type=int, default=2011)
-    options = parser.parse_args()
-    if not (folder := os.environ.get("SPREADRISK_REAL_DATA")):
-        print("Skipped: set SPREADRISK_REAL_DATA to the folder of real market data.")
-        return 0
+def rows():
+    folder = real_data()
+    series = closed_up(log_returns(cds_panel(folder))) if folder else synthetic_series()
+    windows = draw_windows(series, WINDOWS, np.random.default_rng(SEED))
+    compare(windows[:1])
+    results = compare(windows)
+    what = f"A GARCH fit, mean of {len(results)} {'real' if folder else 'synthetic'} windows of {WINDOW} days"
+    yield Row(what, results["seconds"].mean(), peer="`arch`", theirs=results["arch_seconds"].mean(), at_least=50)
+    what = f"Those with a log-likelihood no more than {SHORTFALL} below that of `arch`"
+    yield Row(what, 100 * matches(results)["matched"].mean(), "%", at_least=99)
 
-    rng = np.random.default_rng(options.seed)
-    met = {}
-    with threadpool_limits(1):
-        compare([rng.standard_t(4, WINDOW)])  # Compile and import before timing.
-        for name, read in SOURCES.items():
-            series = log_returns(read(Path(folder)))
-            count = options.windows if read is cds_panel else max(options.windows // 4, 1)
-            results = compare(draw_windows([values[np.isfinite(values)] for values in series], count, rng))
-            met[name] = report(name, results, [fit_garch(window) for window in draw_windows(series, 5 * count, rng)])
-    return 0 if met["CDS panel"] else 1
+
+def agreement(folder):
+    rng = np.random.default_rng(SEED)
+    for name, read in SOURCES.items():
+        series, count = log_returns(read(folder)), WINDOWS if read is cds_panel else WINDOWS // 4
+        results = compare(draw_windows(closed_up(series), count, rng))
+        counted, with_gaps = matches(results), [fit_garch(window) for window in draw_windows(series, 5 * count, rng)]
+        converged, matched = counted["converged"], counted["matched"]
+        failures = Counter(fit.reason for fit in with_gaps if not fit.converged)
+        print(
+            f"{name}: {len(results)} windows, {len(results) - len(counted)} left out as arch broke a constraint\n"
+            f"  likelihood {matched.mean():.1%} matched; {(counted['lead'] > SHORTFALL).sum()} higher,"
+            f" {(converged & ~matched).sum()} lower, {(~converged).sum()} refused\n"
+            f"  with gaps  {1 - failures.total() / len(with_gaps):.1%} of {len(with_gaps)} converged",
+            dict(failures) or "",
+        )
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with threadpool_limits(1):
+        agreement(real_data() or sys.exit("Set SPREADRISK_REAL_DATA to the folder of real market data."))

@@ -1,18 +1,14 @@
-"""Loading synthetic quotes, against `pandas.read_csv` plus a plain DuckDB insert.
+"""Loading synthetic quotes, against `pandas.read_csv` plus a plain DuckDB insert."""
 
-Each measurement runs in a process of its own, after its imports, so that peak memory is its own too.
-"""
-
-import resource
-import subprocess
-import sys
 import tempfile
-import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pandas as pd
+from measure import LINEAR, WALL, Row, best_seconds, peak_gb, timed
 
 from spreadrisk.schemas.ingest_settings import IngestSettings
 from spreadrisk.schemas.settings import Settings
@@ -21,6 +17,7 @@ from spreadrisk.tasks.ingest import ingest_files
 from spreadrisk.tasks.running import check_loaded_quotes
 
 DAYS, TENORS, REPEATS = 2500, ("1Y", "3Y", "5Y", "10Y"), 3
+FEW, MANY = 1_250_000, 5_000_000
 
 
 def write_quotes(path: Path, rows: int) -> None:
@@ -33,42 +30,37 @@ def write_quotes(path: Path, rows: int) -> None:
     duckdb.from_df(quotes).write_csv(str(path))
 
 
-def measure(side: str, path: Path) -> None:
+class Loads:
+    """Each call has a fresh workspace, made beforehand."""
+
+    def __init__(self, path: Path) -> None:
+        settings = Settings(ingest=IngestSettings(settle_seconds=0))
+        self.path, self.filled = path, []
+        self.empty = [create_workspace(path.with_name(f"{path.stem}-{n}"), settings) for n in range(REPEATS + 2)]
+
+    def ours(self) -> None:
+        self.filled.append(self.empty.pop())
+        if (outcome := ingest_files(self.filled[-1], [self.path])[0]).status != "loaded":
+            raise RuntimeError(outcome.message)
+
+    def peer(self) -> None:
+        with duckdb.connect(self.filled[-1].root / "plain.duckdb") as connection:
+            connection.from_df(pd.read_csv(self.path)).create("quotes")
+
+
+def rows():
     with tempfile.TemporaryDirectory() as folder:
-        workspace = create_workspace(Path(folder), Settings(ingest=IngestSettings(settle_seconds=0)))
-        began = time.perf_counter()
-        if side == "peer":
-            with duckdb.connect(Path(folder) / "plain.duckdb") as connection:
-                connection.from_df(pd.read_csv(path)).create("quotes")
-        else:
-            assert ingest_files(workspace, [path])[0].status == "loaded"
-        loaded = time.perf_counter()
-        if side == "ours":
-            check_loaded_quotes(workspace)
-        peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(loaded - began, time.perf_counter() - loaded, peak_gb)
-
-
-def best(side: str, path: Path) -> list[float]:
-    command = [sys.executable, __file__, side, path]
-    return min([float(word) for word in subprocess.check_output(command).split()] for _ in range(REPEATS))
-
-
-def main() -> None:
-    print("Loading quotes (synthetic)\n     rows   peer, s   ours, s   ratio   us a row   checks, s   peak, GB")
-    with tempfile.TemporaryDirectory() as folder:
-        for rows in (1_250_000, 2_500_000, 5_000_000):
-            path = Path(folder) / "quotes.csv"
-            subprocess.run([sys.executable, __file__, str(rows), path], check=True)
-            (peer, _, _), (ours, checks, peak) = best("peer", path), best("ours", path)
-            figures = f"{peer:10.2f}{ours:10.2f}{ours / peer:8.1f}{1e6 * ours / rows:11.2f}{checks:12.2f}{peak:11.2f}"
-            print(f"{rows:9,}{figures}")
-
-
-if __name__ == "__main__":
-    if len(sys.argv) == 1:
-        main()
-    elif sys.argv[1].isdigit():
-        write_quotes(Path(sys.argv[2]), int(sys.argv[1]))
-    else:
-        measure(sys.argv[1], Path(sys.argv[2]))
+        paths = [Path(folder, f"{count}.csv") for count in (FEW, MANY)]
+        with ProcessPoolExecutor(1, get_context("spawn")) as apart:  # So that its memory is not counted.
+            list(apart.map(write_quotes, paths, (FEW, MANY)))
+        few, many = map(Loads, paths)
+        many.ours()
+        checks, _ = timed(check_loaded_quotes, many.filled[-1], unit=WALL)
+        peak = peak_gb()  # Before the peer runs.
+        small, ours, theirs = best_seconds(few.ours, many.ours, many.peer, repeats=REPEATS, unit=WALL)
+    peer = "`pandas.read_csv` and a DuckDB insert"
+    yield Row(f"Loading {MANY:,} synthetic quotes", ours, WALL, peer, theirs, at_most=3, as_cost=True)
+    yield Row("The data-quality checks that follow", checks, WALL)
+    yield Row("Peak memory of both", peak, "GB", at_most=2)
+    what, peer = f"Loading a quote, among {MANY:,}", f"Among {FEW:,}"
+    yield Row(what, ours / MANY, WALL, peer, small / FEW, at_most=LINEAR, as_cost=True)

@@ -1,30 +1,21 @@
 """Speed, memory and sampling error of `integrated`, on synthetic books with the parameters of Zhao (2011).
 
-Run with `python benchmarks/bench_integrated.py`. Times are CPU time on one thread. The peer is the paper's procedure
-in plain NumPy and SciPy, which the tests also use.
+The peer is the paper's procedure in plain NumPy and SciPy, which the tests also use.
 """
 
-import resource
-import sys
-import time
-from pathlib import Path
+import math
+from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from bond_books import PAPER_COPULA, plain_losses, random_book
+from measure import LINEAR, Row, best_seconds, peak_gb, timed
 
 from spreadrisk.models.integrated.losses import LossModel
 from spreadrisk.models.integrated.simulation import simulate
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
-from bond_books import PAPER_COPULA, plain_losses, random_book
-
-REPEATS = 40
-
-
-def timed(work, *arguments):
-    start = time.process_time()
-    result = work(*arguments)
-    return time.process_time() - start, result
+SEEDS = 40
+SMALL, LARGE = (1000, 50_000), (10_000, 500_000)
+"""Bonds and paths."""
 
 
 def quantile(book, paths, seed=0, aim=None):
@@ -37,34 +28,32 @@ def with_contributions(book, paths):
 
 
 def scaling():
-    for bonds, paths in ((100, 50_000), (1000, 50_000), (1000, 200_000), (10_000, 500_000)):
-        seconds = timed(with_contributions, random_book(bonds), paths)[0]
-        print(f"{bonds:,} bonds by {paths:,} paths: {seconds:.2f} s, {1e9 * seconds / bonds / paths:.1f} ns each")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"Peak memory of the whole process so far: {peak:.0f} MB")
+    small, large = (partial(with_contributions, random_book(bonds), paths) for bonds, paths in (SMALL, LARGE))
+    few, many = best_seconds(small)[0] / math.prod(SMALL), timed(large)[0] / math.prod(LARGE)
+    what = "One-year loss: a bond and path, in {:,} synthetic bonds by {:,} paths".format(*LARGE)
+    yield Row(what, many, peer="In {:,} by {:,}".format(*SMALL), theirs=few, at_most=LINEAR, as_cost=True)
+    yield Row("Peak memory of that run", peak_gb(), "GB", at_most=1)
 
 
 def against_plain():
-    book = random_book(1000)
-    quantile(book, 1000)
-    ours = min(timed(quantile, book, 10_000)[0] for _ in range(3))
-    plain = min(timed(plain_losses, book, PAPER_COPULA, 10_000, np.random.default_rng(0))[0] for _ in range(2))
-    print(f"1,000 bonds by 10,000 paths: {ours:.3f} s, plain {plain:.2f} s, {plain / ours:.0f} times faster")
+    book, rng = random_book(1000), np.random.default_rng(0)
+    works = partial(quantile, book, 10_000), partial(plain_losses, book, PAPER_COPULA, 10_000, rng)
+    ours, plain = best_seconds(*works, repeats=2)
+    peer = "The paper's procedure in NumPy and SciPy"
+    return Row("1,000 bonds by 10,000 paths", ours, peer=peer, theirs=plain, at_least=10)
 
 
-def importance_sampling():
-    for bonds in (20, 1000):
-        costs = []
-        for aim in (None, 0.999):
-            seconds, found = np.transpose([timed(quantile, random_book(bonds), 20_000, n, aim) for n in range(REPEATS)])
-            costs.append(seconds.mean() * found.var(ddof=1))
-            figures = f"99.9% loss {found.mean():.2f}, sd {found.std(ddof=1):.3f}, {seconds.mean():.3f} s"
-            print(f"{bonds:,} bonds, {'importance' if aim else 'plain'}: {figures}")
-        print(f"{bonds:,} bonds: at equal time, importance sampling cuts the variance {costs[0] / costs[1]:.0f} times")
+def importance_sampling(bonds):
+    """Variance falls as time rises, so their product is the variance that one second would leave."""
+    book, variances = random_book(bonds), []
+    for aim in (0.999, None):
+        seconds, found = np.transpose([timed(quantile, book, 20_000, seed, aim) for seed in range(SEEDS)])
+        variances.append(seconds.mean() * (100 * found / found.mean()).var(ddof=1))
+    what = f"Variance of the 99.9% loss after a second of importance sampling, {bonds:,} bonds, {SEEDS} seeds"
+    return Row(what, variances[0], "%²", "Plain sampling", variances[1], at_least=10)
 
 
-if __name__ == "__main__":
-    with threadpool_limits(1):
-        scaling()  # First, so that its peak of memory is its own.
-        against_plain()
-        importance_sampling()
+def rows():
+    yield from scaling()  # First, so that its peak of memory is its own.
+    yield against_plain()
+    yield from map(importance_sampling, (20, 1000))

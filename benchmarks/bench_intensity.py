@@ -1,17 +1,8 @@
-"""Speed of the intensity models' pricing call and particle filter, on synthetic curves and one thread.
-
-python benchmarks/bench_intensity.py [--calls N] [--particles N]
-
-Exits with 1 if either misses its target, or if the two filters disagree.
-"""
-
-import argparse
-import sys
-import time
+"""Speed of the intensity models' pricing call and particle filter, on synthetic curves."""
 
 import numpy as np
+from measure import Row, best_seconds, timed
 from scipy.special import ive, logsumexp
-from threadpoolctl import threadpool_limits
 
 from spreadrisk.models.intensity.measurement import log_likelihoods, peaks
 from spreadrisk.models.intensity.particle_filter import WIDENING, filter_table, first_roots
@@ -22,7 +13,7 @@ from spreadrisk.pricing.intensity_spreads import INTENSITIES, Legs, log_spreads
 GOLDMAN = Parameters(kappa_p=0.6985, sigma=0.2216, mu=0.000699, kappa_q=-0.4261, zeta=0.21, alpha=2.7927)
 MATURITIES = np.array([4, 8, 12, 20, 28, 40])
 SAMPLE_DAYS, FILTER_DAYS, ROUNDS = 2500, 250, 5
-SLIDES_CALLS, TARGET_MINUTES, TARGET_SPEED_UP = 100_000_000, 10, 10
+SLIDES_CALLS, PARTICLES = 100_000_000, 5000
 
 
 def numpy_filter(tabulated, parameters, count, rng):
@@ -71,51 +62,30 @@ def numpy_filter(tabulated, parameters, count, rng):
     return np.array(predictive)
 
 
-def timed(function, *arguments):
-    started = time.process_time()
-    result = function(*arguments)
-    return time.process_time() - started, result
-
-
 def price(calls, levels, legs):
     """As a sampler does: new parameters, and so a new table, for every pass over the sample."""
     for sweep in range(calls // len(levels)):
         log_spreads(GOLDMAN._replace(kappa_q=-0.4 - 1e-6 * sweep).table(), levels, legs, MATURITIES)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--calls", type=int, default=SLIDES_CALLS)
-    parser.add_argument("--particles", type=int, default=5000)
-    options = parser.parse_args()
+def rows():
     rng = np.random.Generator(np.random.SFC64(1))
     levels = (0.12 + 0.05 * np.sin(np.arange(SAMPLE_DAYS) / 40)) ** 2
     legs = Legs.of([lambda times: np.exp(-0.03 * times)] * SAMPLE_DAYS, 0.4)
     exact = log_spreads(GOLDMAN.table(), levels, legs, MATURITIES)
 
-    seconds = timed(price, options.calls, levels, legs)[0]
-    print(f"{options.calls:,} pricing calls of six maturities: {seconds:.1f} s of CPU, tables included")
+    what = f"{SLIDES_CALLS:,} pricing calls of six maturities, with new parameters every {SAMPLE_DAYS:,}"
+    yield Row(what, timed(price, SLIDES_CALLS, levels, legs)[0], at_most=600)
 
     curves = Curves(exact + GOLDMAN.zeta * rng.standard_normal(exact.shape), MATURITIES, legs).on(slice(FILTER_DAYS))
-    tabulated = log_likelihoods(curves, GOLDMAN.table(), GOLDMAN.zeta)
-    filter_table(tabulated[:3], GOLDMAN, 100, rng)
-    filters = {"spreadrisk": lambda *arguments: filter_table(*arguments).predictive, "NumPy": numpy_filter}
-    runs = [
-        [timed(each, tabulated, GOLDMAN, options.particles, rng) for each in filters.values()] for _ in range(ROUNDS)
-    ]
-    times = np.median([[run[0] for run in both] for both in runs], axis=0)
-    sums = np.array([[run[1].sum() for run in both] for both in runs])
-    for name, own, found in zip(filters, times, sums.T, strict=True):
-        nanoseconds = 1e9 * own / options.particles / (FILTER_DAYS - 1)
-        print(
-            f"{name}: {nanoseconds:.0f} ns a particle-day; log density {found.mean():.2f} (sd {found.std(ddof=1):.2f})"
-        )
-    print(f"The filter is {times[1] / times[0]:.1f} times faster; the target is {TARGET_SPEED_UP}.")
-    agree = abs(np.diff(sums).mean()) < 4 * np.diff(sums).std(ddof=1) / np.sqrt(ROUNDS) + 0.05
-    in_time = seconds * SLIDES_CALLS / options.calls < 60 * TARGET_MINUTES
-    return 0 if agree and in_time and times[1] >= TARGET_SPEED_UP * times[0] else 1
-
-
-if __name__ == "__main__":
-    with threadpool_limits(1):
-        sys.exit(main())
+    terms, own, plain = (log_likelihoods(curves, GOLDMAN.table(), GOLDMAN.zeta), GOLDMAN, PARTICLES, rng), [], []
+    ours, theirs = best_seconds(
+        lambda: own.append(filter_table(*terms).predictive.sum()),
+        lambda: plain.append(numpy_filter(*terms).sum()),
+        repeats=ROUNDS,
+    )
+    gaps = np.subtract(own, plain)
+    if not abs(gaps.mean()) < 4 * gaps.std(ddof=1) / np.sqrt(len(gaps)) + 0.05:
+        raise RuntimeError(f"The two filters disagree: log likelihoods of {np.mean(own):.2f} and {np.mean(plain):.2f}")
+    what = f"Particle filter, {PARTICLES:,} particles over {FILTER_DAYS} synthetic days"
+    yield Row(what, ours, peer="The same filter in NumPy and SciPy", theirs=theirs, at_least=10)

@@ -1,16 +1,16 @@
-"""Speed and accuracy of CDS revaluation, beside QuantLib's ISDA engine in the same run and on one core.
+"""Speed of CDS revaluation, beside QuantLib's ISDA engine.
 
-Run with `python benchmarks/bench_pricing.py`. QuantLib is timed on one repricing after a change of a flat hazard rate,
-with no bootstrap, while the other rows bootstrap too: the ratios favour QuantLib.
+QuantLib is timed on one repricing after a change of a flat hazard rate, with no bootstrap, while our figures include
+one: the ratios favour QuantLib. Run as a script, it prints the fast method's worst errors instead.
 """
 
 import itertools
-import time
 from datetime import date
 from functools import partial
 
 import numpy as np
 import QuantLib as ql
+from measure import Row, best_seconds
 
 from spreadrisk.pricing.discount import build_curve
 from spreadrisk.pricing.revaluation import CdsPricer
@@ -25,18 +25,6 @@ CURVES = [
     (["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y"], "5Y"),
     (["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y"], "30Y"),
 ]
-
-
-def seconds(work, calls=3):
-    """The best of seven timings, after one call to warm the caches."""
-    work()
-    timings = []
-    for _ in range(7):
-        start = time.perf_counter()
-        for _ in range(calls):
-            work()
-        timings.append((time.perf_counter() - start) / calls)
-    return min(timings)
 
 
 def treasury_curve():
@@ -62,34 +50,31 @@ def quantlib_seconds(discount, maturity):
         hazard.setValue(next(levels))
         return swap.NPV()
 
-    return seconds(reprice, 200)
+    return best_seconds(reprice, repeats=7, calls=200)[0]
 
 
-def measure(discount, tenors, tenor):
+def case(tenors, tenor):
+    """A synthetic contract, and scenarios of its spreads."""
     rng, count = np.random.default_rng(0), len(tenors)
     moves = 0.05 * (rng.standard_t(3, SCENARIOS) + 0.2 * rng.standard_t(3, (count, SCENARIOS)))
     pillars, maturity = tuple(standard_maturity(TODAY, each) for each in tenors), standard_maturity(TODAY, tenor)
     terms = pillars, np.linspace(120.0, 200.0, count), 0.4, maturity, 100.0
-    make = partial(CdsPricer(TODAY, discount).contract, *terms)
-    contract = make()
-    fast = seconds(lambda: contract.changes(moves)) / SCENARIOS
-    exact = seconds(lambda: contract.exact_changes(moves), 1) / SCENARIOS
-    first = seconds(lambda: CdsPricer(TODAY, discount).contract(*terms).changes(moves))
-    quantlib = quantlib_seconds(discount, maturity)
-    error = np.abs(contract.changes(moves) / contract.exact_changes(moves) - 1).max()
-    print(
-        f"| {count} | {tenor} | {fast * 1e9:.1f} ns | {exact * 1e6:.1f} µs | {quantlib * 1e6:.1f} µs "
-        f"| {quantlib / fast:,.0f} | {error:.0e} | {seconds(make, 200) * 1e6:.0f} µs | {first * 1e3:.1f} ms |"
-    )
+    return CdsPricer(TODAY, treasury_curve()).contract(*terms), moves
 
 
-def main():
-    print("| Pillars | Maturity | Fast | Exact | QuantLib | QuantLib / fast | Worst error | `contract` | First use |")
-    print("|---" * 9 + "|")
+def rows():
     for tenors, tenor in CURVES:
-        measure(treasury_curve(), tenors, tenor)
-    print(f"\nDiscount curve from {len(RATE_TENORS)} par yields: {seconds(treasury_curve) * 1e3:.1f} ms")
+        contract, moves = case(tenors, tenor)
+        works = partial(contract.changes, moves), partial(contract.exact_changes, moves)
+        fast, exact = np.divide(best_seconds(*works, repeats=7), SCENARIOS)
+        quantlib = quantlib_seconds(treasury_curve(), standard_maturity(TODAY, tenor))
+        what = f"Revaluing a {tenor} CDS in a scenario of {len(tenors)} spread{'s' * (len(tenors) > 1)}"
+        yield Row(what, fast, peer="QuantLib", theirs=quantlib)
+        yield Row("The same by the exact method", exact, peer="QuantLib", theirs=quantlib)
 
 
 if __name__ == "__main__":
-    main()
+    for tenors, tenor in CURVES:
+        contract, moves = case(tenors, tenor)
+        error = np.abs(contract.changes(moves) / contract.exact_changes(moves) - 1).max()
+        print(f"{tenor} on {len(tenors)} pillars: the worst relative error in {SCENARIOS:,} scenarios is {error:.0e}")

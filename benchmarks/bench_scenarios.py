@@ -1,35 +1,23 @@
-"""Speed of the long-horizon scenarios on a synthetic market, in CPU time on one thread.
+"""Speed of the long-horizon scenarios on a synthetic market.
 
-Run with `python benchmarks/bench_scenarios.py`. The peer is the tests' plain twin: the same model in NumPy, across all
-paths at once, with SciPy's quantile functions.
+The peer is the tests' plain twin: the same model in NumPy, across all paths at once, with SciPy's quantile functions.
 """
 
-import sys
-import time
 from datetime import date
-from pathlib import Path
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
+from measure import Row, best_seconds, timed
+from scenario_markets import PARAMETERS, plain_paths, seeded, synthetic_files
 
 from spreadrisk.models.ar_egarch.generator import Generator
 from spreadrisk.risk.scenario_history import monthly_history
 from spreadrisk.risk.scenario_run import run_scenarios
 from spreadrisk.schemas.scenario_settings import ScenarioSettings
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
-from scenario_markets import PARAMETERS, plain_paths, seeded, synthetic_files
-
 PATHS, MONTHS, AS_OF = 10_000, 360, date(2020, 12, 31)
 
 
-def seconds(work):
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
-def main():
+def rows():
     settings = ScenarioSettings()
     files = {name: rows.rename(columns={"date": "month"}) for name, rows in synthetic_files(241).items()}
     rates = files.pop("rates.csv").reset_index(drop=True)
@@ -37,13 +25,9 @@ def main():
     run_scenarios(history, ScenarioSettings(paths=100), 1, AS_OF)  # Compiles the kernels.
 
     generator = Generator.from_parameters(PARAMETERS, settings)
-    own = seconds(lambda: list(generator.blocks(MONTHS, PATHS, seeded(0))))
-    plain = seconds(lambda: plain_paths(MONTHS, PATHS, seeded(0)))
-    print(f"{PATHS:,} joint paths of {MONTHS} months: {own:.2f} s; plain {plain:.1f} s; {plain / own:.1f} times faster")
-    whole = seconds(lambda: run_scenarios(history, settings, 1, AS_OF))
-    print(f"A month-end on 241 months, every check included: {whole:.1f} s")
-
-
-if __name__ == "__main__":
-    with threadpool_limits(1):
-        main()
+    (ours,) = best_seconds(lambda: list(generator.blocks(MONTHS, PATHS, seeded(0))))
+    plain_paths(MONTHS, 10, seeded(0))
+    plain, _ = timed(plain_paths, MONTHS, PATHS, seeded(0))
+    what = f"{PATHS:,} joint paths of {MONTHS // 12} years, synthetic"
+    yield Row(what, ours, peer="NumPy with SciPy's quantile functions", theirs=plain, at_least=5)
+    yield Row("A month-end on 241 months, with every study", timed(run_scenarios, history, settings, 1, AS_OF)[0])

@@ -1,14 +1,14 @@
-"""Speed and accuracy of the one-year spread stress, on Moody's Baa minus Aaa and on synthetic walks, on one core.
+"""Speed of the one-year spread stress, on a century of Moody's Baa less Aaa, which `arch` ships.
 
-Run with `python benchmarks/bench_spread_stress.py`. Times are process CPU time, after Numba's compilation.
+Run as a script, it prints the accuracy of the fits, the simulation and the intervals instead.
 """
 
-import time
 from functools import partial
 
 import numpy as np
 from arch import arch_model
 from arch.data import default
+from measure import Row, best_seconds, timed
 from scipy.optimize import minimize
 from scipy.stats import norm
 from threadpoolctl import threadpool_limits
@@ -25,11 +25,24 @@ TERMS = Terms.of(SpreadStressSettings(), seed=1)
 WALKS = 200
 
 
-def seconds(work, calls=1):
-    start = time.process_time()
-    for _ in range(calls):
-        work()
-    return (time.process_time() - start) / calls
+def baa_less_aaa():
+    yields_pct = default.load()
+    return Monthly(JANUARY_1919, (100 * (yields_pct["BAA"] - yields_pct["AAA"])).round(6).to_numpy())
+
+
+def rows():
+    series = baa_less_aaa()
+    peer = partial(arch_model(series.changes(), rescale=False).fit, disp="off")
+    theirs, *ours = best_seconds(peer, *(partial(fit_garch, method, series) for method in GARCH_METHODS), calls=3)
+    for method, own in zip(GARCH_METHODS, ours, strict=True):
+        yield Row(f"A fit of `{method}` to a century of real months", own, peer="GARCH(1,1) in `arch`", theirs=theirs)
+    # Not repeated, as a process remembers finished years.
+    first, further = (
+        timed(stress_series, known, TERMS)[0] + timed(past_stresses, known, TERMS)[0]
+        for known in (series.head(len(series) - 1), series)
+    )
+    yield Row("A month-end of that series, all methods", first)
+    yield Row("Each further month-end in the same process", further)
 
 
 def scipy_summit(model, y, start):
@@ -41,22 +54,12 @@ def scipy_summit(model, y, start):
 
 
 def fits(series):
-    peer = arch_model(series.changes(), rescale=False)
-    peer.fit(disp="off")
-    theirs, rng = seconds(partial(peer.fit, disp="off"), 10), np.random.default_rng(0)
-    print(f"arch, GARCH(1,1): {1e3 * theirs:.1f} ms")
+    rng = np.random.default_rng(0)
     for method in GARCH_METHODS:
         model = fit_garch(method, series)
-        ours, y = seconds(partial(fit_garch, method, series), 10), series.changes() / model.scale
         starts = (model.estimates * rng.lognormal(0, 0.7, (20, len(model.estimates)))).clip(*BOUNDS[method].T)
-        gain = max(scipy_summit(model, y, start) for start in starts) - model.log_likelihood
-        print(f"{method}: {1e3 * ours:.1f} ms, {ours / theirs:.2f} of arch; SciPy from 20 starts gains {gain:.3f}")
-
-
-def month_ends(series):
-    for words, known in (("First", series.head(len(series) - 1)), ("Next", series)):
-        taken = seconds(partial(stress_series, known, TERMS)) + seconds(partial(past_stresses, known, TERMS))
-        print(f"{words} month-end, all methods: {taken:.1f} s")
+        best = max(scipy_summit(model, series.changes() / model.scale, start) for start in starts)
+        print(f"{method}: SciPy from 20 starts gains {best - model.log_likelihood:.3f}")
 
 
 def monte_carlo_error(series):
@@ -77,9 +80,7 @@ def coverage():
 
 
 if __name__ == "__main__":
-    yields_pct = default.load()
-    spread = Monthly(JANUARY_1919, (100 * (yields_pct["BAA"] - yields_pct["AAA"])).round(6).to_numpy())
     with threadpool_limits(1):
-        for measure in (fits, month_ends, monte_carlo_error):
-            measure(spread)
+        fits(baa_less_aaa())
+        monte_carlo_error(baa_less_aaa())
         coverage()

@@ -1,19 +1,17 @@
-"""A day of the study for `mag`, beside the same work with `arch`, SciPy and QuantLib, by CPU time on one thread.
+"""A day of the study for `mag`, beside the same work with `arch`, SciPy and QuantLib.
 
 The work is a refit of 125 synthetic names to 500 days, 10,000 scenarios, full revaluation, and VaR of 900 portfolios.
-QuantLib is spared the bootstrap: its hazard rate moves in proportion with the spread. Exits with 1 below the target.
+QuantLib is spared the bootstrap: its hazard rate moves in proportion with the spread.
 """
 
 import itertools
-import sys
-import time
 
 import numpy as np
 import pandas as pd
 import QuantLib as ql
 from arch import arch_model
+from measure import Row, best_seconds, timed
 from scipy import stats
-from threadpoolctl import threadpool_limits
 
 from spreadrisk.models.correlation import repair
 from spreadrisk.pricing.schedule import standard_maturity
@@ -25,7 +23,7 @@ from spreadrisk.schemas.curves import Curve, Factor
 from spreadrisk.schemas.settings import Settings
 from spreadrisk.tasks import study_days
 
-NAMES, DAYS, SCENARIOS, TARGET = 125, 500, 10_000, 30
+NAMES, DAYS, SCENARIOS = 125, 500, 10_000
 
 
 def synthetic_panel(rng):
@@ -76,7 +74,13 @@ def quantlib_changes(day, spread_bp, moves):
     return np.array(values[1:]) - values[0]
 
 
-def main():
+def library_var(panel, weights, rng):
+    moves = library_moves(np.diff(np.log(panel.spreads_bp[:-1]), axis=0), rng)
+    changes = [quantlib_changes(panel.day(-2), *each) for each in zip(panel.spreads_bp[-2, :-1], moves, strict=True)]
+    return np.quantile(-weights @ np.array(changes), 0.99, axis=1)
+
+
+def rows():
     rng = np.random.default_rng(0)
     panel = synthetic_panel(rng)
     eve, day = panel.day(-2), panel.day(-1)
@@ -85,26 +89,9 @@ def main():
     portfolios = random_portfolios(NAMES, settings.study.size_shares, 100, rng)
     job = study_days.Job(holding(history, unit_positions(Market(history, eve, settings))), portfolios)
 
-    timings = []
-    for _ in range(6):
-        start = time.process_time()
-        output = study_days.compute(job, settings, [day])
-        timings.append(time.process_time() - start)
-    ours = float(np.median(timings[1:]))  # The first loads the compiled kernels.
-
-    start = time.process_time()
-    moves = library_moves(np.diff(np.log(panel.spreads_bp[:-1]), axis=0), rng)
-    fitted = time.process_time()
-    changes = np.array([quantlib_changes(eve, *each) for each in zip(panel.spreads_bp[-2, :-1], moves, strict=True)])
-    var = np.quantile(-portfolios.weights @ changes, 0.99, axis=1)
-    theirs = time.process_time() - start
-
-    ratios = output.rows["model mag"][0].reshape(3, -1)[1] / var
-    print(f"spreadrisk {ours:.3f} s; libraries {theirs:.1f} s, of which {fitted - start:.1f} s to fit and draw")
-    print(f"{theirs / ours:.0f} times faster (target {TARGET}); median ratio of the 900 VaRs {np.median(ratios):.3f}")
-    return theirs / ours < TARGET
-
-
-if __name__ == "__main__":
-    with threadpool_limits(1):
-        sys.exit(int(main()))
+    (ours,) = best_seconds(lambda: study_days.compute(job, settings, [day]), repeats=5)
+    theirs, var = timed(library_var, panel, portfolios.weights, rng)
+    what = f"A study day: {NAMES} synthetic names, {SCENARIOS:,} scenarios, {len(var)} portfolios"
+    yield Row(what, ours, peer="`arch`, SciPy and QuantLib", theirs=theirs, at_least=30)
+    own = study_days.compute(job, settings, [day]).rows["model mag"][0].reshape(3, -1)[1]
+    yield Row("Our 99% VaR as a share of theirs, median", 100 * np.median(own / var), "%", at_least=90, at_most=110)
