@@ -89,7 +89,7 @@ class CreditYears:
         return Quantile(*losses[order[places]].tolist())
 
 
-def recoveries(mean: float, sensitivity: float, systematic: Floats) -> Floats:
+def recoveries(mean: float | Floats, sensitivity: float, systematic: NDArray[np.floating]) -> Floats:
     """Recovery falls with the systematic factor. Over all years, with or without a default, its mean is `mean`."""
     return np.asarray(ndtr(ndtri(mean) * np.hypot(1, sensitivity) + sensitivity * systematic))
 

@@ -5,12 +5,31 @@ from typing import Any
 
 import numpy as np
 
-from ...schemas.bond_settings import GRADES
+from ...schemas.bond_settings import GRADES, IntegratedSettings
 from ...schemas.ratings import is_rating, letter_grade
 from ..window import Floats
 
 Rows = Sequence[Mapping[str, Any]]
 _STATES = {state: place for place, state in enumerate((*GRADES, "D"))}
+
+
+def stated_rates(rows: Rows, settings: IntegratedSettings) -> Floats:
+    """(grades,). As the settings give them, else from the table, else NaN."""
+    rates = table_rates(rows, settings.default_years)
+    for grade, rate_pct in settings.default_rate_pct.items():
+        rates[_STATES[grade]] = rate_pct / 100
+    return rates
+
+
+def unknown_year(rows: Rows, settings: IntegratedSettings) -> int | None:
+    """The first of `default_years` without rates. Unless that is refused, the transition matrix quietly stands in."""
+    return min(set(settings.default_years) - {row["date"].year for row in rows}, default=None)
+
+
+def chosen_matrix(rows: Rows, settings: IntegratedSettings) -> Floats:
+    """The transition matrix that the settings name, else the first by name. All NaN if it is not loaded."""
+    name = settings.transition_matrix or min((row["name"] for row in rows), default=None)
+    return transition_matrix([row for row in rows if row["name"] == name])
 
 
 def table_rates(rows: Rows, years: Sequence[int]) -> Floats:

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from ...pricing.bond import BP, MIN_CHANGE
+from ..credit_factors import recoveries
 from ..window import Columns, Flags, Floats
 from .copula import Copula, OwnNoise, Singles
 from .exposures import LOG_MOVES, Exposures, Migration
@@ -139,7 +139,7 @@ class LossModel:
         if not direction.any():  # Uncorrelated issuers have no systematic factor.
             return self._on_default
         systematic = self.copula.normal_scores(scaled_normals @ (direction / np.linalg.norm(direction)))
-        recovery = special.ndtr(special.ndtri(self._recoveries) * np.hypot(1, k) - k * systematic[:, None])
+        recovery = recoveries(self._recoveries, k, -systematic[:, None])  # Here a high score is a bad year.
         return _single((self.exposures.claim - recovery[:, self._recovery_of] * self.exposures.recovery_base).clip(0))
 
 

@@ -1,18 +1,18 @@
 """The model's parameters: what is given, else what is estimated, else what a stated rule supplies."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.bond_settings import BUCKETS, GRADES, Grade, IntegratedSettings
+from ...schemas.bond_settings import BUCKETS, GRADES, IntegratedSettings
 from ...schemas.notices import Notice
 from ..correlation import repair
 from ..interface import Estimate, Fit
 from ..window import Columns, Flags, Floats
 from .calibration import DAYS_A_YEAR, SHAPE, BondPanel, PanelEstimates, estimate
 from .copula import Copula
-from .default_rates import Rows, table_rates, transition_matrix
+from .default_rates import Rows, chosen_matrix, stated_rates, unknown_year
 from .degrees import BOUNDS, fit_degrees
 
 MODEL, WHOLE = "integrated", "(all)"
@@ -62,14 +62,18 @@ def fit(
     complete, repaired = complete_correlation(correlation)
     degrees = _degrees(found, complete, settings)
     matrix = _transitions(transitions, settings)
-    stated = _with_given(table_rates(default_rates, settings.default_years), settings.default_rate_pct, 0.01)
-    _check_years(default_rates, settings)
+    if year := unknown_year(default_rates, settings):
+        raise LackingInputError(
+            f"the default rates of {year} (integrated.default_years), which count from the end of that year"
+        )
+    stated = stated_rates(default_rates, settings)
     rates = stated if matrix is None else np.where(np.isnan(stated), matrix[:, -1], stated)
     if np.isnan(rates).all():
         raise LackingInputError("default rates: a table of them, a transition matrix, or integrated.default_rate_pct")
     weights = found.bonds.sum(axis=1)
     means = np.nansum(found.mean_spread_bp * found.bonds, axis=1) / np.where(weights > 0, weights, np.nan)
-    means = _with_given(means, settings.mean_spread_bp, 1.0)
+    for grade, given_bp in settings.mean_spread_bp.items():
+        means[GRADES.index(grade)] = given_bp
     parameters = Parameters(
         complete_volatility(volatility),
         np.isnan(volatility) | np.isnan(correlation.diagonal())[:, None],
@@ -135,10 +139,6 @@ def _nearest(known: Flags, *, later: bool) -> Columns:
     return np.asarray(places[np.abs(np.arange(len(known))[:, None] - places).argmin(axis=1)])
 
 
-def _with_given(values: Floats, given: Mapping[Grade, float], unit: float) -> Floats:
-    return np.array([given[grade] * unit if grade in given else own for grade, own in zip(GRADES, values, strict=True)])
-
-
 def _degrees(found: PanelEstimates, correlation: Floats, settings: IntegratedSettings) -> float | None:
     if settings.copula == "gaussian":
         return None
@@ -154,16 +154,7 @@ def _transitions(rows: Rows, settings: IntegratedSettings) -> Floats | None:
     if settings.transition_matrix not in ("", *names):
         loaded = f"the loaded ones are {', '.join(names)}" if names else "none is loaded"
         raise LackingInputError(f"the one-year transition matrix {settings.transition_matrix!r}; {loaded}")
-    chosen = settings.transition_matrix or next(iter(names), None)
-    return transition_matrix([row for row in rows if row["name"] == chosen]) if names else None
-
-
-def _check_years(rows: Rows, settings: IntegratedSettings) -> None:
-    """A year's rates are known when it ends. Without this, the transition matrix would quietly stand in."""
-    if unknown := sorted(set(settings.default_years) - {row["date"].year for row in rows}):
-        raise LackingInputError(
-            f"the default rates of {unknown[0]} (integrated.default_years), which count from the end of that year"
-        )
+    return chosen_matrix(rows, settings) if names else None
 
 
 def _bucket_estimates(parameters: Parameters, found: PanelEstimates, volatility: Floats) -> Iterator[Estimate]:
@@ -176,7 +167,7 @@ def _bucket_estimates(parameters: Parameters, found: PanelEstimates, volatility:
 
 
 def _grade_estimates(
-    parameters: Parameters, correlation: Floats, repaired: bool, stated_rates: Floats, means: Floats
+    parameters: Parameters, correlation: Floats, repaired: bool, stated: Floats, means: Floats
 ) -> Iterator[Estimate]:
     for a, grade in enumerate(GRADES):
         for b in range(a, len(GRADES)):
@@ -184,9 +175,7 @@ def _grade_estimates(
             unknown = np.isnan(correlation[[a, a, b], [a, b, b]]).any()
             yield used._replace(status="proxied" if unknown else "repaired" if repaired else "ok")
         if np.isfinite(rate := parameters.default_rate[a]):
-            yield Estimate(
-                grade, "default_rate_pct", 100 * rate, status="proxied" if np.isnan(stated_rates[a]) else "ok"
-            )
+            yield Estimate(grade, "default_rate_pct", 100 * rate, status="proxied" if np.isnan(stated[a]) else "ok")
         if np.isfinite(mean := parameters.mean_spread_bp[a]):
             yield Estimate(grade, "mean_spread_bp", mean, status="proxied" if np.isnan(means[a]) else "ok")
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...models.credit_factors import CreditYears, Issuer, Shares, fit_shares, recoveries
-from ...models.integrated.default_rates import table_rates, transition_matrix
+from ...models.integrated.default_rates import chosen_matrix, stated_rates, unknown_year
 from ...models.window import Floats
 from ...pricing.bond import BondContract
 from ...schemas.bond_settings import GRADES
@@ -111,9 +111,8 @@ class DefaultModels:
             yield Issuer(f"{credit.name} member {n}", credit.region, industries[n % len(industries)])
 
     def _rate_need(self, grades: list[int]) -> str:
-        known = {row["date"].year for row in self._default_rates}
-        if unknown := sorted(set(self._settings.integrated.default_years) - known):
-            return f"the default rates of {unknown[0]}"
+        if year := unknown_year(self._default_rates, self._settings.integrated):
+            return f"the default rates of {year}"
         missing = [GRADES[grade] for grade in grades if np.isnan(self._rates[grade])]
         return f"default rates or a transition matrix for {named(missing)}" if missing else ""
 
@@ -133,17 +132,12 @@ class DefaultModels:
 
     @cached_property
     def _matrix(self) -> Floats:
-        names = sorted({row["name"] for row in self._transitions})
-        chosen = self._settings.integrated.transition_matrix or next(iter(names), None)
-        return transition_matrix([row for row in self._transitions if row["name"] == chosen])
+        return chosen_matrix(self._transitions, self._settings.integrated)
 
     @cached_property
     def _rates(self) -> Floats:
         """By grade: as given, else from the table, else from the matrix; with the rule's floor."""
-        given = self._settings.integrated
-        rates = table_rates(self._default_rates, given.default_years)
-        for grade, rate_pct in given.default_rate_pct.items():
-            rates[_PLACES[grade]] = rate_pct / 100
+        rates = stated_rates(self._default_rates, self._settings.integrated)
         floor = self._rules["internal_models"]["default_rate_floor_pct"] / 100
         return np.asarray(np.maximum(np.where(np.isnan(rates), self._matrix[:, -1], rates), floor))
 
