@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from ..models.window import Floats
+from ..schemas.bond_settings import INVESTMENT_GRADES
 from ..schemas.notices import Notice
 from ..schemas.spread_stress_settings import GRADES, SpreadStressSettings
 from ..schemas.spread_stress_titles import METHOD_TITLES, odds, series_title
@@ -18,7 +19,6 @@ from .stress import StressLoss
 
 SCENARIOS = ("one_year_widening", "one_year_tightening", "one_year_widening_multiple", "one_year_tightening_multiple")
 _WORDS = [f"{way}, {form}" for form, way in product(("in bp", "as a multiple"), ("widening", "tightening"))]
-_INVESTMENT_GRADES = GRADES[: GRADES.index("BBB") + 1]
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def series_by_grade(
 
     best = {stress.grade: stress for stress in sorted(stresses, key=rank)}
     best |= {grade: each for grade, name in settings.portfolio_series.items() for each in stresses if each.name == name}
-    own = {grade: best.get(grade) or best.get("IG" if grade in _INVESTMENT_GRADES else "HY") for grade in GRADES}
+    own = {grade: best.get(grade) or best.get("IG" if grade in INVESTMENT_GRADES else "HY") for grade in GRADES}
     found = {}
     for place, grade in enumerate(GRADES):
         if stress := next(filter(None, map(own.get, (*GRADES[place:], *GRADES[::-1]))), None):

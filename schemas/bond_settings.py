@@ -8,6 +8,7 @@ from .section import Section
 
 Grade = Literal["AAA", "AA", "A", "BBB", "BB", "B", "CCC"]
 GRADES: tuple[Grade, ...] = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC")
+INVESTMENT_GRADES = GRADES[: GRADES.index("BBB") + 1]
 BUCKETS = ("0-5Y", "5-10Y", "10-15Y", "15-20Y", "20Y+")
 BUCKET_EDGES_YEARS = (5.0, 10.0, 15.0, 20.0)
 """A remaining life on an edge is in the shorter bucket."""

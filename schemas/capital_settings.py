@@ -17,6 +17,7 @@ SectorClass = Literal[
     "health_utilities",
     "other",
 ]
+WEEK_DAYS = 5
 MEAN_DAYS = 60
 """The rules' sixty business days, which are also their twelve weeks."""
 

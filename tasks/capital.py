@@ -11,6 +11,7 @@ from ..risk.capital.averaged import Averages, Backtest
 from ..risk.capital.figures import Figure, Findings, Line, lacking
 from ..schemas.backtest_rules import backtest_rules
 from ..schemas.capital_rules import capital_rules
+from ..schemas.capital_settings import WEEK_DAYS
 from ..schemas.settings import Settings
 from ..warehouse import capital_queries
 from .capital_measures import store
@@ -31,7 +32,7 @@ class Job:
 
 def read(inputs: StageInputs, days: list[date]) -> Job:
     own, official = inputs.settings.capital, inputs.settings.models.official
-    first = inputs.calendar.back(days[0], max(own.peak_to_trough_days, 5 * own.irc_mean_weeks))
+    first = inputs.calendar.back(days[0], max(own.peak_to_trough_days, WEEK_DAYS * own.irc_mean_weeks))
     grid = inputs.calendar.between(first, days[-1])
     with inputs.warehouse.reading() as connection:
         stored = capital_queries.daily_series(connection, inputs.run_id, official, first, days[-1])

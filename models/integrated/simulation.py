@@ -79,13 +79,13 @@ class Simulation:
     def mean(self, component: str) -> float:
         return float(np.mean(self.losses[COMPONENTS.index(component)] * self.years.weights))
 
-    def contributions(self, level: float, component: str = "total") -> Floats:
+    def contributions(self, level: float) -> Floats:
         """Each position's mean loss in the tail (Euler allocation). They add up to the expected shortfall."""
-        paths, weights = self.samples[component].tail(level)
+        paths, weights = self.samples["total"].tail(level)
         order, per_unit = np.argsort(paths), np.zeros(len(self.model.exposures.size))
         for rows, outcomes in self.model.blocks(self.years, paths[order]):
-            per_unit += weights[order[rows]] @ getattr(outcomes, component)
-        return _rounded_to(self.samples[component].quantile(level).es, per_unit * self.model.exposures.size)
+            per_unit += weights[order[rows]] @ outcomes.total
+        return _rounded_to(self.samples["total"].quantile(level).es, per_unit * self.model.exposures.size)
 
     def scenario(self, path: int, component: str) -> Scenario:
         """One simulated year. Nothing defaults in the stand-alone spread loss."""
@@ -98,11 +98,9 @@ class Simulation:
         )
 
 
-def simulate(
-    model: LossModel, paths: int, rng: np.random.Generator, aim: float | None = None, component: str = "total"
-) -> Simulation:
-    """With `aim`, importance sampling is directed at that level of `component`."""
-    tilt = None if aim is None else find_tilt(model, aim, rng, component)
+def simulate(model: LossModel, paths: int, rng: np.random.Generator, aim: float | None = None) -> Simulation:
+    """With `aim`, importance sampling is directed at that level of the total loss."""
+    tilt = None if aim is None else find_tilt(model, aim, rng)
     years = draw_years(model.copula, paths, rng, tilt)
     return Simulation(model, years, model.portfolio_losses(years))
 

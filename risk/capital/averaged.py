@@ -9,11 +9,10 @@ from ...models.window import Floats
 from ...schemas.backtest_rules import RULE_DAYS, BacktestRules
 from ...schemas.capital_measures import BASEL, INTERNAL, MARGINS, MEASURES, PEAK_TO_TROUGH
 from ...schemas.capital_rules import Rules
-from ...schemas.capital_settings import MEAN_DAYS, CapitalSettings
+from ...schemas.capital_settings import MEAN_DAYS, WEEK_DAYS, CapitalSettings
 from ..backtesting.supervisory import capital_factors
 from .figures import Figure, Findings, Line, caution, lacking, product
 
-_WEEK_DAYS = 5
 _BACKTEST = "a backtest of the official model's one-day 99% VaR"
 
 
@@ -52,7 +51,7 @@ class Averages:
         self._rules, self._settings = rules, settings
 
     def findings(self) -> Findings:
-        irc_days = _WEEK_DAYS * self._settings.irc_mean_weeks
+        irc_days = WEEK_DAYS * self._settings.irc_mean_weeks
         for measure, parts, days, regime in (
             ("basel25_capital", ("basel25_var", "basel25_stressed_var"), MEAN_DAYS, BASEL),
             ("basel25_irc_capital", ("basel25_irc",), irc_days, ""),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 
+from ...schemas.bond_settings import INVESTMENT_GRADES
 from ...schemas.capital_rules import Rules
 from ...schemas.curves import tenor_years
 from ...schemas.ratings import LETTER_GRADES, letter_grade
@@ -18,7 +19,6 @@ from ..cds_position import Exposure, Holding
 from ..history import History, Row
 from ..market import Market
 
-INVESTMENT_GRADES = ("AAA", "AA", "A", "BBB")
 SOVEREIGNS = ("sovereign", "development_bank")
 _STAND_IN_BP = 100.0  # It moves no figure: the measures that rest on a spread refuse such a bond.
 

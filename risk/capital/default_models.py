@@ -11,6 +11,7 @@ from ...models.window import Floats
 from ...pricing.bond import BondContract
 from ...schemas.bond_settings import GRADES
 from ...schemas.capital_rules import Rules
+from ...schemas.capital_settings import WEEK_DAYS
 from ...schemas.ratings import letter_grade
 from ..book import Book
 from ..history import Row
@@ -19,7 +20,6 @@ from .figures import Figure, Findings, Line, caution, lacking, named
 
 MODEL, LEVEL = "factor simulation", 0.999
 IRC, DRC = "basel25_irc", "frtb_ima_drc"
-_WEEK_DAYS = 5
 _PLACES: dict[str | None, int] = {grade: place for place, grade in enumerate(GRADES)}
 
 
@@ -196,7 +196,7 @@ class DefaultModels:
         covered = round(float(np.ptp(populated) + 1) / own.year_days, 1) if populated.size else 0.0
         if covered < own.min_history_years:
             return None, covered
-        return fit_shares((levels[own.year_days :] - levels[: -own.year_days])[::-_WEEK_DAYS], issuers), covered
+        return fit_shares((levels[own.year_days :] - levels[: -own.year_days])[::-WEEK_DAYS], issuers), covered
 
 
 def _least_change(credit: Credit) -> float:

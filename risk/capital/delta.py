@@ -11,7 +11,7 @@ from ...pricing.bond import BP
 from ...schemas.capital_rules import Rule
 from ..market import Market
 from .credits import Credit
-from .figures import Figure, Line
+from .figures import STANDARD_FORMULA, Figure, Line
 
 SCENARIOS: dict[str, Callable[[float], float]] = {
     "low": lambda x: max(2 * x - 1, 0.75 * x),
@@ -115,7 +115,7 @@ def delta_figure(market: Market, credits: Sequence[Credit], rule: Rule) -> Figur
         name = f"Bucket {bucket} ({kinds[bucket]})"
         lines += [Line(f"{name}: net weighted sensitivity S", net), Line(f"{name}: K, {worst} correlations", size)]
     lines += [Line(f"Charge with {scenario} correlations", each.charge) for scenario, each in found.items()]
-    return Figure("frtb_sa_delta", found[worst].charge, "standard formula", lines)
+    return Figure("frtb_sa_delta", found[worst].charge, STANDARD_FORMULA, lines)
 
 
 def _sensitivities(market: Market, credit: Credit, tenors: list[float]) -> Iterator[tuple[float, float]]:

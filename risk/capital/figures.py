@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...schemas.notices import Notice
 
+STANDARD_FORMULA = "standard formula"
 _MOST_NAMED = 5
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...schemas.capital_rules import Rule
 from .credits import Credit
-from .figures import Figure, Line, product
+from .figures import STANDARD_FORMULA, Figure, Line, product
 
 _CORPORATES = "Corporates"
 _BUCKETS = {"sovereign": "Sovereigns", "development_bank": "Sovereigns", "local_government": "Local government"}
@@ -72,7 +72,7 @@ def default_charge(claims: Iterable[Claim], rule: Rule, zero_weight_sovereigns: 
         benefit = [product(f"{bucket}: weighted shorts times the hedge benefit ratio", weighted_short, ratio)]
         lines += [*longs, *shorts, *(benefit if short else []), Line(f"{bucket}: charge", charge)]
         total += charge
-    return Figure("frtb_sa_drc", total, "standard formula", lines)
+    return Figure("frtb_sa_drc", total, STANDARD_FORMULA, lines)
 
 
 def claim_of(credit: Credit) -> Claim:

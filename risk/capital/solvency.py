@@ -10,9 +10,8 @@ from ...schemas.capital_settings import CapitalSettings
 from ..book import Book
 from ..history import Row
 from .credits import SOVEREIGNS, Credit, spelling
-from .figures import Figure, Findings, Line, caution, named, product
+from .figures import STANDARD_FORMULA, Figure, Findings, Line, caution, named, product
 
-MODEL = "standard formula"
 _LOCAL_AUTHORITY_STEP = 2
 
 
@@ -46,7 +45,7 @@ def solvency(
     standing = {credit: _standing(credit, rules["countries"], settings) for credit in credits}
     lines = [_bond_line(credit, standing[credit], rule) for credit in credits if credit.is_bond]
     bonds = max(sum(line.amount or 0.0 for line in lines), 0.0)
-    yield Figure("solvency2_spread_bonds", bonds, MODEL, lines)
+    yield Figure("solvency2_spread_bonds", bonds, STANDARD_FORMULA, lines)
 
     swaps = [credit for credit in credits if not credit.is_bond]
     bought = {credit: _key(credit.holding.position) for credit in swaps if credit.units > 0}
@@ -56,7 +55,7 @@ def solvency(
     derivatives = _derivatives(charged, rule)
     yield derivatives
     parts = [Line("Bonds", bonds), Line("Credit derivatives", derivatives.value)]
-    yield Figure("solvency2_spread", bonds + derivatives.value, MODEL, parts)
+    yield Figure("solvency2_spread", bonds + derivatives.value, STANDARD_FORMULA, parts)
 
     if exempt := [credit.name for credit in credits if standing[credit] == "exempt"]:
         message = f"Solvency II: no charge on {named(exempt)}, taken as Member State governments or development banks."
@@ -122,7 +121,7 @@ def _derivatives(swaps: Sequence[Credit], rule: Rule) -> Figure:
         Line("Loss as spreads widen, in all", total),
         Line(f"Loss as spreads fall by {rule['tightening']:.0%}", tightened),
     ]
-    return Figure("solvency2_spread_derivatives", max(total, tightened, 0.0), MODEL, lines if swaps else [])
+    return Figure("solvency2_spread_derivatives", max(total, tightened, 0.0), STANDARD_FORMULA, lines if swaps else [])
 
 
 def _step_name(step: int | None) -> str:
