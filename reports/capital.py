@@ -6,11 +6,11 @@ from ..schemas.bond_settings import GRADES
 from .backtest_data import percent
 from .capital_charts import loss_distribution
 from .capital_data import COMPONENT_NAMES, CapitalData
-from .capital_method import method_section
+from .capital_method import METHOD, method_section
+from .capital_notices import caution_blocks, failure_blocks, messages
 from .document import Block, Callout, Chart, Field, Section, Table, counted, listed, table_of
 
 _LARGEST = 10
-_MOST_CAUTIONS = 8
 _SHARE = Field("% of value", "percent")
 
 
@@ -20,10 +20,7 @@ def capital_sections(data: CapitalData) -> list[Section]:
 
 
 def _summary(data: CapitalData) -> Section:
-    def told(severity: str) -> list[str]:
-        return list(data.notices.loc[data.notices["severity"] == severity, "message"].unique())
-
-    blocks: list[Block] = [Callout("bad", "Not everything could be computed", told("error"))] if told("error") else []
+    blocks = failure_blocks(data.notices)
     at = data.quantiles[data.quantiles["level"] == data.level]
     if len(at):
         losses = at.pivot(index="portfolio", columns="component", values="loss")
@@ -44,10 +41,7 @@ def _summary(data: CapitalData) -> Section:
         note = "Spread and default losses do not add up. Interest rates and exchange rates are held fixed."
         blocks.append(Callout("neutral", f"The loss that is exceeded one year in {1 / (1 - data.level):,.0f}", points))
         blocks.append(table_of(f"One-year loss at {percent(data.level)}", total, fields, note))
-    if cautions := [*data.cautions, *told("warning")]:
-        more = len(cautions) - _MOST_CAUTIONS
-        rest = [f"{counted(more, 'more notice')}, under Method and parameters."] if more > 0 else []
-        blocks.append(Callout("caution", "Read with these in mind", cautions[:_MOST_CAUTIONS] + rest))
+    blocks += caution_blocks([*data.cautions, *messages(data.notices, "warning")], METHOD)
     return Section("One-year loss from spreads and default", blocks)
 
 

@@ -4,15 +4,15 @@ import pandas as pd
 
 from ..schemas.bond_settings import BUCKETS, GRADES
 from .capital_data import CapitalData
-from .document import Block, Field, Paragraph, Section, Table, listed, table_of
+from .capital_notices import notice_blocks
+from .document import Block, Field, Paragraph, Section, Table, listed
+
+METHOD = "Method and parameters"
 
 
 def method_section(data: CapitalData) -> Section:
-    notices = {"severity": Field("Severity", "verdict"), "portfolio": Field("Portfolio"), "message": Field("Notice")}
     blocks: list[Block] = [*_method(data), *_parameters(data.parameters)] if len(data.parameters) else []
-    if len(data.notices):
-        blocks.append(table_of("Assumptions, fallbacks and failures", data.notices, notices, folded=True))
-    return Section("Method and parameters", blocks)
+    return Section(METHOD, [*blocks, *notice_blocks("Assumptions, fallbacks and failures", data.notices)])
 
 
 def _method(data: CapitalData) -> list[Block]:

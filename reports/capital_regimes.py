@@ -18,9 +18,10 @@ from ..schemas.capital_measures import (
 )
 from ..schemas.capital_rules import capital_rules
 from ..schemas.settings import Settings
+from .capital_notices import caution_blocks, failure_blocks, notice_blocks
 from .capital_terms import LEFT_OUT, MODEL_NAMES, footnotes, method
 from .charts import AMBER, BLUE, GREY, INK, date_axis, money_scale, styled_figure
-from .document import Block, Callout, Chart, Field, Kind, Paragraph, Section, Table, counted, listed, table_of
+from .document import Block, Callout, Chart, Field, Kind, Paragraph, Section, Table, listed
 
 _HEADLINES = {
     "basel25_capital": "Basel 2.5, VaR and stressed VaR",
@@ -32,7 +33,8 @@ _HEADLINES = {
     "margin": "Clearing margin, before any buffer",
 }
 _STYLES = ((INK, "-"), (BLUE, "--"), (AMBER, "-."), (GREY, ":"))
-_MOST_CAUTIONS, _MOST_COLUMNS, _MOST_CHARTS = 8, 4, 6
+_MOST_COLUMNS, _MOST_CHARTS = 4, 6
+_NOTES = "Rules and notices"
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,7 @@ def regime_sections(data: RegimeData) -> list[Section]:
 
 def _summary(data: RegimeData) -> Section:
     notices = data.notices
-    errors = list(notices.loc[notices["severity"] == "error", "message"].unique())
-    blocks: list[Block] = [Callout("bad", "Not everything could be computed", errors)] if errors else []
+    blocks = failure_blocks(notices)
     note = "The regimes are alternatives and do not add up, nor do portfolios. A dash is explained in its section."
     blocks += _by_portfolio("Capital for credit-spread and default risk", data.figures, _HEADLINES, note)
     warned = notices[notices["severity"] == "warning"].sort_values(
@@ -70,10 +71,7 @@ def _summary(data: RegimeData) -> Section:
         f"{listed([name for name in own.unique() if name], 3) or 'All portfolios'}: {message}"
         for message, own in warned.groupby("message", sort=False)["portfolio"]
     ]
-    if cautions:
-        more = len(cautions) - _MOST_CAUTIONS
-        rest = [f"{counted(more, 'more notice')}, under Rules and notices."] if more > 0 else []
-        blocks.append(Callout("caution", "Read with these in mind", cautions[:_MOST_CAUTIONS] + rest))
+    blocks += caution_blocks(cautions, _NOTES)
     blocks.append(
         Paragraph(
             "These figures cover credit-spread and default risk only. They leave out interest-rate, currency, equity, "
@@ -188,7 +186,6 @@ def _notes(data: RegimeData) -> Section:
         Callout("neutral", "Points not checked against the legal text", footnotes(data.settings.capital)),
         Table("The rule tables in use", [Field("Source"), Field("Version of", "date")], versions, note, folded=True),
     ]
-    if len(told := data.notices[data.notices["severity"] != "info"]):
-        fields = {"severity": Field("Severity", "verdict"), "portfolio": Field("Portfolio"), "message": Field("Notice")}
-        blocks.append(table_of("Assumptions behind the regulatory figures", told, fields, folded=True))
-    return Section("Rules and notices", blocks)
+    told = data.notices[data.notices["severity"] != "info"]
+    blocks += notice_blocks("Assumptions behind the regulatory figures", told)
+    return Section(_NOTES, blocks)

@@ -1,6 +1,7 @@
 """Gathers the stored results of the capital report."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -49,7 +50,7 @@ def capital_report(workspace: Workspace, as_of: date | None) -> Document:
             parts.append(_regime_data(connection, plan, stages, day))
         if one_year == day:
             stages.append(_STAGE)
-            parts.append(capital_data(connection, plan, day))
+            parts.append(_one_year_data(connection, plan, day))
         run_ids = {plan.steps[name][day].run_id for name in stages}
         if "capital" in stages:  # Its means and multipliers rest on the steps of earlier days.
             first = TradingCalendar(workspace.settings.calendar).back(day, MEAN_DAYS - 1)
@@ -83,9 +84,7 @@ def _stored_date(workspace: Workspace, asked: date | None, latest: date | None) 
 
 
 def _regime_data(connection: Connection, plan: Plan, stages: list[str], as_of: date) -> RegimeData:
-    def today(table: Table, **equal: Any) -> pd.DataFrame:
-        return queries.result_rows(connection, table, as_of, as_of, **equal)
-
+    today = partial(_rows_of, connection, as_of)
     settings = _settings(connection, plan, stages[0], as_of)
     first = TradingCalendar(settings.calendar).back(as_of, settings.capital.peak_to_trough_days - 1)
     history, notices = queries.result_rows(connection, CAPITAL, first, as_of), today(results.NOTICES)
@@ -104,6 +103,10 @@ def _regime_data(connection: Connection, plan: Plan, stages: list[str], as_of: d
     )
 
 
+def _rows_of(connection: Connection, as_of: date, table: Table, **equal: Any) -> pd.DataFrame:
+    return queries.result_rows(connection, table, as_of, as_of, **equal)
+
+
 def _settings(connection: Connection, plan: Plan, stage: str, as_of: date) -> Settings:
     return Settings.model_validate_json(report_queries.settings_of(connection, plan.steps[stage][as_of].run_id))
 
@@ -113,10 +116,8 @@ def _cautions(plan: Plan, stages: list[str], as_of: date) -> list[str]:
     return [words for state, words in _OUTDATED.items() if state in states]
 
 
-def capital_data(connection: Connection, plan: Plan, as_of: date) -> CapitalData:
-    def today(table: Table, **equal: object) -> pd.DataFrame:
-        return queries.result_rows(connection, table, as_of, as_of, **equal)  # type: ignore[arg-type]
-
+def _one_year_data(connection: Connection, plan: Plan, as_of: date) -> CapitalData:
+    today = partial(_rows_of, connection, as_of)
     tails = today(loss_results.LOSS_TAILS).drop(columns=["as_of", "currency", "run_id"])
     return CapitalData(
         as_of,
