@@ -19,7 +19,7 @@ from ..schemas.capital_measures import (
 from ..schemas.capital_rules import capital_rules
 from ..schemas.settings import Settings
 from .capital_notices import caution_blocks, failure_blocks, notice_blocks
-from .capital_terms import LEFT_OUT, MODEL_NAMES, footnotes, method
+from .capital_terms import LEFT_OUT, footnotes, method, model_title
 from .charts import AMBER, BLUE, GREY, INK, date_axis, money_scale, styled_figure
 from .document import Block, Callout, Chart, Field, Kind, Paragraph, Section, Table, listed
 
@@ -130,17 +130,12 @@ def _regime(data: RegimeData, regime: str) -> list[Block]:
     if len(stored):
         models = stored.groupby("measure")[["model", "reference"]].first()
         sources = [
-            (title, _model_name(str(models.at[name, "model"])), models.at[name, "reference"])
+            (title, model_title(str(models.at[name, "model"])), models.at[name, "reference"])
             for name, title in own.items()
             if name in models.index and not name.endswith(PEAK_TO_TROUGH)
         ]
         blocks.append(Table("Models and legal references", [Field("Measure"), Field("Model"), Field("Rule")], sources))
     return [*blocks, *(_working(data, str(name), rows, own) for name, rows in stored.groupby("portfolio"))]
-
-
-def _model_name(model: str) -> str:
-    words = " and ".join(MODEL_NAMES.get(part, part) for part in model.split(" and "))
-    return words[0].upper() + words[1:]
 
 
 def _working(data: RegimeData, portfolio: str, figures: pd.DataFrame, titles: dict[str, str]) -> Table:

@@ -3,13 +3,8 @@
 from ..schemas.capital_measures import BASEL, INTERNAL, MARGIN, SOLVENCY, STANDARDISED
 from ..schemas.capital_settings import CapitalSettings
 from ..schemas.settings import Settings
+from .backtest_data import MODEL_NAMES
 
-MODEL_NAMES = {
-    "fhs": "filtered historical simulation",
-    "mag": "multivariate AR-GARCH",
-    "hs": "historical simulation",
-    "ewma": "exponentially weighted volatility",
-}
 LEFT_OUT = {
     BASEL: "other risk classes, securitisations and correlation trading.",
     INTERNAL: "other risk classes, the charge for non-modellable risk factors, the surcharge on amber desks, and the "
@@ -20,6 +15,12 @@ LEFT_OUT = {
     "concentration risk and diversification with other modules.",
     MARGIN: "a clearing house's additions for jump to default, liquidity, concentration and wrong-way risk.",
 }
+
+
+def model_title(model: str) -> str:
+    """Of a figure's `model`, which starts with the official model's id if the figure rests on its VaR."""
+    first, joint, rest = model.partition(" and ")
+    return MODEL_NAMES.get(first, first.capitalize()) + joint + rest
 
 
 def method(regime: str, settings: Settings) -> str:
