@@ -82,7 +82,10 @@ def best_seconds(*works: Callable[[], object], repeats: int = 3, calls: int = 1,
 
 
 def peak_gb(*, children: bool = False) -> float:
-    """The most resident memory so far of this process, or of the largest of its finished children."""
+    """The most resident memory so far of this process, or of the largest of its finished children.
+
+    A child's is an upper bound, as Linux also counts what its parent held when it started.
+    """
     used = resource.getrusage(resource.RUSAGE_CHILDREN if children else resource.RUSAGE_SELF)
     return used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
