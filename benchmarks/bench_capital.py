@@ -29,6 +29,6 @@ def rows():
         with open_run(workspace, "backfill", *SPAN, chosen_stages(["capital"])) as run:
             for stage in run.days:
                 seconds, days = timed(run_stage, run, stage)
-                daily[stage] = seconds / days
+                daily[stage] = seconds / max(days, 1)  # A monthly stage may have none.
     what, ours = "A day of both capital stages, 68 synthetic names", daily["capital_measures"] + daily["capital"]
     yield Row(what, ours, peer="The stage `simulate`", theirs=daily["simulate"], as_cost=True)
