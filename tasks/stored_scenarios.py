@@ -11,16 +11,12 @@ from ..schemas.scenario_results import MODEL_ID
 from ..schemas.settings import Settings
 from ..warehouse import queries, report_queries
 from ..warehouse.connection import Connection
+from .outdated import OUTDATED
 from .planning import Plan
 from .running import month_end
 from .stages import STAGES
 
 _STAGE = "scenarios"
-_OUTDATED = {
-    "correction": "rest on inputs that have since been corrected",
-    "new data": "were computed before some of their data arrived",
-    "settings": "were computed under settings other than the present ones",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +46,7 @@ def stored_scenarios(connection: Connection, present: Settings, asked: date | No
         reasons = notices.loc[notices["kind"].str.startswith("scenarios_"), "message"]
         raise NothingToReportError(f"{day}: {' '.join(reasons)}")
     state = plan.states(STAGES[_STAGE], [day])[day]
-    cautions = [] if state == "current" else [f"These scenarios {_OUTDATED[state]}, and have not been restated."]
+    cautions = [] if state == "current" else [f"These scenarios {OUTDATED[state]}, and have not been restated."]
     settings = Settings.model_validate_json(report_queries.settings_of(connection, steps[day].run_id))
     own = fitted[fitted["as_of"] == pd.Timestamp(day)]
     return StoredScenarios(day, steps[day].run_id, settings, own, notices, cautions)

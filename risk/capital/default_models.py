@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ...models.credit_factors import CreditYears, Issuer, Shares, fit_shares, recoveries
-from ...models.integrated.default_rates import table_rates, transition_matrix
+from ...models.integrated.default_rates import chosen_matrix, stated_rates, unknown_year
 from ...models.window import Floats
 from ...pricing.bond import BondContract
 from ...schemas.bond_settings import GRADES
 from ...schemas.capital_rules import Rules
+from ...schemas.capital_settings import WEEK_DAYS
 from ...schemas.ratings import letter_grade
 from ..book import Book
 from ..history import Row
@@ -19,7 +20,6 @@ from .figures import Figure, Findings, Line, caution, lacking, named
 
 MODEL, LEVEL = "factor simulation", 0.999
 IRC, DRC = "basel25_irc", "frtb_ima_drc"
-_WEEK_DAYS = 5
 _PLACES: dict[str | None, int] = {grade: place for place, grade in enumerate(GRADES)}
 
 
@@ -111,9 +111,8 @@ class DefaultModels:
             yield Issuer(f"{credit.name} member {n}", credit.region, industries[n % len(industries)])
 
     def _rate_need(self, grades: list[int]) -> str:
-        known = {row["date"].year for row in self._default_rates}
-        if unknown := sorted(set(self._settings.integrated.default_years) - known):
-            return f"the default rates of {unknown[0]}"
+        if year := unknown_year(self._default_rates, self._settings.integrated):
+            return f"the default rates of {year}"
         missing = [GRADES[grade] for grade in grades if np.isnan(self._rates[grade])]
         return f"default rates or a transition matrix for {named(missing)}" if missing else ""
 
@@ -133,17 +132,12 @@ class DefaultModels:
 
     @cached_property
     def _matrix(self) -> Floats:
-        names = sorted({row["name"] for row in self._transitions})
-        chosen = self._settings.integrated.transition_matrix or next(iter(names), None)
-        return transition_matrix([row for row in self._transitions if row["name"] == chosen])
+        return chosen_matrix(self._transitions, self._settings.integrated)
 
     @cached_property
     def _rates(self) -> Floats:
         """By grade: as given, else from the table, else from the matrix; with the rule's floor."""
-        given = self._settings.integrated
-        rates = table_rates(self._default_rates, given.default_years)
-        for grade, rate_pct in given.default_rate_pct.items():
-            rates[_PLACES[grade]] = rate_pct / 100
+        rates = stated_rates(self._default_rates, self._settings.integrated)
         floor = self._rules["internal_models"]["default_rate_floor_pct"] / 100
         return np.asarray(np.maximum(np.where(np.isnan(rates), self._matrix[:, -1], rates), floor))
 
@@ -202,7 +196,7 @@ class DefaultModels:
         covered = round(float(np.ptp(populated) + 1) / own.year_days, 1) if populated.size else 0.0
         if covered < own.min_history_years:
             return None, covered
-        return fit_shares((levels[own.year_days :] - levels[: -own.year_days])[::-_WEEK_DAYS], issuers), covered
+        return fit_shares((levels[own.year_days :] - levels[: -own.year_days])[::-WEEK_DAYS], issuers), covered
 
 
 def _least_change(credit: Credit) -> float:
