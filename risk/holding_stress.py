@@ -11,8 +11,7 @@ from ..schemas.notices import Notice
 from ..schemas.ratings import letter_grade
 from ..schemas.spread_stress_settings import GRADES
 from .book import Book, Portfolio
-from .cds_position import Exposure, Holding, current_name
-from .market import Market
+from .cds_position import Exposure, Holding
 
 Traits = TypeVar("Traits", bound=Hashable)
 
@@ -36,12 +35,6 @@ def changes_at(exposure: Exposure, ends_bp: Floats, floor_bp: float) -> Floats:
     """The change of value if the spreads go to `ends_bp`, (tenors, scenarios), but tighten only to the floor."""
     start = exposure.spreads_bp[:, None]
     return exposure.contract.changes(np.log(np.maximum(ends_bp, np.minimum(start, floor_bp)) / start))
-
-
-def issuer_names(market: Market, holding: Holding) -> set[str]:
-    """Every name under which a credit event would reach the holding, but for its ISIN."""
-    given = market.bonds.names(holding.position) if holding.bond else [holding.position["name"]]
-    return {*given, *(current_name(market, name) for name in given)}
 
 
 def rating_of(book: Book, holding: Holding) -> str | None:

@@ -18,6 +18,7 @@ from ..schemas.ratings import letter_grade
 from .bond_position import DAYS_A_YEAR
 from .book import Portfolio
 from .cds_position import Exposure, Holding
+from .issuers import issuers_of
 from .market import Market
 
 
@@ -66,9 +67,10 @@ def one_year_book(portfolio: Portfolio, market: Market, parameters: Parameters) 
     settings, notices = market.settings.integrated, list[Notice]()
     lines = _lines(portfolio, market, notices)
     issuers: dict[object, int] = {}
+    names = issuers_of(market, portfolio.holdings)
     positions = []
     for number, line in enumerate(lines):
-        shared = line.holding.name if settings.issuers_default_together else number
+        shared = names[line.holding.name] if settings.issuers_default_together else number
         is_index = not line.holding.bond and market.is_index(line.holding.name)
         for member in range(1, settings.index_names + 1) if is_index else [0]:
             positions.append((number, issuers.setdefault((shared, member), len(issuers))))
@@ -102,7 +104,7 @@ def one_year_book(portfolio: Portfolio, market: Market, parameters: Parameters) 
 def _lines(portfolio: Portfolio, market: Market, notices: list[Notice]) -> list[Line]:
     held = sorted(zip(portfolio.holdings, portfolio.units.tolist(), strict=True), key=lambda pair: not pair[0].bond)
     of_bonds: dict[str, int] = {}
-    lines, unrated = [], []
+    lines, unrated, names = [], [], issuers_of(market, portfolio.holdings)
     for holding, units in held:
         if not (exposure := holding.exposure):
             continue
@@ -113,9 +115,8 @@ def _lines(portfolio: Portfolio, market: Market, notices: list[Notice]) -> list[
                 message = f"{_label(holding)} has no maturity; its duration decides its maturity bucket."
                 notices.append(Notice("bucket_assumed", "info", message, name=holding.position["position_id"]))
         else:
-            rating = holding.position["rating"] or (
-                GRADES[of_bonds[holding.name]] if holding.name in of_bonds else None
-            )
+            issuer = names[holding.name]
+            rating = holding.position["rating"] or (GRADES[of_bonds[issuer]] if issuer in of_bonds else None)
             rating = rating or market.entities.get(holding.name, {}).get("rating")
             years = ((holding.maturity or market.as_of) - market.as_of).days / DAYS_A_YEAR
             if not rating and (assumed := market.settings.bonds.unrated_as):
@@ -128,7 +129,7 @@ def _lines(portfolio: Portfolio, market: Market, notices: list[Notice]) -> list[
         grade = GRADES.index(letter_grade(rating))
         lines.append(Line(holding, exposure, units, grade, int(np.searchsorted(BUCKET_EDGES_YEARS, years))))
         if bond:
-            of_bonds[holding.name] = max(grade, of_bonds.get(holding.name, 0))
+            of_bonds[names[holding.name]] = max(grade, of_bonds.get(names[holding.name], 0))
     if unrated:
         raise PortfolioError(
             f"no rating from AAA to C is known for {', '.join(unrated)}. "

@@ -13,7 +13,8 @@ from ..schemas.settings import nearest
 from ..schemas.stress_scenarios import Shock, StressScenario
 from .book import Book
 from .cds_position import Exposure, Holding, current_name
-from .holding_stress import assumed_ratings, changes_at, grade_of, issuer_names, losses_by_holding
+from .holding_stress import assumed_ratings, changes_at, grade_of, losses_by_holding
+from .issuers import issuer_names
 from .market import Market
 from .stress import StressLoss
 from .stress_library import dated_title

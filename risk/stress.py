@@ -1,6 +1,5 @@
 """The plain stress scenarios: shifts of every spread, the worst past period and the largest default."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,9 +8,8 @@ import numpy as np
 from ..models.window import Floats
 from ..schemas.notices import Notice
 from .book import Book, Portfolio
-from .cds_position import Exposure, Holding
-from .holding_stress import issuer_names
-from .market import Market
+from .cds_position import Exposure
+from .issuers import issuers_of
 from .past_moves import PastMoves
 
 
@@ -84,7 +82,7 @@ def _largest_default(book: Book, portfolio: Portfolio) -> Iterator[StressLoss]:
         for holding, units in held
         if (exposure := holding.exposure) and not market.is_index(holding.name)
     ]
-    issuers, losses = _issuers(market, [holding for holding, _ in jumps]), dict[str, float]()
+    issuers, losses = issuers_of(market, [holding for holding, _ in jumps]), dict[str, float]()
     for holding, loss in jumps:
         losses[issuers[holding.name]] = losses.get(issuers[holding.name], 0.0) + loss
     if losses:
@@ -92,17 +90,6 @@ def _largest_default(book: Book, portfolio: Portfolio) -> Iterator[StressLoss]:
         name = max(sorted(losses), key=lambda name: round(sign * losses[name], 2))
         description = f"Default of the largest name, {name}"
         yield StressLoss(portfolio.name, "largest_name_default", losses[name], description, portfolio.currency)
-
-
-def _issuers(market: Market, holdings: list[Holding]) -> dict[str, str]:
-    """Each name's issuer. Holdings that share any name are one issuer's, which goes by the name that most have."""
-    groups, counts, shown = dict[str, set[str]](), Counter[str](), {holding.name for holding in holdings}
-    for holding in holdings:
-        names = {holding.name, *issuer_names(market, holding)}
-        counts.update(names)
-        joined = names.union(*(groups.get(name, ()) for name in names))
-        groups |= dict.fromkeys(joined, joined)
-    return {name: min(groups[name], key=lambda each: (-counts[each], each not in shown, each)) for name in shown}
 
 
 def _way(change: float) -> str:

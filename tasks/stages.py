@@ -79,11 +79,12 @@ STAGES = {
             looks_back_on=("spread_stress",),
             method=2,
         ),
-        Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions")),
+        Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions"), method=2),
         Stage(
             "capital_measures",
             (*_MARKET, "forecast", "integrated", "capital"),
             (*_BOOK, "default_rates", "transitions"),
+            method=2,
         ),
         Stage("capital", (*_MARKET, "capital"), (), looks_back_on=("simulate", "backtest", "capital_measures")),
     )

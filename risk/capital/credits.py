@@ -17,6 +17,7 @@ from ..bond_terms import Bond
 from ..book import Book, Portfolio
 from ..cds_position import Exposure, Holding
 from ..history import History, Row
+from ..issuers import issuers_of
 from ..market import Market
 
 SOVEREIGNS = ("sovereign", "development_bank")
@@ -27,6 +28,8 @@ _STAND_IN_BP = 100.0  # It moves no figure: the measures that rest on a spread r
 class Credit:
     holding: Holding
     exposure: Exposure
+    name: str
+    """Of the issuer, the same for all its positions."""
     label: str
     units: float
     """Signed notional in the portfolio's currency: positive for a long bond and for bought protection."""
@@ -39,10 +42,6 @@ class Credit:
     region: str
     years: float
     """Remaining life; for a rolled CDS, its tenor."""
-
-    @property
-    def name(self) -> str:
-        return self.holding.name
 
     @property
     def is_bond(self) -> bool:
@@ -89,21 +88,28 @@ def credits_of(market: Market, portfolio: Portfolio, rules: Rules) -> list[Credi
     classes, found = sector_classes(market.settings, rules), []
     held = zip(portfolio.holdings, portfolio.units.tolist(), portfolio.rows.tolist(), strict=True)
     live = [(holding, units, row) for holding, units, row in held if holding.exposure and units]
+    issuers = issuers_of(market, [holding for holding, _, _ in live])
+    known_as: dict[str, list[str]] = {}
+    for name in sorted(issuers):
+        known_as.setdefault(issuers[name], []).append(name)
     bonds: dict[str, list[Bond]] = {}
     for holding, _, _ in sorted(live, key=lambda each: -abs(each[1])):
         if holding.bond:
-            bonds.setdefault(holding.name, []).append(holding.bond)
+            bonds.setdefault(issuers[holding.name], []).append(holding.bond)
     for holding, units, row in live:
         assert holding.exposure
-        position, entity, issued = holding.position, market.entities.get(holding.name, {}), bonds.get(holding.name, [])
+        position, issuer = holding.position, issuers[holding.name]
+        names = [issuer, *known_as[issuer]]
+        entity, issued = next(filter(None, map(market.entities.get, names)), {}), bonds.get(issuer, [])
         sectors = (classes.get(spelling(each or "")) for each in (entity.get("sector"), *(b.sector for b in issued)))
         stated = next(filter(None, sectors), None)
-        own = market.settings.capital.sectors.get(holding.name) or stated
+        own = next(filter(None, map(market.settings.capital.sectors.get, names)), stated)
         sources = (entity, *(market.bonds.terms.get(bond.isin, {}) for bond in issued))
         desk = "" if position["portfolio"] == portfolio.name else f" in {position['portfolio']}"
         credit = Credit(
             holding,
             holding.exposure,
+            issuer,
             position["position_id"] + desk,
             units,
             row,

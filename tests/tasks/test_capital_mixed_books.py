@@ -27,6 +27,10 @@ firm/one,H,cds,ALFA,,buy,10000000,USD,5Y,
 firm/two,H,cds,ALFA,,buy,10000000,USD,5Y,
 firm/three,H,cds,ALFA,,buy,10000000,USD,5Y,
 control,X,cds,ALFA,,buy,10000000,USD,5Y,
+by_ticker,a,bond,,XS0,long,10000000,USD,,
+by_ticker,b,cds,ISSUER0,,buy,6000000,USD,5Y,
+by_name,a,bond,Issuer Holdings,XS0,long,10000000,USD,,
+by_name,b,cds,ISSUER0,,buy,6000000,USD,5Y,
 """
 
 
@@ -51,7 +55,7 @@ def histories(tmp_path_factory):
 @pytest.fixture(scope="module")
 def issuers(tmp_path_factory):
     own = {"factor_shares": [0.2, 0.05, 0.1], "default_paths": 20_000, "qualifying_hedges": ["H", "firm/one:H"]}
-    quotes = synthetic_quotes("2021-09-01", names=["ALFA", "BARE"])
+    quotes = synthetic_quotes("2021-09-01", names=["ALFA", "BARE", "ISSUER0"])
     workspace = small_workspace(tmp_path_factory.mktemp("issuers"), quotes, ISSUERS, capital=own)
     drop(workspace, "entities.csv", "name,kind,rating\nALFA,single_name,A\n")
     drop(workspace, "transitions_1y.csv", TRANSITIONS)
@@ -101,3 +105,19 @@ def test_a_hedge_is_exempt_only_in_the_desk_that_is_named(issuers):
     assert found == pytest.approx([0, charge, 2 * charge])
     assert "portfolio:id" in notices["firm/two", "ambiguous_hedges"]
     assert ("firm/one", "ambiguous_hedges") not in notices
+
+
+def test_a_bond_under_another_name_is_still_hedged_by_its_tickers_cds(issuers, tmp_path):
+    figures = issuers[0]
+    measures = [measure for portfolio, measure in figures if portfolio == "by_ticker"]
+    assert {"frtb_sa_drc", "basel25_irc"} <= set(measures)
+    assert [figures["by_name", each] for each in measures] == pytest.approx(
+        [figures["by_ticker", each] for each in measures]
+    )
+    stated = {"volatility_pct": {"BB": [40] * 5}, "correlation": {"BB": {"BB": 0.2}}, "default_rate_pct": {"BB": 2}}
+    workspace = small_workspace(tmp_path, synthetic_quotes("2021-09-01", names=["ISSUER0"]), ISSUERS, integrated=stated)
+    drop(workspace, "iboxx_usd_eod_underlyings.csv", underlyings("2021-09-01", ratings=("BB",)))
+    run_days(workspace, "2021-09-30", only=["integrated"])
+    losses = query(workspace, "SELECT * FROM loss_quantiles WHERE component = 'default' AND level = 0.995")
+    losses = losses.groupby("portfolio")["loss"].max()
+    assert losses["by_name"] == pytest.approx(losses["by_ticker"], rel=0.02)
