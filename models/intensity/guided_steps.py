@@ -63,6 +63,7 @@ def _aims(
         a, b = max(precisions[i] / rates[i] ** 2, 1e-12), informations[i] / rates[i]
         blind = math.sqrt(max(counts[i] + shape - 0.5, 0.01))
         root = max(blind, math.sqrt(max(b - 0.5, 0.0) / a), blind / (1 - min(max(b, 0.0), 0.5)))
+        root = min(root, math.sqrt(max(b - 1, 0.0) / a) + exp(log(blind / a) / 3))
         for _ in range(_NEWTON_STEPS):  # From above, to the one positive root of a r^3 + (1 - b) r = blind.
             root = (2 * a * root**3 + blind) / (3 * a * root * root + 1 - b)
         variance = _WIDENING / (2 * (3 * a * root * root + 1 - b) + math.sqrt(a))

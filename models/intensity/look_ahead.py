@@ -15,7 +15,7 @@ from ..window import Floats
 from .multi_name import MultiParameters, Quotes, business_time, model_log_spreads
 from .transition import decay_and_rate
 
-_MOST_PASSES = 25
+_MOST_PASSES = 60
 _SMALL_ACTIVITY, _SMALL_INTENSITY = 0.02, 2e-4
 
 
@@ -33,14 +33,21 @@ class Smoothed(NamedTuple):
 def smoothed(tables: Floats, quotes: Quotes, t: float, p: MultiParameters, caution: float, settled: float) -> Smoothed:
     """By Gauss and Newton's method, until the path's relative moves are under `settled`.
 
-    The steps' variances are multiplied by `caution`.
+    The steps' variances are multiplied by `caution`. Full moves can overshoot for ever where the activity and the
+    intensities trade off, so Aitken's relaxation shortens them.
     """
-    path = _first_guess(quotes)
+    path, share, last = _first_guess(quotes), 1.0, None
+    small, top = np.array([(_SMALL_ACTIVITY, 80.0), *[(_SMALL_INTENSITY, 5.0)] * len(tables)]).T[..., None]
     for _ in range(_MOST_PASSES):
         precisions, informations, errors = _linearised(tables, quotes, p.zeta, path)
-        moved, shocks, log_volume = _smooth(precisions, informations, t, p, caution, path)
-        if moved < settled:
+        mean, shocks, log_volume = _smooth(precisions, informations, t, p, caution, path)
+        move = ((mean.clip(0.0, top) - path) / (path + small)).clip(-0.5, 1.0)
+        if np.abs(move).max() < settled:
             break
+        if last is not None:
+            change = move - last
+            share = min(max(-share * np.vdot(last, change) / (np.vdot(change, change) + 1e-300), share / 4), 1.0)
+        path, last = np.maximum(path + share * move * (path + small), 0.0), move
     return Smoothed(precisions, informations, errors, shocks, log_volume)
 
 
@@ -162,11 +169,8 @@ def _linearised(tables: Floats, quotes: Quotes, zeta: float, path: Floats) -> tu
 @njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
 def _smooth(
     precisions: Floats, informations: Floats, t: float, p: MultiParameters, caution: float, path: Floats
-) -> tuple[float, Floats, float]:
-    """Add the later dates to each message, and move the path towards their mean.
-
-    Returns the path's largest relative move, the shocks and the log volume.
-    """
+) -> tuple[Floats, Floats, float]:
+    """Add the later dates to each message. Returns the smoothed path, its shocks and the log volume."""
     dates, size = informations.shape
     states = np.empty((size, dates))
     for date in range(dates):
@@ -183,22 +187,19 @@ def _smooth(
     precisions[0, 1, 1] += 1 / width**2
     informations[0, 1] += states[1, 0] / width**2
 
-    (mean, variance), largest, shocks = first_laws(p, 1), 0.0, np.empty((dates, size))
+    (mean, variance), found, shocks = first_laws(p, 1), np.empty(path.shape), np.empty((dates, size))
     square = eliminate(precisions[0], informations[0], mean, variance)[0]
     for k in range(size):
         log_volume += math.log(1 + square[k, k, 0] * variance[k, 0]) / 2
     for date in range(dates):
         state = likeliest(precisions[date], informations[date], mean, variance)
         for k in range(len(path)):
-            new, small = (state[1, 0] + state[k + 1, 0], _SMALL_INTENSITY) if k else (state[0, 0], _SMALL_ACTIVITY)
-            old = path[k, date]
-            path[k, date] = min(max(new, (old - small) / 2, 0.0), 2 * (old + small), 5.0 if k else 80.0)
-            largest = max(largest, abs(path[k, date] - old) / (old + small))
+            found[k, date] = state[1, 0] + state[k + 1, 0] if k else state[0, 0]
         for k in range(size):
             shocks[date, k] = (state[k, 0] - mean[k, 0]) / math.sqrt(variance[k, 0])
             if date < dates - 1:
                 mean[k, 0], variance[k, 0] = decays[k, date] * state[k, 0] + drifts[k, date], variances[k, date]
-    return largest, shocks, log_volume
+    return found, shocks, log_volume
 
 
 @njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")

@@ -16,6 +16,7 @@ from .state_space import Curves
 
 _SPLIT = len(SHARED)
 _SPLIT_WIDTH = 1.5
+_KAPPAS_NU = (0.2, 1.0, 4.0)  # A search starts from each, as curves can be read with a slow activity or a quick one.
 _OFFSET = 1e6  # Keeps the square of the residual that stands for the log volume positive.
 
 
@@ -65,7 +66,9 @@ def multi_start(names: Sequence[Curves], step_years: float) -> tuple[Floats, Flo
     first, low, high = (
         np.delete(coordinates.prior.inside(each), _SPLIT) for each in (first, *coordinates.prior.bounds)
     )
-    fit = least_squares(residuals, first, slopes, (low, high), x_scale="jac", ftol=1e-8, max_nfev=100)
+    starts = (np.where(np.arange(len(first)) == SHARED.index("kappa_nu"), math.log(each), first) for each in _KAPPAS_NU)
+    peaks = [least_squares(residuals, x, slopes, (low, high), x_scale="jac", ftol=1e-8, max_nfev=60) for x in starts]
+    fit = min(peaks, key=lambda each: each.cost)
     jacobian = np.insert(np.asarray(fit.jac), _SPLIT, 0.0, axis=1)
     precision = jacobian.T @ jacobian
     precision[_SPLIT, _SPLIT] = _SPLIT_WIDTH**-2

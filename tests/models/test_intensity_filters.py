@@ -244,3 +244,12 @@ def test_basket_measures_of_independent_names_are_binomial():
     assert basket.at_least(counts, 2).value == pytest.approx(stats.binom.sf(1, 5, 0.1))
     expected = 0.97 * sum(0.12 * k * stats.binom.pmf(k, 5, 0.1) for k in range(2, 6))
     assert basket.distress_premium(counts, 0.6, 0.15, 0.97).value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seen", [1e-5, 1e-3, 1.0])
+def test_a_sharp_message_far_below_the_step_is_still_hit(seen):
+    rng, ones, log_weights = np.random.default_rng(0), np.ones(2000), np.zeros(2000)
+    precision = (50 / seen) ** 2
+    levels = guided_steps(0 * ones, 0.5, ones / 2, precision * ones, precision * seen * ones, rng, log_weights)
+    weights = np.exp(log_weights) * stats.norm.pdf(levels, seen, seen / 50)
+    assert weights.mean() == pytest.approx(stats.chi2.pdf(seen, 1), rel=0.02)
