@@ -109,7 +109,8 @@ def _joint(data: SystemicData) -> Iterator[Block]:
     )
     history = data.figures[data.figures["name"] == BASKET]
     if history["date"].nunique() > 1:
-        yield Chart(f"The basket through time. {_hindsight(data)}", charts.basket_history(history, models, MODEL_NAMES))
+        caption = f"The basket through time. {_hindsight(data)} A line breaks where its model does not fit the quotes."
+        yield Chart(caption, charts.basket_history(history, models, MODEL_NAMES))
 
 
 def _defaults(data: SystemicData) -> Iterator[Block]:
@@ -124,10 +125,10 @@ def _defaults(data: SystemicData) -> Iterator[Block]:
         fields,
         [[key[0], MODEL_NAMES[key[1]], *wide.loc[[key]].iloc[0]] for key in keys],
     )
-    model = max(MODEL_NAMES, key=lambda model: sum(key[1] == model for key in keys))
-    years = float(wide.columns[0])
-    own = data.figures
-    history = own[(own["measure"] == "default") & (own["model"] == model) & (own["horizon_years"] == years)]
+    years, own = float(wide.columns[0]), data.figures
+    own = own[(own["measure"] == "default") & (own["horizon_years"] == years)]
+    model = max(MODEL_NAMES, key=lambda model: (own["model"] == model).sum())
+    history = own[own["model"] == model]
     if history["date"].nunique() > 1:
         caption = f"Chance of default within {_years(years)} ({MODEL_NAMES[model]}). {_hindsight(data)}"
         yield Chart(caption, charts.default_history(history))

@@ -11,7 +11,7 @@ from ..models.intensity import basket
 from ..models.intensity.coupled import Coupled
 from ..models.intensity.floor import at_floor
 from ..models.intensity.multi_filter import filter_names
-from ..models.intensity.multi_name import MultiParameters
+from ..models.intensity.multi_name import MultiParameters, latest_misfit
 from ..models.intensity.particle_filter import filter_curves
 from ..models.intensity.state_space import DAY, Parameters
 from ..models.interface import random_stream
@@ -29,6 +29,7 @@ from .history import Row
 FILTER_DAYS = 60
 """The nightly filter starts afresh this many trading days back. A day's quotes make it forget its start within days."""
 _STATES_PRICED = 200
+_MOST_MISFIT = 4.0  # In units of zeta. An estimate from a calm year cannot follow a crisis, and would understate it.
 
 Figure = tuple[str, str, str, float, float, float | None]
 """Model, name, measure, horizon in years, value and standard error."""
@@ -152,7 +153,7 @@ class FilteredDay:
                 )
                 yield Notice("intensity_at_floor", "warning", message, name=model)
         if self.estimates.multi and self._factor_states is None:
-            message = f"{MULTI_NAME} is not filtered, as it needs recent quotes of every name."
+            message = f"{MULTI_NAME} gives no figures: a name lacks recent quotes, or the estimate does not fit them."
             yield Notice("filter_skipped", "warning", message, name=MULTI_NAME)
 
     @cached_property
@@ -166,6 +167,8 @@ class FilteredDay:
             return None
         names, rng = [self.history.curves(each, days) for each in everyone], self._stream(MULTI_NAME)
         states = filter_names(names, own.multi_name_step_days * DAY, self.estimates.multi, own.particles, rng)[1]
+        if latest_misfit(names, self.estimates.multi, states.mean(axis=0)) > _MOST_MISFIT * self.estimates.multi.zeta:
+            return None
         return states[:: max(len(states) // _STATES_PRICED, 1)]
 
     def _basket(self, model: str, counts: Floats) -> Iterator[Figure]:

@@ -74,6 +74,7 @@ class Estimation:
                 if found := self._single(model, name, days, curves):
                     fitted[model][name], both[model] = found, found.parameters
             self._test(name, both)
+        self._clock_speeds(fitted[TIME_CHANGE])
         for model, by_name in fitted.items():
             if len(by_name) > 1:
                 self._across_names(model, by_name)
@@ -130,20 +131,22 @@ class Estimation:
         self._states(model, name, days, states.tolist())
         implied = self._implied(parameters, subject, curves, days[-1].item(), states[-1, 0])
         self._statistics(model, name, posterior.residual_moments(chains) | dict(implied) | {"sample_days": len(days)})
-        if clocked:
-            self._clock_speed(name, states[1:, 2], parameters.alpha)
         return _Fitted(parameters, states, np.asarray(curves.seen.any(axis=1)))
 
-    def _clock_speed(self, name: str, steps: Floats, alpha: float) -> None:
+    def _clock_speeds(self, fitted: dict[str, _Fitted]) -> None:
         """The residuals cannot show a clock that runs slow throughout, as they are measured in its own time."""
-        speed = steps.mean() / DAY
-        self._statistics(TIME_CHANGE, name, {"clock_speed": speed})
-        if abs(speed - 1) > 2 / np.sqrt(alpha * DAY * len(steps)):
+        odd = []
+        for name, each in fitted.items():
+            steps = each.states[1:, 2]
+            self._statistics(TIME_CHANGE, name, {"clock_speed": (speed := steps.mean() / DAY)})
+            if abs(speed - 1) > 2 / np.sqrt(each.parameters.alpha * DAY * len(steps)):
+                odd.append(f"{name} {speed:.0%}")
+        if odd:
             message = (
-                f"{TIME_CHANGE} fits {name} with a clock that ran at {speed:.0%} of the speed that its forecasts use, "
-                f"so its VaR is likely to be too {'high' if speed < 1 else 'low'}."
+                f"{TIME_CHANGE} was fitted with clocks far from the speed that its forecasts use ({', '.join(odd)}). "
+                "Its VaR is likely to be too high for a slow clock, and too low for a fast one."
             )
-            self._output.note(self._day, [Notice("clock_speed", "warning", message, name=name)])
+            self._output.note(self._day, [Notice("clock_speed", "warning", message, name=TIME_CHANGE)])
 
     def _implied(
         self, parameters: Parameters, subject: Subject, curves: Curves, last: date, intensity: float

@@ -117,6 +117,16 @@ def add_log_likelihoods(tables: Floats, quotes: Quotes, date: int, zeta: float, 
                     total[i] -= constant + precision * (quote - fitted[m, i]) ** 2
 
 
+def latest_misfit(names: Sequence[Curves], parameters: MultiParameters, state: Floats) -> float:
+    """The largest root mean square of a name's pricing errors on the last date. Zero if there is no quote."""
+    tables, quotes, worst = parameters.tables(), Quotes.of(names), 0.0
+    for j, curves in enumerate(names):
+        fitted = model_log_spreads(tables, quotes, len(curves) - 1, j, state[:1].copy(), state[1:2] + state[j + 2])
+        if (errors := (curves.log_spreads[-1] - fitted[:, 0])[curves.seen[-1]]).size:
+            worst = max(worst, math.sqrt(np.mean(errors**2)))
+    return worst
+
+
 @njit(cache=True, error_model="numpy")
 def business_time(before: Floats, after: Floats, t: float, kappa: float) -> Floats:
     """The activity's integral over `t` years from its two ends, weighted so that its mean is exact."""

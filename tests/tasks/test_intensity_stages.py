@@ -209,6 +209,8 @@ def test_a_name_at_the_models_floor_gets_no_var_from_it(estimated, tmp_path):
     made = query(workspace, "SELECT DISTINCT portfolio FROM forecasts WHERE as_of = '2021-08-05' AND model = 'cir'")
     assert made["portfolio"].tolist() == ["one"]
     assert "cannot go lower for BRAVO:" in report_text(workspace)
+    models = query(workspace, "SELECT DISTINCT model FROM systemic_risk WHERE date = '2021-08-05'")["model"]
+    assert set(models) == {"cir", "cir_time_change"}  # The many-name model cannot fit that curve at all.
 
 
 def test_the_sample_reaches_past_the_markets_history_but_not_past_a_default(tmp_path):
