@@ -38,13 +38,14 @@ def fit_scaled_t(sample: NDArray[np.float64], nu_bounds: tuple[float, float]) ->
     return _fit(np.array(sample, dtype=np.float64).ravel(), lowest, highest)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+# These two say `fastmath`, or they would inherit it from whichever caller happened to be compiled first.
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=False)
 def log_constant(nu: float) -> float:
     """`log(Gamma((nu + 1) / 2) / (Gamma(nu / 2) sqrt(pi)))`."""
     return math.lgamma(0.5 * (nu + 1.0)) - math.lgamma(0.5 * nu) - 0.5 * math.log(math.pi)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=False)
 def log_constant_derivatives(nu: float) -> tuple[float, float]:
     """The first and second derivatives of `log_constant`."""
     upper_digamma, upper_trigamma = _digamma_and_trigamma(0.5 * (nu + 1.0))
