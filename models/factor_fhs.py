@@ -16,7 +16,7 @@ from .filters import stored_parameters
 from .imputation import complete
 from .interface import Estimate, Fit, Scenarios, Status
 from .levels import days_to_catch_up, indices, lacks_levels
-from .paths import Singles
+from .paths import Singles, factor_blocks
 from .student_t import fit_scaled_t
 from .window import Columns, Floats, Window
 
@@ -114,10 +114,8 @@ class FactorFhs:
             found[1] = Scenarios(means[:, None] + shocks + catch_up, overlap=_USES_OF_A_DAY)
         if (longest := max(horizons)) > 1:
             draws = rng.integers(market.size, size=(longest, paths))
-            totals = self._paths(state, market, own, draws, catch_up.astype(np.float32).take(draws[0], axis=1))
-            found |= {
-                day: Scenarios(total.copy()) for day, total in enumerate(totals, 1) if day in horizons and day > 1
-            }
+            longer = [day for day in horizons if day > 1]
+            found |= self._paths(state, market, own, draws, catch_up.astype(np.float32), longer)
         return found
 
     def _market_filter(self, moves: Moves, shared: Market) -> tuple[Floats, float, float, float]:
@@ -129,32 +127,50 @@ class FactorFhs:
         return daily / (market ** (1 - share) * index**share)[:-1], float(market[-1]), float(index[-1]), share
 
     def _paths(
-        self, state: FactorState, market: Floats, own: Floats, draws: Columns, total: Singles
-    ) -> Iterator[Singles]:
-        """`total`, (N, paths), after each day's moves have been added to it."""
-        shared, index, paths = state.shared, state.window.index, draws.shape[1]
-        latest, mean = self.market_weights
-        follows = ~indices(state.window)
+        self, state: FactorState, market: Floats, own: Floats, draws: Columns, catch_up: Singles, horizons: list[int]
+    ) -> dict[int, Scenarios]:
+        """The factors meet only through the market, so its paths come first, and then theirs a few at a time."""
+        paths, follows = draws.shape[1], ~indices(state.window)
         terms = np.column_stack([state.loadings, state.levels, state.own_lags, follows]).astype(np.float32)
         pool, weights = own.astype(np.float32), np.array(self.own_weights, dtype=np.float32)
-        means, scale = (np.repeat(x.astype(np.float32)[:, None], paths, 1) for x in (state.own_means, state.own_scales))
+        drivers = list(self._market_paths(state, market, own, draws, terms))
+        found = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
+        for rows in factor_blocks(len(pool), paths):
+            (means, scale), total = _first_day(state, rows, paths), catch_up[rows].take(draws[0], axis=1)
+            for day, (drawn, driver) in enumerate(zip(draws, drivers, strict=True), 1):
+                _advance(pool[rows], drawn, driver, terms[rows], weights, means, scale, total)
+                if day in found:
+                    found[day].log_moves[rows] = total
+        return found
+
+    def _market_paths(
+        self, state: FactorState, market: Floats, own: Floats, draws: Columns, terms: Singles
+    ) -> Iterator[Singles]:
+        """Each day's surprise and move of the market, (2, paths). The index, which feeds back, moves on beside it."""
+        shared, index, paths = state.shared, state.window.index, draws.shape[1]
+        (latest, mean), weights = self.market_weights, np.array(self.own_weights, dtype=np.float32)
+        rows = slice(0) if index is None else slice(index, index + 1)
+        pool, (means, scale) = own[rows].astype(np.float32), _first_day(state, rows, paths)
         market_mean, market_scale, index_scale = (
             np.full(paths, start) for start in (state.market_mean, state.market_scale, state.index_scale)
         )
         for drawn in draws:
             surprise = market_scale * (index_scale / market_scale) ** state.index_share * market[drawn]
             move, index_move = market_mean + surprise, np.zeros(paths)
+            driver = np.array([surprise, move], dtype=np.float32)
             if index is not None:
-                index_move = (
-                    state.loadings[index] * (move if follows[index] else surprise)
-                    + means[index]
-                    + scale[index] * own[index, drawn]
-                )
-            _advance(pool, drawn, np.array([surprise, move], dtype=np.float32), terms, weights, means, scale, total)
+                followed = move if terms[index, 3] else surprise
+                index_move = state.loadings[index] * followed + means[0] + scale[0] * own[index, drawn]
+                _advance(pool, drawn, driver, terms[rows], weights, means, scale, np.zeros_like(means))
             market_mean = shared.market_lag * move + shared.index_lag * index_move
             market_scale = latest * np.abs(surprise) + mean * shared.market_level + (1 - latest - mean) * market_scale
             index_scale = latest * np.abs(index_move) + mean * shared.index_level + (1 - latest - mean) * index_scale
-            yield total
+            yield driver
+
+
+def _first_day(state: FactorState, rows: slice, paths: int) -> list[Singles]:
+    """Some factors' own means and scales, each (factors, paths)."""
+    return [np.repeat(each[rows, None].astype(np.float32), paths, 1) for each in (state.own_means, state.own_scales)]
 
 
 def residual_pool(state: FactorState, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -184,12 +200,14 @@ def _advance(
     A row of `terms` is a loading, a level, a lag, and the row of `market` that the loading multiplies.
     """
     latest, mean = weights[0], weights[1]
-    rest = np.float32(1) - latest - mean
+    rest, shocks = np.float32(1) - latest - mean, np.empty(drawn.size, np.float32)
     for i in range(pool.shape[0]):
         loading, anchor, own_lag, driver = terms[i, 0], mean * terms[i, 1], terms[i, 2], market[int(terms[i, 3])]
         z, m, s, x = pool[i], means[i], scale[i], total[i]
+        for path in range(drawn.size):  # On its own, so that the arithmetic below is vectorised.
+            shocks[path] = z[np.uint32(drawn[path])]
         for path in range(drawn.size):
-            move = m[path] + s[path] * z[drawn[path]]
+            move = m[path] + s[path] * shocks[path]
             x[path] += loading * driver[path] + move
             m[path] = own_lag * move
             s[path] = latest * abs(move) + anchor + rest * s[path]

@@ -8,7 +8,7 @@ import numpy as np
 from .filters import FilterState, fit_filters, run_filters
 from .imputation import complete
 from .interface import Fit, Scenarios
-from .paths import simulate_paths
+from .paths import resample_paths
 from .window import Window
 
 
@@ -39,7 +39,8 @@ class FilteredHistoricalSimulation:
         residuals = np.ascontiguousarray(complete(filters.residuals, state.window, rng).T)
         pool = residuals.astype(np.float32)
         longer = [horizon for horizon in horizons if horizon > 1]
-        found = simulate_paths(filters, lambda: pool.take(rng.integers(pool.shape[1], size=paths), 1), longer, paths)
+        draws = [rng.integers(pool.shape[1], size=paths) for _ in range(max(longer, default=0))]
+        found = resample_paths(filters, pool, draws, longer, paths)
         if 1 in horizons:
             found[1] = Scenarios(filters.mean[:, None] + np.sqrt(filters.variance)[:, None] * residuals)
         return found

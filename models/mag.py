@@ -27,6 +27,7 @@ WHOLE, PANEL = "(all)", "(panel)"
 NU_BOUNDS = (2.05, 30.0)
 MIN_SHARED_DAYS = 30  # A pair with fewer takes the mean correlation: its own tau has an error above 0.13.
 MAX_FACTORS = 3000  # The correlation matrix takes time in the cube of this, and storage in its square.
+_BLOCK_ROWS = 256  # Taking the Cholesky factor so many rows at a time skips most of its zeros.
 _NO_NOISE = 1e-12  # A residual variance below this means that the name is the common factor itself.
 
 
@@ -102,23 +103,32 @@ class MultivariateArGarch:
 
 
 class ResidualDraw:
-    """One day's residuals by (10), (factors, paths), each time it is called.
+    """One day's residuals by (10), (factors, paths), each time it is called. The next call overwrites them.
 
     The distribution is symmetric, so the second half of the paths mirrors the first, which halves the cost.
     """
 
     def __init__(self, state: MagState, paths: int, rng: np.random.Generator) -> None:
-        self._state, self._paths, self._rng = state, paths, rng
-        loadings = np.column_stack([state.b[:, None] * np.linalg.cholesky(state.correlation), state.a])
-        self._loadings = loadings.astype(np.float32)
+        self._state, self._rng, count = state, rng, len(state.a)
+        lower = state.b[:, None] * np.linalg.cholesky(state.correlation)
+        blocks = (slice(first, min(first + _BLOCK_ROWS, count)) for first in range(0, count, _BLOCK_ROWS))
+        self._loadings = [
+            (rows, np.column_stack([lower[rows, : rows.stop], state.a[rows]]).astype(np.float32)) for rows in blocks
+        ]
+        self._factors = np.empty((count + 1, -(-paths // 2)), np.float32)
+        self._residuals = np.empty((count, paths), np.float32)
 
     def __call__(self) -> Singles:
-        state, rng, half = self._state, self._rng, -(-self._paths // 2)
-        factors = rng.standard_normal((len(state.a) + 1, half), dtype=np.float32)
+        state, rng, factors, residuals = self._state, self._rng, self._factors, self._residuals
+        half = factors.shape[1]
+        rng.standard_normal(dtype=np.float32, out=factors)
         factors[:-1] *= np.sqrt(state.nu / rng.chisquare(state.nu, half)).astype(np.float32)
-        factors[-1] *= np.sqrt((state.nu0 - 2) / rng.chisquare(state.nu0, half)).astype(np.float32)
-        residuals = self._loadings @ factors
-        return np.hstack([residuals, -residuals[:, : self._paths - half]])
+        common = factors[-1] * np.sqrt((state.nu0 - 2) / rng.chisquare(state.nu0, half)).astype(np.float32)
+        for rows, loadings in reversed(self._loadings):
+            factors[rows.stop] = common  # Only later rows load on the factor that it replaces.
+            np.matmul(loadings, factors[: rows.stop + 1], out=residuals[rows, :half])
+            np.negative(residuals[rows, : residuals.shape[1] - half], out=residuals[rows, half:])
+        return residuals
 
 
 def _common_factor(window: Window, filters: Fit, residuals: Floats) -> tuple[Floats, Estimate, Fit]:

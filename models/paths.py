@@ -1,6 +1,6 @@
 """Paths of the AR-GARCH recursion, driven by whatever residuals a model draws."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numba import njit
@@ -8,11 +8,19 @@ from numpy.typing import NDArray
 
 from .filters import FilterState
 from .interface import Scenarios
+from .window import Columns
 
 Singles = NDArray[np.float32]
 
 # A volatility of 1,000% a day. It only keeps a path finite: spreads reach the pricer's bounds long before.
 MAX_VARIANCE = 100.0
+_CACHED_CELLS = 50_000
+
+
+def factor_blocks(factors: int, paths: int) -> Iterator[slice]:
+    """So few factors at a time that their paths stay in the processor's cache from one simulated day to the next."""
+    step = max(_CACHED_CELLS // paths, 1)
+    return (slice(first, first + step) for first in range(0, factors, step))
 
 
 def simulate_paths(
@@ -26,7 +34,20 @@ def simulate_paths(
     for day in range(1, max(horizons, default=0) + 1):
         advance(draw(), parameters, mean, variance, total)
         if day in horizons:
-            found[day] = Scenarios(total.copy())
+            found[day] = Scenarios(total if day == max(horizons) else total.copy())
+    return found
+
+
+def resample_paths(
+    state: FilterState, pool: Singles, draws: Sequence[Columns], horizons: Sequence[int], paths: int
+) -> dict[int, Scenarios]:
+    """`simulate_paths` on residuals from `pool`, (factors, days), of which each simulated day takes its `draws`."""
+    found = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
+    for rows in factor_blocks(len(pool), paths):
+        own = FilterState(state.parameters[rows], state.residuals[:, rows], state.mean[rows], state.variance[rows])
+        residuals = (pool[rows].take(drawn, axis=1, mode="clip") for drawn in draws)
+        for day, scenarios in simulate_paths(own, residuals.__next__, horizons, paths).items():
+            found[day].log_moves[rows] = scenarios.log_moves
     return found
 
 

@@ -11,7 +11,7 @@ from spreadrisk.models.fhs import FilteredHistoricalSimulation
 from spreadrisk.models.filters import FilterState, fit_filters
 from spreadrisk.models.hs import HistoricalSimulation
 from spreadrisk.models.imputation import complete
-from spreadrisk.models.mag import MultivariateArGarch, ResidualDraw
+from spreadrisk.models.mag import MagState, MultivariateArGarch, ResidualDraw
 from spreadrisk.models.paths import simulate_paths
 
 A, NU0, NU, RHO = np.array([0.3, 0.5, 0.7, 0.6]), 8.0, 6.0, 0.35
@@ -175,3 +175,24 @@ def test_a_repaired_matrix_is_a_correlation_matrix(seed, size):
     repaired, _ = repair(upper + upper.T + np.eye(size))
     assert np.diag(repaired) == pytest.approx(1)
     assert np.linalg.eigvalsh(repaired)[0] > 0
+
+
+def test_kendall_tau_matches_scipy_on_a_wide_panel_with_holes():
+    """Long and wide enough for several words a day, and several tiles of columns."""
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(513, 1)) + rng.normal(size=(513, 40))
+    values[rng.random(values.shape) < 0.1] = np.nan
+    tau = kendall_tau(values)[0]
+    for i, j in [(0, 1), (3, 39), (38, 17), (20, 20)]:
+        assert tau[i, j] == pytest.approx(stats.kendalltau(values[:, i], values[:, j], nan_policy="omit").statistic)
+
+
+def test_the_residuals_of_many_factors_are_those_of_the_whole_cholesky_factor():
+    count, half, rng = 600, 4, np.random.default_rng(1)
+    a, b, correlation = rng.uniform(size=count), rng.uniform(size=count), 0.3 + 0.7 * np.eye(count)
+    found = ResidualDraw(MagState(None, a, b, NU0, NU, correlation), 2 * half - 1, np.random.default_rng(2))()
+    rng = np.random.default_rng(2)
+    normals = rng.standard_normal((count + 1, half), dtype=np.float32)
+    own = np.linalg.cholesky(correlation) @ normals[:-1] * np.sqrt(NU / rng.chisquare(NU, half))
+    expected = b[:, None] * own + a[:, None] * normals[-1] * np.sqrt((NU0 - 2) / rng.chisquare(NU0, half))
+    assert found == pytest.approx(np.hstack([expected, -expected[:, :-1]]), abs=1e-4)
