@@ -46,7 +46,7 @@ STAGES = {
     for stage in (
         Stage("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes"),
         Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series")),
-        Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",)),
+        Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=2),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
         Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly"),
         Stage(
