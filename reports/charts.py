@@ -1,7 +1,7 @@
 """The house style of charts. Figures are made without pyplot, so nothing here has global state or needs a screen."""
 
-import copy
 import io
+import pickle
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,11 +9,15 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 INK, BLUE, PALE, GREY, RED, AMBER = "#1c2430", "#1f5a96", "#c9dcee", "#8b95a1", "#b3261e", "#b97800"
 WIDTH_INCHES = 10.5
+_SVG_DPI, _PNG_DPI = 72, 110
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # A name such as $x^$ is text.
@@ -50,17 +54,23 @@ def money_scale(largest: float, currency: str) -> tuple[float, str]:
 
 
 def svg(figure: Figure) -> bytes:
-    return _saved(figure, format="svg", metadata={"Date": None, "Creator": None})
+    return _saved(figure, FigureCanvasSVG, _SVG_DPI, {"Date": None, "Creator": None})
 
 
 def png(figure: Figure) -> bytes:
-    return _saved(figure, format="png", dpi=110, metadata={"Software": None})
+    return _saved(figure, FigureCanvasAgg, _PNG_DPI, {"Software": None})
 
 
-def _saved(figure: Figure, **options: Any) -> bytes:
+def _saved(figure: Figure, canvas_of: type[FigureCanvasBase], dpi: int, metadata: dict[str, None]) -> bytes:
     """A layout starts from where the last one ended, so a copy is drawn: a file never depends on those before it."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        copy.deepcopy(figure).savefig(buffer, **options)
+        copied: Figure = pickle.loads(pickle.dumps(figure))  # Three times as quick as `deepcopy`.
+        canvas = canvas_of(copied)
+        copied.set_dpi(dpi)
+        if engine := copied.get_layout_engine():  # Left to do this, `savefig` would draw the whole figure twice.
+            engine.execute(copied)
+            copied.set_layout_engine(None)
+        copied.savefig(buffer, format=canvas.get_default_filetype(), dpi=dpi, metadata=metadata)
     return buffer.getvalue()
