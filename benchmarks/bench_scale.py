@@ -164,7 +164,9 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the built workspaces here, and reuse them")
     parser.add_argument("--keep-results", action="store_true", help="also keep each case's results, as DIR/CASE-run")
     parser.add_argument("--stages", action="store_true", help="also list the longest parts by stage")
-    parser.add_argument("--cpu", action="store_true", help="split the flow's CPU time: for one worker on a busy machine")
+    parser.add_argument(
+        "--cpu", action="store_true", help="split the flow's CPU time: for one worker on a busy machine"
+    )
     options = parser.parse_args()
     if not 0 <= options.days <= YEAR:
         parser.error(f"--days must be from 0 to {YEAR}")

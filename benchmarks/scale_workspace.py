@@ -99,7 +99,9 @@ def build(root: Path, size: Size) -> Workspace:
 def deliver(root: Path, days: pd.DatetimeIndex) -> None:
     """Put the quotes and the iBoxx file of some of the `COMING` days into the inbox."""
     quotes, bonds = (
-        pd.read_parquet(root / "coming" / f"{name}.parquet", filters=[("date", ">=", days[0]), ("date", "<=", days[-1])])
+        pd.read_parquet(
+            root / "coming" / f"{name}.parquet", filters=[("date", ">=", days[0]), ("date", "<=", days[-1])]
+        )
         for name in ("quotes", "bonds")
     )
     quotes.to_csv(root / "inbox" / f"quotes_{days[-1]:%Y%m%d}.csv", index=False)
@@ -181,7 +183,8 @@ def _labels(words: np.ndarray | tuple[str, ...], codes: np.ndarray) -> pd.Catego
 def _copy_results(workspace: Workspace, years: int) -> None:
     with Warehouse.of(workspace).writing() as connection:
         connection.execute(
-            """CREATE TEMP MACRO weekdays(d) AS (d - DATE '0001-01-01') // 7 * 5 + least((d - DATE '0001-01-01') % 7, 4);
+            """CREATE TEMP MACRO ordinal(d) AS d - DATE '0001-01-01';
+               CREATE TEMP MACRO weekdays(d) AS ordinal(d) // 7 * 5 + least(ordinal(d) % 7, 4);
                CREATE TEMP MACRO weekday(n) AS DATE '0001-01-01' + (n // 5 * 7 + n % 5)::INTEGER"""
         )
         for name in ("steps", *RESULTS):

@@ -1,12 +1,13 @@
 """What drives each bond position on one date: its own spreads, and its rating's index."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from ..models.window import Flags, Floats
+from ..models.window import Columns, Flags, Floats
 from ..schemas.bond_settings import GRADES
 from ..schemas.ratings import letter_grade
 from ..schemas.settings import Settings
@@ -19,25 +20,39 @@ _CURRENCY_WORDS = ("USD", "EUR", "GBP")
 
 @dataclass(frozen=True, eq=False)
 class SpreadPath:
-    """A log spread over the trading days up to the date, NaN where it was not observed."""
+    """A spread over the trading days up to the date, NaN where it was not observed."""
 
     name: str
-    logs: Floats
+    levels: Floats
     rating: str | None = None
     currency: str = ""
+    in_logs: bool = False
+    """A bond's `levels` are a view of the history. Their logarithms are not kept, since many books share that."""
+
+    @property
+    def logs(self) -> Floats:
+        return self.latest_logs(len(self.levels))
+
+    def latest_logs(self, days: int) -> Floats:
+        levels = self.levels[-days:]
+        return levels if self.in_logs else _logs(levels)
 
     @cached_property
     def seen(self) -> Flags:
-        return np.isfinite(self.logs)
+        return np.isfinite(self.levels) if self.in_logs else self.levels > 0
 
     @cached_property
     def days_unquoted(self) -> int:
-        return int(self.seen[::-1].argmax())
+        return 0 if self.seen[-1] else int(self.seen[::-1].argmax())
 
     def level_at(self, row: int) -> float:
         """The latest log spread up to a row; before the first, the first."""
-        rows = np.flatnonzero(self.seen)
-        return float(self.logs[rows[max(int(rows.searchsorted(row, "right")) - 1, 0)]])
+        rows, logs = self._observed
+        return float(logs[max(int(rows.searchsorted(row, "right")) - 1, 0)])
+
+    @cached_property
+    def _observed(self) -> tuple[Columns, Floats]:
+        return np.flatnonzero(self.seen), self.logs[self.seen]
 
 
 @dataclass(frozen=True)
@@ -62,6 +77,7 @@ class BondMarket:
         """Each held bond's latest row of bond-level data."""
         self._own: dict[str, SpreadPath | None] = {}
         self._chosen: dict[tuple[str | None, str], SpreadPath | None] = {}
+        self._sufficient: dict[SpreadPath, bool] = {}
 
     @cached_property
     def links(self) -> dict[Link, int]:
@@ -98,7 +114,7 @@ class BondMarket:
         if isin not in self._history.bonds.spreads_bp:
             return None
         if isin not in self._own:
-            path = SpreadPath(isin, _logs(self._history.bonds.spreads_bp[isin]))
+            path = SpreadPath(isin, self._history.bonds.spreads_bp[isin])
             self._own[isin] = path if path.seen.any() else None
         return self._own[isin]
 
@@ -109,19 +125,21 @@ class BondMarket:
         paths = []
         for (currency, grade), moves in history.rating_moves.items():
             logs = np.where(np.isnan(moves), np.nan, np.nancumsum(moves))
-            paths.append(SpreadPath(f"{currency} {grade} corporates".strip(), logs, grade, currency))
+            paths.append(SpreadPath(f"{currency} {grade} corporates".strip(), logs, grade, currency, in_logs=True))
         for series in history.series:
             stated = [word for word in _CURRENCY_WORDS if word in series.name.split("_")]
             currency = stated[0] if stated else "USD" if series.name.startswith("BAML") else ""
-            paths.append(SpreadPath(series.name, _logs(series.values), series.rating, currency))
+            paths.append(SpreadPath(series.name, _logs(series.values), series.rating, currency, in_logs=True))
         return {path.name: path for path in paths if path.seen.any()}
 
     def sufficient(self, path: SpreadPath) -> bool:
         """Whether it can be fitted, by the rule for CDS names."""
-        models = self._settings.models
-        seen = path.seen[-models.window_days - 1 :]
-        age = len(path.seen) - int(path.seen.argmax())
-        return age >= models.min_days and (seen[1:] & seen[:-1]).sum() >= models.min_observed_share * models.min_days
+        if path not in self._sufficient:
+            models = self._settings.models
+            seen, age = path.seen[-models.window_days - 1 :], len(path.seen) - int(path.seen.argmax())
+            returns, needed = np.count_nonzero(seen[1:] & seen[:-1]), models.min_observed_share * models.min_days
+            self._sufficient[path] = bool(age >= models.min_days and returns >= needed)
+        return self._sufficient[path]
 
     def driver(self, link: Link) -> SpreadPath | None:
         """The path whose scenarios move a bond, if one has enough history."""
@@ -131,19 +149,22 @@ class BondMarket:
     def mark_bp(self, isin: str, index: SpreadPath | None) -> float | None:
         """A bond's spread on the day: its quote, or its last one moved with its index."""
         spreads = self._history.bonds.spreads_bp.get(isin, np.zeros(0))
+        if self.quoted_today(isin):
+            return float(spreads[-1])
         if not (rows := np.flatnonzero(np.isfinite(spreads))).size:
             return None
         moved = index.level_at(len(spreads)) - index.level_at(rows[-1]) if index else 0.0
         return float(spreads[rows[-1]] * np.exp(moved))
 
     def quoted_today(self, isin: str) -> bool:
-        return bool(np.isfinite(self._history.bonds.spreads_bp.get(isin, np.zeros(0))[-1:]).any())
+        spreads = self._history.bonds.spreads_bp.get(isin, ())
+        return len(spreads) > 0 and math.isfinite(spreads[-1])
 
     def replayed_levels(self, link: Link) -> Floats:
         """(T,). Log levels whose changes replay history: the bond's own, and its index's where it has none."""
-        levels, stale_days = np.zeros((len(self.days), 1)), self._settings.market.stale_days
+        levels, market_days = np.zeros((len(self.days), 1)), open_days([link])
         for path in link.paths[::-1]:
-            levels = replay(path.logs[:, None], levels, open_days([link]), stale_days)
+            levels = replay(path.logs[:, None], levels, market_days, self._settings.market.stale_days)
         return levels[:, 0]
 
     @cached_property
@@ -166,7 +187,9 @@ class BondMarket:
 
 def open_days(links: list[Link]) -> Flags:
     """(T,). The days on which any of some risk factors was observed."""
-    return np.asarray(np.logical_or.reduce([path.seen for link in links for path in link.paths]))
+    return np.asarray(
+        reduce(np.logical_or, (path.seen for path in {path for link in links for path in link.paths}), False)
+    )
 
 
 def _logs(spreads: Floats) -> Floats:

@@ -21,6 +21,7 @@ DAYS_A_YEAR = 365.25
 class BondValuer:
     def __init__(self, market: Market) -> None:
         self._market, self._bonds = market, market.bonds
+        self._exposures: dict[tuple[object, ...], Exposure] = {}
         self.notices: list[Notice] = []
 
     def holding(self, position: Row) -> Holding:
@@ -55,13 +56,14 @@ class BondValuer:
         price, coupon_pct = bond.market_value / bond.face, terms.get("coupon_pct")
         coupon_bp = position["coupon_bp"] or (coupon_pct and 100 * coupon_pct)
         base = 1.0 if market.settings.bonds.recovery_of == "face" else price
-        exposure = Exposure(
-            Curve(issuer, currency, bond.seniority),
-            np.array([len(market.panel.factors) + self._bonds.links[link]] if link.paths else [], dtype=np.intp),
-            np.array([bond.spread_bp]),
-            market.settings.market.recovery,
-            BondContract(price, bond.duration, bond.spread_bp, coupon_bp, base),
-        )
+        curve = Curve(issuer, currency, bond.seniority)
+        contract = BondContract(price, bond.duration, bond.spread_bp, coupon_bp, base)
+        key = given["isin"], given["name"], maturity, curve, contract, link
+        if key not in self._exposures:
+            factors = [len(market.panel.factors) + self._bonds.links[link]] if link.paths else []
+            terms_of_risk = np.array(factors, dtype=np.intp), np.array([bond.spread_bp])
+            self._exposures[key] = Exposure(curve, *terms_of_risk, market.settings.market.recovery, contract)
+        exposure = self._exposures[key]
         return Holding(position, issuer, maturity, self._status(position, link), exposure, bond, link)
 
     def _bond(self, position: Row, terms: Row, issuer: str, maturity: date | None, link: Link) -> Bond:
@@ -131,6 +133,8 @@ class BondValuer:
             self._note("bond_price_assumed", "warning", position, "has no market value or price, and is taken at par.")
             return 1.0
         quoted_bp = spread_bp if terms["spread_bp"] is None else terms["spread_bp"]
+        if quoted_bp == spread_bp:
+            return float(terms["dirty_price_pct"] / 100)
         quoted = BondContract(terms["dirty_price_pct"] / 100, duration, quoted_bp, None, 1.0)
         return quoted.value + float(quoted.shifted(np.array([spread_bp - quoted_bp]))[0])
 

@@ -28,7 +28,7 @@ def bond_window(market: Market, days: int) -> tuple[Window | None, Columns]:
     if not paths:
         return None, driver
 
-    logs = np.column_stack([path.logs[-days - 1 :] for path in paths])
+    logs = np.column_stack([path.latest_logs(days + 1) for path in paths])
     returns = np.diff(logs, axis=0)
     seen = np.isfinite(returns)
     peer = np.array([columns[index_of.get(path, path)] for path in paths])

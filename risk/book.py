@@ -30,20 +30,20 @@ class Portfolio:
     rows: Columns
     """For each holding, its row in the book's tables of changes."""
 
-    @property
+    @cached_property
     def links(self) -> list[Link]:
         """The risk factors of its live bonds."""
         return [holding.link for holding in self.holdings if holding.link is not None]
 
-    @property
+    @cached_property
     def needs_cds_quotes(self) -> bool:
         """False for a portfolio of bonds, even if it has CDS that have ended."""
         cds = [holding for holding in self.holdings if holding.position["instrument"] == "cds"]
         return any(holding.exposure for holding in cds) if self.links else len(cds) > 0 or not self.holdings
 
-    def position_losses(self, changes: Floats) -> Floats:
-        """(holdings, scenarios)."""
-        return -self.units[:, None] * changes[self.rows]
+    def position_losses(self, changes: Floats, scenarios: Columns | None = None) -> Floats:
+        """(holdings, scenarios), of some scenarios or of all."""
+        return -self.units[:, None] * changes[self.rows if scenarios is None else np.ix_(self.rows, scenarios)]
 
     def losses(self, changes: Floats) -> Floats:
         total = np.zeros(changes.shape[1])
@@ -74,11 +74,14 @@ class Book:
                 self.holdings[desk] = self._value(desk, held)
             except PortfolioError as error:
                 self.failures[desk] = str(error)
-        for name in sorted({parent for desk in positions for parent in lineage(desk)}):
+        self.desks: dict[str, list[str]] = {}
+        """Those that each portfolio adds up."""
+        for desk in sorted(positions):
+            for name in lineage(desk):
+                self.desks.setdefault(name, []).append(desk)
+        for name, desks in sorted(self.desks.items()):
             try:
-                self.portfolios.append(
-                    self._combine(name, [desk for desk in sorted(positions) if name in lineage(desk)])
-                )
+                self.portfolios.append(self._combine(name, desks))
             except PortfolioError as error:
                 self.failures.setdefault(name, str(error))
 

@@ -1,5 +1,6 @@
 """From the market of a date to the window that its models see."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,7 +32,7 @@ class ModelledMarket:
     """What the CDS names lack, if the window holds only bonds."""
 
     def drives(self, exposure: Exposure) -> bool:
-        return bool(exposure.factors.size and (self.driver[exposure.factors] < len(self.window.factors)).all())
+        return max(self.driver[exposure.factors].tolist(), default=math.inf) < len(self.window.factors)
 
     def moves_of(self, exposure: Exposure, log_moves: Moves) -> Moves:
         """An exposure's rows of a forecast. Zero for one that is not driven: ask `lacks` of each portfolio first."""

@@ -24,7 +24,7 @@ AUCTION_PERIOD = timedelta(days=45)
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """A contract on the market's factors, per unit of protection bought or of face held. Like CDS share one."""
+    """A contract on the market's factors, per unit of protection bought or of face held. Like ones are shared."""
 
     curve: Curve
     factors: Columns

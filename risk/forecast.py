@@ -60,9 +60,9 @@ def _from_scenarios(
     found = []
     for level in levels:
         risk = tail_risk(ascending, level, scenarios.overlap)
-        near = portfolio.position_losses(changes[:, var_scenarios(order, level)]).mean(axis=1)
+        near = portfolio.position_losses(changes, var_scenarios(order, level)).mean(axis=1)
         tail, weights = es_scenarios(order, level)
-        beyond = (portfolio.position_losses(changes[:, tail]) * weights).sum(axis=1)
+        beyond = (portfolio.position_losses(changes, tail) * weights).sum(axis=1)
         found.append(LevelRisk(level, risk, allocate(risk.var, near), allocate(risk.es, beyond)))
     summary = float(losses.mean()), float(losses.std()), quantiles(ascending, PROBABILITIES)
     return LossDistribution(losses.size, *summary, found)

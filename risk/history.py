@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from operator import itemgetter
 from typing import Any
 
 from ..schemas.risk_settings import MarketSettings
@@ -58,7 +59,7 @@ def _until(rows: list[Row], last: date) -> list[Row]:
 def _in_effect(rows: list[Row], first: date, last: date, by: Iterable[str]) -> list[Row]:
     """Leave out the dated rows that later ones of their group had superseded by `first`."""
     earlier = _until(rows, first)
-    groups = [tuple(row[name] for name in by) for row in earlier]
+    groups = list(map(itemgetter(*by), earlier))
     latest = {group: row["date"] for group, row in zip(groups, earlier, strict=True)}
     standing = [row for group, row in zip(groups, earlier, strict=True) if row["date"] in (None, latest[group])]
     return standing + _until(rows, last)[len(earlier) :]

@@ -1,6 +1,7 @@
 """Marks for names that are not quoted: each moves with its proxy from its last quote, and catches up at its next."""
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from ..models.window import Flags, Floats, observed_mean
@@ -29,12 +30,7 @@ def follow(log_spreads: Floats, proxy: Floats) -> Floats:
     `proxy` is a log level, (T, 1) or (T, N). Before its first quote a factor is carried back along the proxy in the
     same way, which gives history a move for every name.
     """
-    seen = np.isfinite(log_spreads)
-    latest = last_seen(seen)
-    anchor = np.where(latest < 0, seen.argmax(axis=0), latest)
-    proxy = np.broadcast_to(proxy, log_spreads.shape)
-    moved: Floats = np.take_along_axis(log_spreads, anchor, 0) + (proxy - np.take_along_axis(proxy, anchor, 0))
-    return moved
+    return _follow(_table(log_spreads), _table(np.broadcast_to(proxy, log_spreads.shape)))
 
 
 def replay(log_spreads: Floats, proxy: Floats, market_days: Flags, stale_days: int) -> Floats:
@@ -42,8 +38,39 @@ def replay(log_spreads: Floats, proxy: Floats, market_days: Flags, stale_days: i
 
     The catch-up of a name that was long unquoted did not happen in a day, so the proxy's move takes its place.
     """
-    moves = np.diff(follow(log_spreads, proxy), axis=0)
-    clock = market_days.cumsum()
-    absence = clock[1:, None] - clock[last_seen(np.isfinite(log_spreads))[:-1].clip(0)]
-    moves = np.where(absence > stale_days, np.diff(proxy, axis=0), moves)
-    return np.vstack([np.zeros(log_spreads.shape[1]), moves.cumsum(axis=0)])
+    return _replay(_table(log_spreads), _table(proxy), market_days.cumsum(), stale_days)
+
+
+def _table(values: Floats) -> Floats:
+    """One layout, so that one compiled version of each kernel serves every caller."""
+    return np.require(values, np.float64, "CW")
+
+
+@njit(cache=True, nogil=True)
+def _follow(log_spreads: Floats, proxy: Floats) -> Floats:
+    days, count = log_spreads.shape
+    anchors, followed = np.zeros(count, np.intp), np.empty((days, count))
+    for i in range(count):
+        while anchors[i] < days - 1 and not np.isfinite(log_spreads[anchors[i], i]):
+            anchors[i] += 1
+    for t in range(days):
+        for i in range(count):
+            if np.isfinite(log_spreads[t, i]):
+                anchors[i] = t
+            followed[t, i] = log_spreads[anchors[i], i] + (proxy[t, i] - proxy[anchors[i], i])
+    return followed
+
+
+@njit(cache=True, nogil=True)
+def _replay(log_spreads: Floats, proxy: Floats, clock: NDArray[np.int64], stale_days: int) -> Floats:
+    """`clock` counts the days with market data."""
+    days, count = log_spreads.shape
+    followed, levels, latest = _follow(log_spreads, proxy), np.zeros((days, count)), np.zeros(count, np.intp)
+    for t in range(1, days):
+        for i in range(count):
+            if np.isfinite(log_spreads[t - 1, i]):
+                latest[i] = t - 1
+            absent = clock[t] - clock[latest[i]] > stale_days
+            move = proxy[t, i] - proxy[t - 1, i] if absent else followed[t, i] - followed[t - 1, i]
+            levels[t, i] = levels[t - 1, i] + move
+    return levels

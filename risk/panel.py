@@ -60,6 +60,10 @@ class Panel:
         if names is not None:
             wanted &= np.array([factor.curve.name in names for factor in self.factors], dtype=bool)
         columns = np.flatnonzero(wanted)
+        if columns.size == len(self.factors) > 0:  # The usual case, in which nothing is copied.
+            rows = slice(start + self.market_days[start:stop].argmax(), stop)
+            recoveries = None if self.recoveries is None else self.recoveries[rows]
+            return Panel(self.days[rows], self.factors, self.spreads_bp[rows], recoveries)
         rows = slice(start + quoted[:, columns].any(axis=1).argmax() if columns.size else stop, stop)
         return Panel(
             self.days[rows],

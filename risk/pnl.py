@@ -3,8 +3,12 @@
 The valuation date, interest rates and exchange rates stay those of the first date, as they do in the forecast.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
+from itertools import product
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,7 +17,7 @@ from ..schemas.errors import PortfolioError
 from ..schemas.notices import Notice
 from .bond_market import Link, open_days
 from .bond_position import issuer_defaults
-from .book import Book, Portfolio, lineage
+from .book import Book, Portfolio
 from .cds_position import Exposure, Holding, current_name, defaults_of, find_curve
 from .history import Row
 from .market import Market
@@ -60,18 +64,10 @@ class Realisation:
 
     def actual(self, portfolio: Portfolio, days: Days) -> float | None:
         """The firm's own P&L over the trading `days`, if each has one: the portfolio's, else the sum of its desks'."""
-        first, last = self._book.market.as_of, self._later.as_of
-        desks = [desk for desk in self._book.holdings if portfolio.name in lineage(desk)]
-        for names in ([portfolio.name], desks):
-            rows = [
-                row
-                for row in self._later.history.actual_pnl
-                if first < row["date"] <= last and row["portfolio"] in names
-            ]
-            if {(row["portfolio"], row["date"]) for row in rows} >= {
-                (name, day) for name in names for day in days.tolist()
-            }:
-                return self._in_currency(rows, portfolio)
+        for names in ([portfolio.name], self._book.desks[portfolio.name]):
+            rows = [row for name in names for row in self._actual_rows.get(name, [])]
+            if {(row["portfolio"], row["date"]) for row in rows} >= set(product(names, days.tolist())):
+                return self._in_currency(sorted(rows, key=itemgetter("date")), portfolio)
         return None
 
     def outcome(self, holding: Holding) -> Outcome:
@@ -86,6 +82,14 @@ class Realisation:
                 else self._outcome(holding, holding.exposure)
             )
         return self._outcomes[key]
+
+    @cached_property
+    def _actual_rows(self) -> dict[str, list[Row]]:
+        """By portfolio, those after the book's date."""
+        rows, found = self._later.history.actual_pnl, dict[str, list[Row]]()
+        for row in rows[bisect_right(rows, self._book.market.as_of, key=itemgetter("date")) :]:
+            found.setdefault(row["portfolio"], []).append(row)
+        return found
 
     def _has_data(self, portfolio: Portfolio) -> bool:
         bonds = self._later.bonds
@@ -115,7 +119,7 @@ class Realisation:
             observed = holding.status == "quoted" and later.bonds.quoted_today(link.own.name)
         elif index:
             row = int(later.bonds.days.searchsorted(start.bonds.days[-1]))
-            change_bp = contract.par_spread_bp * np.expm1(index.level_at(len(index.logs)) - index.level_at(row))
+            change_bp = contract.par_spread_bp * np.expm1(index.level_at(len(index.levels)) - index.level_at(row))
             observed = False
         else:
             return Outcome(0.0, observed=False)

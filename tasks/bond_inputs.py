@@ -8,8 +8,9 @@ import numpy as np
 from ..models.window import Floats
 from ..pricing.calendars import Days
 from ..risk.bond_history import BondHistory, RatingSeries
+from ..risk.bond_indices import RatingMoves
 from ..risk.market import MIN_PEERS
-from ..schemas.bond_settings import GRADES, BondSettings
+from ..schemas.bond_settings import BondSettings
 from ..warehouse import bond_queries
 from ..warehouse.connection import Connection
 
@@ -22,15 +23,19 @@ def bond_history(
         values[row["rows"]] = row[column]
         return values
 
-    quotes = bond_queries.bond_spreads(connection, upto, isins, days)
-    spreads_bp = np.full((len(isins), len(days)), np.nan)
-    spreads_bp[quotes["bond"], quotes["row"]] = quotes["spread_bp"]
-    moves = bond_queries.rating_moves(connection, upto, days, MIN_PEERS)
+    quotes, places = bond_queries.BondQuotes(connection, upto, days), {isin: n for n, isin in enumerate(isins)}
+    place = np.array([places.get(isin, len(isins)) for isin in quotes.isins], dtype=np.intp)
+    spreads_bp = np.full((len(isins) + 1, len(days)), np.nan)  # The last row takes the bonds that are not held.
+    moves = RatingMoves(len(quotes.isins), quotes.currencies, len(days))
+    for found in quotes.stretches():
+        spreads_bp[place[found["bond"]], found["row"]] = found["spread_bp"]
+        counted = found["corporate"] & (found["spread_bp"] > 0)
+        moves.add(*(found[name][counted] for name in ("row", "bond", "currency", "grade", "spread_bp")))
     series = bond_queries.spread_series(connection, upto, days, list(settings.indices.values()))
     return BondHistory(
         days,
-        dict(zip(isins, spreads_bp, strict=True)),
-        {(row["currency"], GRADES[row["grade"]]): on_days(row, "moves") for row in moves},
+        dict(zip(isins, spreads_bp[:-1], strict=True)),
+        moves.means(MIN_PEERS),
         tuple(
             RatingSeries(
                 row["name"], row["rating"], on_days(row, "values"), on_days(row, "known_on", 0).astype("M8[D]")

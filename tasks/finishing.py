@@ -1,7 +1,7 @@
 """The end of a run: its record, its summary and the snapshot."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +9,14 @@ from ..schemas.workspace import Workspace
 from ..warehouse import housekeeping, runs, summaries
 from ..warehouse.connection import Warehouse
 from .running import Run, month_end
+from .stages import STAGES
 from .summary import Summary, describe_failure
 
 
 def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Summary:
     """Record the run's end. It is partial if a file was refused, or a portfolio failed on one of its dates."""
     workspace = run.workspace
-    starts = {name: min(own) for name, own in run.days.items() if own and name != "validate"}
+    starts = {name: min(own) for name, own in _dated_stages(run).items() if own}
     with Warehouse.of(workspace).writing() as connection:
         # A monthly stage starts before the run does, and the daily failures in between are not this run's.
         groups = {first: [name for name in starts if starts[name] == first] for first in sorted(starts.values())}
@@ -46,6 +47,11 @@ def publish_snapshot(workspace: Workspace) -> None:
         housekeeping.copy_file(Warehouse.of(workspace), workspace.snapshot, workspace.state, read_only=True)
 
 
+def _dated_stages(run: Run) -> dict[str, Sequence[date]]:
+    """The stages whose dates are the run's own, and not all those with quotes."""
+    return {name: days for name, days in run.days.items() if STAGES[name].cadence != "with_quotes"}
+
+
 def _remarks(run: Run) -> list[str]:
     remarks = []
     if run.held:
@@ -53,7 +59,7 @@ def _remarks(run: Run) -> list[str]:
             f"{len(run.held):,} date(s) from {min(run.held)} to {max(run.held)} rest on inputs that have since been "
             "corrected, and keep their figures. `spreadrisk backfill --restate` recomputes them."
         )
-    if any(not days for name, days in run.days.items() if name != "validate"):
+    if not all(_dated_stages(run).values()):
         remarks.append("No trading day falls in this run, so the daily stages were skipped.")
     return remarks
 

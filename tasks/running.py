@@ -1,6 +1,7 @@
 """A run: opening it, computing a stage for the dates that need it, and recording how it ended."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import date, timedelta
@@ -9,6 +10,7 @@ from functools import cached_property
 from ..pricing.calendars import TradingCalendar
 from ..schemas import inputs
 from ..schemas.errors import InputError, SpreadriskError
+from ..schemas.operation_settings import ComputeSettings
 from ..schemas.workspace import Workspace
 from ..warehouse import ledger, queries, runs, summaries
 from ..warehouse.connection import Connection, Warehouse
@@ -16,11 +18,12 @@ from .planning import Plan
 from .progress import report_progress
 from .stage_inputs import StageInputs
 from .stages import STAGES, Stage
-from .workers import Batch, Workers
+from .workers import Batch, Workers, local_workers
 
 log = logging.getLogger(__name__)
 
 _SEARCHED_BACK = timedelta(days=60)  # For the latest trading day with quotes, from the latest quote of all.
+_POSITION_DAYS = 20_000  # In a batch. Each makes some thirty rows, which stay in memory until the batch is stored.
 
 
 class Run:
@@ -101,7 +104,7 @@ def run_stage(run: Run, name: str) -> int:
                     "%s: recomputing %d stored date(s) made with %s; the old figures are kept.", name, count, words
                 )
 
-    bases, groups, done = plan.bases(stage, due), batched(stage, due, settings.compute.batch_days), 0
+    bases, groups, done = plan.bases(stage, due), batched(stage, due, run.inputs, settings.compute), 0
     report_progress(name, done, len(due))
     batches = (Batch(name, stage.module.read(run.inputs, days), settings, days) for days in groups)
     for days, frames in run.workers.map(batches, len(groups)):
@@ -113,9 +116,17 @@ def run_stage(run: Run, name: str) -> int:
     return done
 
 
-def batched(stage: Stage, days: list[date], size: int) -> list[list[date]]:
-    size = {"daily": size, "monthly": 1, "with_quotes": len(days)}[stage.cadence]
-    return [days[start : start + size] for start in range(0, len(days), size)]
+def batched(stage: Stage, days: list[date], inputs: StageInputs, compute: ComputeSettings) -> list[list[date]]:
+    """Daily batches are of even length, and as many as keep all the local workers busy to the end."""
+    if stage.cadence != "daily":
+        return [[day] for day in days] if stage.cadence == "monthly" else [days]
+    longest = compute.batch_days
+    if {"quotes", "positions"} <= set(stage.inputs):
+        longest = min(longest, max(_POSITION_DAYS // max(inputs.most_positions, 1), 1))
+    count, cores = math.ceil(len(days) / longest), local_workers(compute)
+    if count > 1:
+        count = min(cores * math.ceil(count / cores), len(days))
+    return [days[len(days) * part // count : len(days) * (part + 1) // count] for part in range(count)]
 
 
 def stage_days(

@@ -31,9 +31,15 @@ class StageInputs:
     def calendar(self) -> TradingCalendar:
         return TradingCalendar(self.settings.calendar)
 
+    @cached_property
+    def most_positions(self) -> int:
+        with self.warehouse.reading() as connection:
+            return queries.most_positions(connection, self.last_load_id)
+
     def history(self, days: list[date], reach_days: int = 0) -> History:
         """The history for some as-of dates, and for the `reach_days` trading days before them."""
-        return self._history.for_days(self.calendar.back(days[0], reach_days), days[-1], self.settings.market)
+        first, last = self.calendar.back(days[0], reach_days), days[-1]
+        return self._with_terms(self._history.for_days(first, last, self.settings.market), first, last)
 
     def panel(self, first: date, last: date, *, recoveries: bool = True) -> Panel:
         with self.warehouse.reading() as connection:
@@ -43,10 +49,19 @@ class StageInputs:
         recovery = rows.recovery if recoveries else np.full_like(rows.recovery, np.nan)
         return Panel.from_rows(days, factors, rows.factor, rows.day, rows.spread_bp, recovery)
 
+    def with_bonds(self, history: History) -> History:
+        """The history with the data of the bonds that it holds."""
+        return self._with_terms(self._with_spreads(history), self._earliest, self.last)
+
+    @cached_property
+    def _earliest(self) -> date:
+        """The date of the first forecast whose P&L ends in the span."""
+        return self.calendar.back(self.first, max(self.settings.forecast.horizons_days))
+
     @cached_property
     def _history(self) -> History:
-        first = self.calendar.back(self.first, max(self.settings.forecast.horizons_days))
-        upto, last = self.last_load_id, self.last
+        """All but the bonds' terms, which have a row a day for each bond, and are read for a few days at a time."""
+        upto, first, last = self.last_load_id, self._earliest, self.last
         panel = self.panel(history_start(first, self.settings.market), last)
         with self.warehouse.reading() as connection:
             history = History(
@@ -59,19 +74,19 @@ class StageInputs:
                 fx_rates=queries.rows_in_effect(connection, inputs.FX_RATES, upto, first, last, ["base", "quote"]),
                 actual_pnl=queries.input_rows(connection, inputs.ACTUAL_PNL, upto, last, first),
             )
-        return self.with_bonds(history)
+        return self._with_spreads(history)
 
-    def with_bonds(self, history: History) -> History:
-        """The history with the data of the bonds that it holds."""
+    def _with_spreads(self, history: History) -> History:
         if not (bonds := [row for row in history.positions if row["instrument"] == "bond"]):
             return history
-        first = self.calendar.back(self.first, max(self.settings.forecast.horizons_days))
-        upto, last = self.last_load_id, self.last
+        isins = sorted({row["isin"] for row in bonds if row["isin"]})
+        days = self.calendar.between(history_start(self._earliest, self.settings.market), self.last)
         with self.warehouse.reading() as connection:
-            isins = sorted({row["isin"] for row in bonds if row["isin"]})
-            days = self.calendar.between(history_start(first, self.settings.market), last)
-            return replace(
-                history,
-                bond_terms=bond_queries.bond_terms(connection, upto, isins, first, last),
-                bonds=bond_history(connection, upto, isins, days, self.settings.bonds),
-            )
+            return replace(history, bonds=bond_history(connection, self.last_load_id, isins, days, self.settings.bonds))
+
+    def _with_terms(self, history: History, first: date, last: date) -> History:
+        if not (isins := list(history.bonds.spreads_bp)):
+            return history
+        with self.warehouse.reading() as connection:
+            terms = bond_queries.bond_terms(connection, self.last_load_id, isins, first, last)
+        return replace(history, bond_terms=terms)

@@ -60,7 +60,7 @@ def verify_run(workspace: Workspace, run_id: int) -> Verification:
         for (writer, name), days in groups.items():
             settings, stage = Settings.model_validate_json(writers[writer]["settings"]), STAGES[name]
             inputs = StageInputs(warehouse, settings, writers[writer]["last_load_id"], writer, days[0], days[-1])
-            parts, done = batched(stage, days, workspace.settings.compute.batch_days), 0
+            parts, done = batched(stage, days, inputs, workspace.settings.compute), 0
             batches = (Batch(name, stage.module.read(inputs, part), settings, part) for part in parts)
             for part, frames in workers.map(batches, len(parts)):
                 with warehouse.reading() as connection:

@@ -27,7 +27,6 @@ from ..schemas.settings import Settings
 
 Frames = dict[str, pd.DataFrame]
 
-_AHEAD = 2  # Batches in hand for each worker: enough to keep it busy, few enough to bound memory.
 _DASK_TIMEOUT_SECONDS = 30
 
 
@@ -64,7 +63,7 @@ class Workers:
 
     def map(self, batches: Iterable[Batch], count: int) -> Iterator[tuple[list[date], Frames]]:
         """Each batch's dates and frames, in order."""
-        cores = self._settings.workers or _cores()
+        cores = local_workers(self._settings)
         if count > 1 and self._settings.dask_scheduler:
             yield from self._on_dask(batches)
         elif count > 1 and cores > 1:
@@ -118,10 +117,11 @@ class Workers:
 def _in_order(
     batches: Iterable[Batch], submit: Callable[[Batch], Pending], workers: int
 ) -> Iterator[tuple[list[date], Frames]]:
+    """One batch waits beside those being computed: enough to keep the workers busy, and little memory."""
     pending: deque[tuple[list[date], Pending]] = deque()
     for batch in batches:
         pending.append((batch.days, submit(batch)))
-        if len(pending) > _AHEAD * workers:
+        if len(pending) > workers:
             days, first = pending.popleft()
             yield days, first.result()
     while pending:
@@ -141,5 +141,7 @@ def _serve_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _cores() -> int:
+def local_workers(settings: ComputeSettings) -> int:
+    if settings.workers:
+        return settings.workers
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

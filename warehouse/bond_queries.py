@@ -1,8 +1,9 @@
 """As-of queries on bond-level data, and on what the one-year model needs beside it."""
 
-from collections.abc import Sequence
-from datetime import date
-from typing import Any
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +15,16 @@ from . import views
 from .connection import Connection
 from .rows import records, scalar
 
+if TYPE_CHECKING:
+    import pyarrow
+
 Arrays = dict[str, NDArray[Any]]
 Days = NDArray[np.datetime64]
 
-_GRADE = "CASE rating {} END".format(
-    " ".join(f"WHEN '{rating}' THEN {GRADES.index(letter_grade(rating))}" for rating in SCALE if rating != "D")
-)
+_GRADE_OF = {rating: GRADES.index(letter_grade(rating)) for rating in SCALE if rating != "D"}
+_GRADE = "CASE rating {} END".format(" ".join(f"WHEN '{rating}' THEN {grade}" for rating, grade in _GRADE_OF.items()))
+_RECENT = timedelta(days=14)  # Nearly every live bond has a row this recent, which spares a search of all history.
+_ROWS_AT_ONCE = 1_000_000
 _ROW = "(SELECT unnest($days::DATE[]) AS date, unnest(range(len($days::DATE[])))::INTEGER AS row)"
 
 
@@ -32,50 +37,68 @@ def bond_terms(
     connection: Connection, upto: int, isins: Sequence[str], first: date, last: date
 ) -> list[dict[str, Any]]:
     """Some bonds' rows after `first` up to `last`, and the latest of each up to `first`."""
-    query = f"""
-        SELECT {", ".join(inputs.BONDS.names)} FROM ({views.current_input(inputs.BONDS, upto)})
-        WHERE isin IN (SELECT unnest($isins::VARCHAR[])) AND date <= $last
-        QUALIFY date > $first OR date = max(date) FILTER (date <= $first) OVER (PARTITION BY isin)
-        ORDER BY date, isin
-    """
-    return records(connection, query, {"isins": list(isins), "first": first, "last": last})
+    chosen = f"({views.current_input(inputs.BONDS, upto)}) WHERE isin IN (SELECT unnest($isins::VARCHAR[]))"
+    columns = ", ".join(inputs.BONDS.names)
+
+    def latest(wanted: Sequence[str], since: date) -> list[dict[str, Any]]:
+        query = f"""SELECT {columns} FROM (SELECT * FROM {chosen} AND date BETWEEN $since AND $first) SEMI JOIN (
+                        SELECT isin, max(date) AS date FROM {chosen} AND date BETWEEN $since AND $first GROUP BY isin
+                    ) USING (isin, date)"""
+        return records(connection, query, {"isins": list(wanted), "since": since, "first": first}) if wanted else []
+
+    rows = latest(isins, first - _RECENT)
+    rows += latest(sorted(set(isins) - {row["isin"] for row in rows}), date.min)
+    query = f"SELECT {columns} FROM {chosen} AND date > $first AND date <= $last ORDER BY date, isin"
+    later = records(connection, query, {"isins": list(isins), "first": first, "last": last}) if first < last else []
+    return sorted(rows, key=itemgetter("date", "isin")) + later
 
 
-def bond_spreads(connection: Connection, upto: int, isins: Sequence[str], days: Days) -> Arrays:
-    """`spread_bp` with its `row` among `days` and its `bond` among `isins`."""
-    query = f"""
-        SELECT row, bond, spread_bp FROM ({views.current_input(inputs.BONDS, upto)}) JOIN {_ROW} USING (date)
-        JOIN (SELECT unnest($isins::VARCHAR[]) AS isin, unnest(range(len($isins::VARCHAR[]))) AS bond) USING (isin)
-        WHERE spread_bp IS NOT NULL
-    """
-    return _arrays(connection, query, {"isins": list(isins), "days": days.tolist()})
+class BondQuotes:
+    """The spreads of all bonds on some days, read a stretch of days at a time, since there can be tens of millions."""
 
+    def __init__(self, connection: Connection, upto: int, days: Days) -> None:
+        self._connection, self._upto, self._days = connection, upto, days
+        span = {"first": days[0].item(), "last": days[-1].item()} if days.size else {"first": None, "last": None}
+        found = connection.execute(
+            f"""SELECT isin, currency, count(*) FROM ({views.input_versions(inputs.BONDS, upto)})
+                WHERE date BETWEEN $first AND $last GROUP BY ALL""",
+            span,
+        ).fetchall()
+        self.isins, self.currencies = (sorted({row[column] for row in found}) for column in (0, 1))
+        self._step = max(len(days) * _ROWS_AT_ONCE // max(sum(row[2] for row in found), 1), 1)
 
-def rating_moves(connection: Connection, upto: int, days: Days, fewest: int) -> list[dict[str, Any]]:
-    """By currency and grade, the `moves` of corporates' mean log spread into some `rows` of `days`.
+    def stretches(self, *, buckets: bool = False) -> Iterator[Arrays]:
+        """Earlier days first, but in no order within a stretch.
 
-    A move is from the currency's previous date with data, and counts under the rating that the bond had then. The sum
-    is in fixed point, so that it does not depend on the order of the rows.
-    """
-    query = f"""
-        WITH quoted AS (
-            SELECT row, isin, currency, {_GRADE} AS grade, ln(spread_bp) AS level FROM ({_corporates(upto)})
-            JOIN {_ROW} USING (date)
-        ), steps AS (
-            SELECT currency, row, lag(row) OVER (PARTITION BY currency ORDER BY row) AS before
-            FROM (SELECT DISTINCT currency, row FROM quoted)
-        ), changes AS (
-            SELECT currency, row, lag(row) OVER bond AS before, lag(grade) OVER bond AS grade,
-                   level - lag(level) OVER bond AS change
-            FROM quoted WINDOW bond AS (PARTITION BY isin ORDER BY row)
-        ), moves AS (
-            SELECT currency, grade, row, sum(change::DECIMAL(18, 13))::DOUBLE / count(*) AS move
-            FROM changes SEMI JOIN steps USING (currency, row, before)
-            WHERE grade IS NOT NULL GROUP BY ALL HAVING count(*) >= $fewest
-        )
-        SELECT currency, grade, list(row) AS rows, list(move) AS moves FROM moves GROUP BY ALL ORDER BY currency, grade
-    """
-    return records(connection, query, {"days": days.tolist(), "fewest": fewest})
+        Each has `spread_bp`, its `row` among the days, its places `bond` and `currency` in those lists, its `grade` or
+        -1, and whether it is `corporate`, as a bond of no stated class is. With `buckets` it has the `bucket` of its
+        remaining life, or -1 if none remains.
+        """
+        life = "coalesce(years_to_maturity, (maturity - date) / 365.25, 'Infinity'::DOUBLE)"
+        query = f"""
+            SELECT date - DATE '1970-01-01' AS day, isin, currency, rating, spread_bp,
+                   corporate IS NOT FALSE AS corporate {f", {life} AS life" * buckets}
+            FROM ({views.current_input(inputs.BONDS, self._upto)}) WHERE spread_bp IS NOT NULL
+        """
+        for start in range(0, len(self._days) if self.isins else 0, self._step):
+            days = self._days[start : start + self._step]
+            table = self._connection.sql(f"{query} AND date BETWEEN '{days[0]}' AND '{days[-1]}'").to_arrow_table()
+            offsets = (days - days[0]).astype(np.intp)
+            rows = np.full(offsets[-1] + 1, -1, np.int32)
+            rows[offsets] = np.arange(start, start + len(days))
+            found = {
+                "row": rows[table["day"].to_numpy() - days[0].astype(np.intp)],
+                "bond": _places(table["isin"], self.isins),
+                "currency": _places(table["currency"], self.currencies),
+                "grade": np.array([*_GRADE_OF.values(), -1], np.int8)[_places(table["rating"], list(_GRADE_OF))],
+                "spread_bp": table["spread_bp"].to_numpy(),
+                "corporate": table["corporate"].to_numpy(),
+            }
+            if buckets:
+                years = table["life"].to_numpy()
+                found["bucket"] = sum((years > edge for edge in (0, *BUCKET_EDGES_YEARS)), np.int8(-1))
+            kept = found["row"] >= 0
+            yield found if kept.all() else {name: values[kept] for name, values in found.items()}
 
 
 def spread_series(connection: Connection, upto: int, days: Days, named: Sequence[str]) -> list[dict[str, Any]]:
@@ -125,6 +148,14 @@ def last_one_year_date(connection: Connection, by: date) -> date | None:
 def _corporates(upto: int) -> str:
     """A bond of no stated class counts as a corporate."""
     return f"SELECT * FROM ({views.current_input(inputs.BONDS, upto)}) WHERE corporate IS NOT FALSE AND spread_bp > 0"
+
+
+def _places(texts: "pyarrow.ChunkedArray", among: Sequence[str]) -> NDArray[np.int32]:
+    """-1 for a text that is not among them."""
+    import pyarrow
+    from pyarrow import compute
+
+    return np.asarray(compute.index_in(texts, pyarrow.array(among, texts.type)).fill_null(-1))
 
 
 def _arrays(connection: Connection, query: str, parameters: dict[str, object]) -> Arrays:

@@ -13,7 +13,7 @@ from ..schemas import inputs, results
 from ..schemas.table import Table
 from . import views
 from .connection import Connection
-from .rows import frame, records
+from .rows import frame, records, scalar
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,15 @@ def position_sets(connection: Connection, upto: int, last: date) -> list[dict[st
     return records(connection, query, [last])
 
 
+def most_positions(connection: Connection, upto: int) -> int:
+    """How many positions there would be if every portfolio held its largest set."""
+    sets = f"SELECT portfolio, count(*) AS held FROM ({views.current_input(inputs.POSITIONS, upto)})"
+    query = (
+        f"SELECT sum(held) FROM (SELECT max(held) AS held FROM ({sets} GROUP BY portfolio, date) GROUP BY portfolio)"
+    )
+    return int(scalar(connection, query) or 0)
+
+
 def series_rows(connection: Connection, upto: int, known_by: date, names: Sequence[str] | None = None) -> pd.DataFrame:
     """The values that could be known by a date, of some series or of all."""
     query = f"""SELECT {", ".join(inputs.SERIES.names)} FROM ({views.current_input(inputs.SERIES, upto)})
@@ -127,23 +136,26 @@ def outcomes(
 
     A series of VaR also has `since`, the date of its first forecast, which may be before `first`.
     """
-    inside = "FILTER (as_of >= $first)"
-    days = f"list(as_of - DATE '1970-01-01') {inside} AS days"
-    chosen = "WHERE horizon_days = $horizon AND as_of <= $last"
-    parameters = {"horizon": horizon_days, "first": first, "last": last}
+    parameters = {"horizon": horizon_days, "last": last}
 
-    def series(table: Table, keys: str, amounts: Sequence[str]) -> list[dict[str, Any]]:
-        lists = ", ".join(f"list(coalesce({name}, 'NaN')) {inside} AS {name}" for name in amounts)
-        query = f"""SELECT {keys}, min(as_of) AS since, {days}, {lists}
-                    FROM ({views.current_result(table, upto)}) {chosen} GROUP BY {keys}"""
-        return [
-            row
-            | {name: np.array(row[name] or [], dtype=np.float64) for name in amounts}
-            | {"days": np.array(row["days"] or [], dtype=np.int64).astype("datetime64[D]")}
-            for row in records(connection, query, parameters)
-        ]
+    def series(table: Table, keys: Sequence[str], amounts: Sequence[str]) -> list[dict[str, Any]]:
+        key = ", ".join(keys)
+        chosen = f"({views.current_result(table, upto)}) WHERE horizon_days = $horizon AND as_of <= $last"
+        found = records(connection, f"SELECT {key}, min(as_of) AS since FROM {chosen} GROUP BY {key}", parameters)
+        lists = ", ".join(f"list(coalesce({name}, 'NaN')) AS {name}" for name in amounts)
+        columns = connection.execute(
+            f"""SELECT {key}, list(as_of - DATE '1970-01-01') AS days, {lists}
+                FROM {chosen} AND as_of >= $first GROUP BY {key}""",
+            parameters | {"first": first},
+        ).fetchnumpy()
+        places = {own: n for n, own in enumerate(zip(*(columns[name].tolist() for name in keys), strict=True))}
+        for row in found:
+            place = places.get(tuple(row[name] for name in keys))
+            for name, kind in (dict.fromkeys(amounts, "float64") | {"days": "datetime64[D]"}).items():
+                row[name] = np.asarray([] if place is None else columns[name][place]).astype(kind)
+        return found
 
     return (
-        series(results.FORECASTS, "portfolio, model, level", ["var", "es"]),
-        series(results.PNL, "portfolio", ["hypothetical", "actual"]),
+        series(results.FORECASTS, ["portfolio", "model", "level"], ["var", "es"]),
+        series(results.PNL, ["portfolio"], ["hypothetical", "actual"]),
     )
