@@ -6,11 +6,13 @@ from typing import Any
 
 from ..schemas.workspace import Workspace
 from ..tasks.planning import Plan
+from ..tasks.remapped import remapped_loads
 from ..tasks.run_lock import current_holder
 from ..tasks.stages import STAGES
 from ..tasks.summary import describe_failure
 from ..warehouse import runs, summaries
 from ..warehouse.connection import Warehouse
+from ..warehouse.ledger import ALWAYS
 from ..warehouse.migrate import latest_version
 from .console import print_table
 
@@ -26,6 +28,7 @@ def print_status(workspace: Workspace) -> None:
         refusals = [row for row in summaries.standing_refusals(connection) if (workspace.root / row["file"]).exists()]
         failures = summaries.failures(connection, date.min, date.max)
         corrections = [change for change in runs.input_changes(connection) if change["corrected_from"]]
+        remapped = remapped_loads(connection, workspace)
         undelivered = summaries.undelivered_alerts(connection)
 
     print(
@@ -45,6 +48,11 @@ def print_status(workspace: Workspace) -> None:
     stored = [{"stage": stage} | _span(days) for stage, days in plan.steps.items() if stage in STAGES]
     _table("Results", stored, ["stage", *_span([date.min])])
     _lines("Refused files", [row["message"] for row in refusals])
+    _table(
+        "Read under an earlier mapping (if it was wrong, `spreadrisk withdraw` them and load them again)",
+        remapped,
+        ["load_id", "file", "change"],
+    )
     _lines("Failed", [describe_failure(row) for row in failures])
     _lines("Alerts not delivered", [row["message"] for row in undelivered])
 
@@ -60,7 +68,11 @@ def print_status(workspace: Workspace) -> None:
     ]
     if affected:
         seen = min(step.basis.last_load_id for step in affected)
-        causes = [change for change in corrections if change["load_id"] > seen]
+        causes = [
+            change | {"corrected_from": "the start"} if change["corrected_from"] == ALWAYS else change
+            for change in corrections
+            if change["load_id"] > seen
+        ]
         _table("Corrections that affect them", causes, ["load_id", "file", "target", "corrected_from"])
 
 

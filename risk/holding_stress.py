@@ -1,5 +1,6 @@
-"""What scenarios that tell one holding from another share: its rating, and its revaluation."""
+"""What scenarios that tell one holding from another share: its names, its rating, and its revaluation."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from typing import TypeVar
 
@@ -45,7 +46,10 @@ def rating_of(book: Book, holding: Holding) -> str | None:
 
 def grade_of(book: Book, holding: Holding) -> str:
     rating = rating_of(book, holding)
-    return live_grade(rating) if rating else book.market.settings.spread_stress.unrated
+    if rating:
+        return live_grade(rating)
+    settings = book.market.settings
+    return (settings.bonds.unrated_as if holding.bond else "") or settings.spread_stress.unrated
 
 
 def live_grade(rating: str) -> str:
@@ -54,8 +58,9 @@ def live_grade(rating: str) -> str:
 
 
 def assumed_ratings(book: Book) -> Iterator[Notice]:
-    assumed = book.market.settings.spread_stress.unrated
     for portfolio in book.portfolios:
-        if unrated := sum(not rating_of(book, holding) for holding in portfolio.holdings if holding.exposure):
-            message = f"{portfolio.name}: stresses by rating take {unrated} position(s) without a rating as {assumed}."
+        unrated = (each for each in portfolio.holdings if each.exposure and not rating_of(book, each))
+        if counts := Counter(grade_of(book, holding) for holding in unrated):
+            told = (f"{counts[grade]} position(s) without a rating as {grade}" for grade in GRADES if grade in counts)
+            message = f"{portfolio.name}: stresses by rating take {', and '.join(told)}."
             yield Notice("stress_rating_assumed", "info", message, portfolio.name)

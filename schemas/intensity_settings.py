@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Section
+from .section import Section, ascending
 
 TIME_CHANGE, PLAIN, MULTI_NAME = "cir_time_change", "cir", "cir_multi_name"
 SINGLE_NAME = (TIME_CHANGE, PLAIN)
@@ -40,24 +40,21 @@ class IntensitySettings(Section):
     particles: int = Field(5000, ge=100)
     """Particles of the filters that test an estimate and that move it on each night."""
     multi_name: bool = False
-    """Also estimate cir_multi_name, on 2 to 12 names. It is far slower, and hard to bring to converge."""
+    """Also estimate cir_multi_name, on 2 to 12 names. Five names take about eight minutes more."""
     multi_name_dates: int = Field(52, ge=10)
     """Its sample is this many dates up to the month-end..."""
     multi_name_step_days: int = Field(5, ge=1, le=21)
     """...this many trading days apart."""
-    multi_name_particles: int = Field(1000, ge=50)
+    multi_name_particles: int = Field(400, ge=50)
     """Particles for each of its likelihoods."""
-    multi_name_warm_up: int = Field(3000, ge=10)
+    multi_name_warm_up: int = Field(1000, ge=10)
     """As warm_up, for its chains."""
-    multi_name_draws: int = Field(10_000, ge=10)
+    multi_name_draws: int = Field(3000, ge=10)
     """As draws, for its chains."""
     seed: int = Field(1, ge=0)
     """Seed of these models' estimates, filters and systemic measures. Their VaR scenarios use forecast.seed too."""
 
-    @field_validator("names", "tenors_years", "month_ends")
-    @classmethod
-    def _ascending(cls, values: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(sorted(set(values)))
+    _ascending = field_validator("names", "tenors_years", "month_ends")(ascending)
 
     @field_validator("month_ends")
     @classmethod
@@ -90,7 +87,4 @@ class SystemicSettings(Section):
     paths: int = Field(20_000, ge=100)
     """Monte Carlo paths of the basket measures under the single-name models."""
 
-    @field_validator("horizons_years")
-    @classmethod
-    def _each_once(cls, horizons: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(sorted(set(horizons)))
+    _ascending = field_validator("horizons_years")(ascending)

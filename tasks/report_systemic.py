@@ -14,6 +14,7 @@ from ..schemas.workspace import Workspace
 from ..warehouse import queries, report_queries
 from ..warehouse.connection import Warehouse
 from .intensity_inputs import estimated_at
+from .outdated import OUTDATED
 from .planning import Plan
 from .stages import STAGES
 
@@ -21,12 +22,7 @@ _NOTHING = (
     "No default intensities are stored{}. List names under [intensity] in spreadrisk.toml, "
     "and make them with `spreadrisk run`."
 )
-_RESULTS = {"intensity_fit": "The estimate", "intensity_history": "The history", "intensity": "The day's result"}
-_OUTDATED = {
-    "correction": "rests on inputs that have since been corrected",
-    "new data": "was computed before some of its inputs arrived",
-    "settings": "was computed under settings other than the present ones",
-}
+_RESULTS = {"intensity_fit": "The estimates", "intensity_history": "The past figures", "intensity": "The day's figures"}
 
 
 def systemic_report(workspace: Workspace, as_of: date | None) -> Document:
@@ -58,7 +54,7 @@ def systemic_report(workspace: Workspace, as_of: date | None) -> Document:
             queries.result_rows(connection, tables.INTENSITY_STATISTICS, end, end),
             queries.result_rows(connection, tables.INTENSITY_STATES, end, end),
             cautions=[
-                *(f"{_RESULTS[name]} {_OUTDATED[state]}." for name, state in states.items() if state in _OUTDATED),
+                *(f"{_RESULTS[name]} {OUTDATED[state]}." for name, state in states.items() if state in OUTDATED),
                 *notices.loc[(notices["severity"] != "info") & (notices["portfolio"] == ""), "message"],
             ],
             remarks=notices.loc[notices["severity"] == "info", "message"].tolist(),

@@ -39,43 +39,52 @@ class Stage:
 
 _MARKET = ("calendar", "market", "models", "bonds")
 _BOOK = ("quotes", "entities", "credit_events", "positions", "rates", "fx_rates", "bonds", "series")
-_INTENSITY, _CURVES = ("calendar", "market", "intensity"), ("quotes", "rates")
+_INTENSITY, _CURVES = ("calendar", "market", "intensity"), ("quotes", "rates", "credit_events")
 
 STAGES = {
     stage.name: stage
     for stage in (
         Stage("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes"),
-        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series")),
+        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series"), method=2),
         Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=2),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
-        Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly"),
+        Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly", method=2),
         Stage(
             "intensity_history",
             (*_INTENSITY, "systemic"),
-            (*_CURVES, "credit_events"),
+            _CURVES,
             follows=("intensity_fit",),
             cadence="monthly",
+            method=2,
         ),
-        Stage("intensity", (*_MARKET, "forecast", "intensity", "systemic"), _BOOK, looks_back_on=("intensity_fit",)),
+        Stage(
+            "intensity",
+            (*_MARKET, "forecast", "intensity", "systemic"),
+            _BOOK,
+            looks_back_on=("intensity_fit",),
+            method=2,
+        ),
         Stage(
             "backtest",
             (*_MARKET, "forecast", "backtest"),
             ("positions",),
             looks_back_on=("simulate", "pnl", "intensity"),
         ),
-        Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly"),
+        Stage("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly", method=2),
         Stage("spread_stress", ("spread_stress", "forecast"), ("series",), cadence="monthly"),
         Stage(
             "stress",
             (*_MARKET, "stress", "stress_scenarios", "aliases", "spread_stress"),
             _BOOK,
             looks_back_on=("spread_stress",),
+            method=2,
         ),
-        Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions")),
+        Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions"), method=2),
         Stage(
             "capital_measures",
             (*_MARKET, "forecast", "integrated", "capital"),
             (*_BOOK, "default_rates", "transitions"),
+            method=2,
         ),
         Stage("capital", (*_MARKET, "capital"), (), looks_back_on=("simulate", "backtest", "capital_measures")),
     )

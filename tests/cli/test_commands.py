@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -77,6 +78,30 @@ def test_the_exit_code_of_ingest_says_how_much_was_refused(tmp_path, command):
     assert command("ingest")[0] == 3
     assert "Refused files" in command("status")[1]
     assert command("ingest", "inbox/q.csv")[0] == 0
+
+
+def test_ingest_names_typos_in_the_positions_before_any_run(tmp_path, command):
+    rows = [f"desk,cds,{name},{side},1,USD,5Y" for name, side in [("Acme", "buy"), ("NEW", "buy"), ("ACME INC", "byu")]]
+    positions = "\n".join(["portfolio,instrument,name,side,notional,currency,maturity", *rows, ""])
+    make_workspace(tmp_path, {"q.csv": QUOTES.replace(",A,", ",ACME INC,"), "p.csv": positions})
+    (tmp_path / "spreadrisk.toml").write_text('[market]\nproxies = { NEW = "ACME INC" }\n')
+    assert command("ingest")[2].splitlines() == [
+        "inbox/p.csv, line 4: a position of desk is in quarantine: side 'byu' is not one of buy, sell, long, short.",
+        "Acme, held in desk, has no quotes. Did you mean ACME INC?",
+    ]
+
+
+def test_a_load_under_an_earlier_mapping_is_shown_until_it_is_withdrawn(tmp_path, command):
+    workspace = make_workspace(tmp_path, {"q.csv": QUOTES})
+    command("ingest")
+    assert "earlier mapping" not in command("status")[1]
+    (workspace.inbox / "q.csv").unlink()
+    (tmp_path / "spreadrisk.toml").write_text('[[files]]\npattern = "q*"\nunit = "percent"\n')
+    assert "inbox/q.csv  unit was unset, and is percent" in command("status")[1]
+    page = Path(command("report", "data-quality")[1].strip()).read_text()
+    assert "1 load read under a mapping that has since changed" in page
+    command("withdraw", 1, "--reason", "in percent")
+    assert "earlier mapping" not in command("status")[1]
 
 
 def test_from_a_flagged_quote_to_its_exclusion_and_copies_of_the_results(tmp_path, command):
