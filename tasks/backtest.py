@@ -146,6 +146,6 @@ def _rows_by_portfolio(portfolios: list[str]) -> dict[str, list[int]]:
 
 def _on_grid(grid: Days, days: Days, values: Floats) -> Floats:
     arranged, days = np.full((len(grid), *values.shape[1:]), np.nan), days.astype(grid.dtype)
-    kept = np.isin(days, grid)
+    kept = np.isin(days.view(np.int64), grid.view(np.int64), kind="table")
     arranged[grid.searchsorted(days[kept])] = values[kept]
     return arranged
