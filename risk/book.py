@@ -1,6 +1,6 @@
 """All the portfolios on one date, valued. A portfolio that cannot be valued fails by name, and the others go on."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -97,14 +97,17 @@ class Book:
         ]
         return [*failed, *self._valuer.notices, *self._bond_valuer.notices, *self.money.notices]
 
-    def changes(self, moves_of: Callable[[Exposure], Moves], scenarios: int) -> Floats:
+    def changes(
+        self, moves_of: Callable[[Exposure], Moves], scenarios: int, rows: Iterable[int] | None = None
+    ) -> Floats:
         """Each exposure's change of value by full revaluation: (exposures + 1, scenarios).
 
-        `moves_of` gives an exposure's changes in log spread. The last row is zero, for holdings that have ended.
+        `moves_of` gives an exposure's changes in log spread. The last row is zero, for holdings that have ended. Given
+        some `rows`, the others stay zero too, and take no memory.
         """
         table = np.zeros((len(self.exposures) + 1, scenarios))
-        for row, exposure in enumerate(self.exposures):
-            table[row] = exposure.contract.changes(moves_of(exposure))
+        for row in range(len(self.exposures)) if rows is None else rows:
+            table[row] = self.exposures[row].contract.changes(moves_of(self.exposures[row]))
         return table
 
     def _value(self, desk: str, positions: list[Row]) -> list[Holding]:
@@ -142,6 +145,20 @@ class Book:
             for holding in holdings
         ]
         return Portfolio(name, currency, holdings, np.array(units), np.array(rows, dtype=np.intp))
+
+
+def in_groups(portfolios: list[Portfolio], most_rows: int) -> Iterator[tuple[list[Portfolio], set[int]]]:
+    """Runs of portfolios, and their rows of a table of changes: at most so many, unless one alone has more."""
+    group: list[Portfolio] = []
+    rows: set[int] = set()
+    for portfolio in portfolios:
+        own = set(portfolio.rows.tolist()) - {-1}
+        if len(rows | own) > max(most_rows, len(rows), len(own)):
+            yield group, rows
+            group, rows = [], set()
+        group.append(portfolio)
+        rows |= own
+    yield group, rows
 
 
 def lineage(desk: str) -> list[str]:

@@ -54,7 +54,11 @@ CALIBRATION_ARRAYS = Table(
     (
         AS_OF,
         MODEL,
-        Column("array_name", "VARCHAR", "What the array is, as on the model's page"),
+        Column(
+            "array_name",
+            "VARCHAR",
+            "What the array is, as on the model's page. One of over 32,768 elements is in pieces: `name[first place]`",
+        ),
         Column("elements", "DOUBLE[]", "The array, flattened"),
     ),
 )

@@ -12,6 +12,7 @@ from ..schemas.results import CALIBRATION_ARRAYS, CALIBRATIONS
 from ..schemas.settings import Settings
 from .output import Output
 from .stage_inputs import StageInputs
+from .stored_fits import array_rows
 
 
 def read(inputs: StageInputs, days: list[date]) -> History:
@@ -37,7 +38,7 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
                 continue
             fit = model.fit(window)
             output.add(CALIBRATIONS, day, ((day, name, *estimate) for estimate in fit.estimates))
-            output.add(CALIBRATION_ARRAYS, day, ((day, name, *array) for array in fit.arrays.items()))
+            output.add(CALIBRATION_ARRAYS, day, ((day, name, *array) for array in array_rows(fit)))
             output.note(day, fit.notices)
     return output
 

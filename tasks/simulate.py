@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
-from ..models.interface import Estimate, Fit, Forecast, random_stream
+from ..models.interface import Forecast, random_stream
 from ..models.registry import configured_models
 from ..models.window import Floats
-from ..risk.book import Book, Portfolio
+from ..risk.book import Book, Portfolio, in_groups
 from ..risk.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
 from ..risk.forecast import LossDistribution, loss_distribution
 from ..risk.history import History
@@ -22,6 +21,9 @@ from ..schemas.settings import Settings
 from ..warehouse import housekeeping, queries
 from .output import Output
 from .stage_inputs import StageInputs
+from .stored_fits import stored_fit
+
+_CELLS_AT_ONCE = 25_000_000  # Of exposures by scenarios: 200 MB.
 
 
 @dataclass(frozen=True)
@@ -74,25 +76,16 @@ def _forecast(book: Book, job: Job, output: Output) -> None:
         if lacking := model.lacks(modelled.window):
             output.note(day, _unforecast(book, f"{name} needs {lacking}") if official else [])
             continue
-        fit = model.fit(modelled.window) if day < job.pruned_before else _stored_fit(job, day, name)
+        pruned = day < job.pruned_before
+        fit = model.fit(modelled.window) if pruned else stored_fit(job.estimates, job.arrays, day, name)
         rng = random_stream(settings.forecast.seed, day, name)
-        forecasts = model.simulate(model.update(fit, modelled.window), horizons, settings.forecast.paths, rng)
+        forecasts = dict(model.simulate(model.update(fit, modelled.window), horizons, settings.forecast.paths, rng))
         for horizon in horizons:
             if horizon in forecasts:
-                _store(book, portfolios, modelled, name, horizon, forecasts[horizon], output)
+                _store(book, portfolios, modelled, name, horizon, forecasts.pop(horizon), output)
             else:
                 message = f"The window is too short for a {horizon}-day forecast by {name}."
                 output.note(day, [Notice("horizon_skipped", "error" if official else "warning", message, name=name)])
-
-
-def _stored_fit(job: Job, day: date, model: str) -> Fit:
-    estimates, arrays = (
-        rows[(rows["as_of"] == pd.Timestamp(day)) & (rows["model"] == model)] for rows in (job.estimates, job.arrays)
-    )
-    return Fit(
-        tuple(map(Estimate, *(estimates[column].tolist() for column in Estimate._fields))),
-        {name: np.asarray(elements) for name, elements in zip(arrays["array_name"], arrays["elements"], strict=True)},
-    )
 
 
 def _store(
@@ -105,9 +98,11 @@ def _store(
     output: Output,
 ) -> None:
     moves = forecast.log_moves
-    changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1])
-    for portfolio in portfolios:
-        store_forecast(book, portfolio, changes, model, horizon, forecast, output)
+    for group, rows in in_groups(portfolios, _CELLS_AT_ONCE // moves.shape[1]):
+        changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1], rows)
+        for portfolio in group:
+            store_forecast(book, portfolio, changes, model, horizon, forecast, output)
+        del changes
 
 
 def store_forecast(
