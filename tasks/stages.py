@@ -45,7 +45,7 @@ STAGES = {
     stage.name: stage
     for stage in (
         Stage("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes"),
-        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series"), method=2),
+        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series"), method=3),
         Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=2),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
         Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly", method=2),
