@@ -1,10 +1,11 @@
-"""Reads the spreads that drive a run's bond positions."""
+"""Reads the spreads that drive a run's bond positions, and those that the one-year model is calibrated on."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from ..models.integrated.calibration import BondPanel
 from ..models.window import Floats
 from ..pricing.calendars import Days
 from ..risk.bond_history import BondHistory, RatingSeries
@@ -43,3 +44,16 @@ def bond_history(
             for row in series
         ),
     )
+
+
+def bond_universe(connection: Connection, upto: int, days: Days) -> BondPanel:
+    """The positive spreads of rated corporates that have not matured, with bonds in the order of their ISINs."""
+    quotes = bond_queries.BondQuotes(connection, upto, days)
+    shape = len(days), len(quotes.isins)
+    panel = BondPanel(np.full(shape, np.nan), np.zeros(shape, np.int8), np.zeros(shape, np.int8))
+    for found in quotes.stretches(buckets=True):
+        kept = found["corporate"] & (found["spread_bp"] > 0) & (found["grade"] >= 0) & (found["bucket"] >= 0)
+        cells = found["row"][kept].astype(np.intp) * shape[1] + found["bond"][kept]
+        for matrix, name in ((panel.spreads_bp, "spread_bp"), (panel.grade, "grade"), (panel.bucket, "bucket")):
+            matrix.reshape(-1)[cells] = found[name][kept]
+    return panel

@@ -3,8 +3,8 @@
 from calendar import monthrange
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
 
+from ..models.integrated.calibration import BondPanel
 from ..pricing.calendars import Days, TradingCalendar
 from ..risk.history import History, Row
 from ..schemas import inputs as tables
@@ -20,7 +20,8 @@ class Job:
     history: History
     days: Days
     """The trading days of all the batch's windows."""
-    universe: dict[str, Any]
+    universe: BondPanel
+    """The rated corporates on those days."""
     default_rates: list[Row] = field(default_factory=list)
     transitions: list[Row] = field(default_factory=list)
 
@@ -31,10 +32,9 @@ def read(inputs: StageInputs, days: list[date]) -> Job | None:
         if not (due := _due(inputs.settings, days)) or not bond_queries.holds_bonds(connection, upto):
             return None
         grid = inputs.calendar.between(inputs.calendar.back(due[0], inputs.settings.integrated.window_days), due[-1])
-        universe = bond_queries.universe(connection, upto, grid)
         default_rates = queries.input_rows(connection, tables.DEFAULT_RATES, upto, due[-1])
         transitions = bond_queries.one_year_transitions(connection, upto)
-    return Job(inputs.history(due), grid, universe, default_rates, transitions)
+    return Job(inputs.history(due), grid, inputs.bond_universe(grid), default_rates, transitions)
 
 
 def compute(job: Job | None, settings: Settings, days: list[date]) -> Output:

@@ -103,7 +103,7 @@ class _Results:
 
     def sensitivities(self, parameters: Parameters) -> Rows:
         for name, value, copula in _other_copulas(parameters.copula, self.settings):
-            total = self.simulate(replace(parameters, copula=copula), self.settings.sensitivity_paths).samples["total"]
+            total = self.simulate(replace(parameters, copula=copula), self.settings.sensitivity_paths).total()
             for level in self.levels:
                 at = total.quantile(level)
                 yield (*self.key, name, value, level, at.loss, self.percent(at.loss), at.low, at.high, self.currency)
@@ -137,8 +137,8 @@ def _other_copulas(copula: Copula, settings: IntegratedSettings) -> Iterator[tup
 
 
 def _stale_universe(job: Job, day: date, settings: Settings) -> Iterator[Notice]:
-    today, rows = int(job.days.searchsorted(np.datetime64(day))), job.universe["row"]
-    age = today - int(rows[rows <= today].max(initial=-1))
+    today = int(job.days.searchsorted(np.datetime64(day)))
+    age = today - next((row for row in range(today, -1, -1) if np.isfinite(job.universe.spreads_bp[row]).any()), -1)
     if settings.market.stale_days < age <= min(settings.integrated.window_days, today):
         message = f"The bond spreads that the one-year model is calibrated on end on {job.days[today - age]}."
         yield Notice("stale_universe", "warning", message, name=MODEL)
@@ -146,12 +146,10 @@ def _stale_universe(job: Job, day: date, settings: Settings) -> Iterator[Notice]
 
 def _window(job: Job, day: date, settings: Settings) -> BondPanel:
     """From the window's first day with a spread, so that it does not depend on the batch."""
-    last = int(job.days.searchsorted(np.datetime64(day)))
-    inside = (job.universe["row"] >= last - settings.integrated.window_days) & (job.universe["row"] <= last)
-    row, bond = job.universe["row"][inside], job.universe["bond"][inside]
-    at = row - row.min(initial=last), (np.bincount(bond) > 0).cumsum()[bond] - 1
-    shape = int(at[0].max(initial=0)) + 1, int(at[1].max(initial=0)) + 1
-    panel = BondPanel(np.full(shape, np.nan), np.zeros(shape, np.int8), np.zeros(shape, np.int8))
-    for matrix, column in ((panel.spreads_bp, "spread_bp"), (panel.grade, "grade"), (panel.bucket, "bucket")):
-        matrix[at] = job.universe[column][inside]
-    return panel
+    whole, stop = job.universe, int(job.days.searchsorted(np.datetime64(day))) + 1
+    start = max(stop - 1 - settings.integrated.window_days, 0)
+    seen = np.isfinite(whole.spreads_bp[start:stop])
+    days, bonds = np.flatnonzero(seen.any(axis=1)), seen.any(axis=0)
+    rows = slice(start + days[0], start + days[-1] + 1) if days.size else slice(start, start + 1)
+    columns = slice(None) if bonds.all() else bonds
+    return BondPanel(whole.spreads_bp[rows, columns], whole.grade[rows, columns], whole.bucket[rows, columns])

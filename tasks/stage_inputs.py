@@ -1,12 +1,13 @@
 """What a run's stages may read: the inputs up to its last load, and the results up to itself."""
 
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 
-from ..pricing.calendars import TradingCalendar
+from ..models.integrated.calibration import BondPanel
+from ..pricing.calendars import Days, TradingCalendar
 from ..risk.history import History, history_start
 from ..risk.panel import Panel
 from ..schemas import inputs
@@ -14,7 +15,9 @@ from ..schemas.curves import Curve, Factor
 from ..schemas.settings import Settings
 from ..warehouse import bond_queries, queries
 from ..warehouse.connection import Warehouse
-from .bond_inputs import bond_history
+from .bond_inputs import bond_history, bond_universe
+
+_READ_AHEAD = timedelta(days=366)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class StageInputs:
     first: date
     last: date
     """The span of the dates that will be computed."""
+    _universe: list[tuple[Days, BondPanel]] = field(default_factory=list, init=False, repr=False)
 
     @cached_property
     def calendar(self) -> TradingCalendar:
@@ -48,6 +52,18 @@ class StageInputs:
         factors = [Factor(Curve(*factor[:-1]), factor[-1]) for factor in rows.factors]
         recovery = rows.recovery if recoveries else np.full_like(rows.recovery, np.nan)
         return Panel.from_rows(days, factors, rows.factor, rows.day, rows.spread_bp, recovery)
+
+    def bond_universe(self, days: Days) -> BondPanel:
+        """Successive batches want nearly the same trading days, so up to a year more is read, and kept for them."""
+        if not any(read[0] <= days[0] and days[-1] <= read[-1] for read, _ in self._universe):
+            self._universe.clear()
+            last = days[-1].item()
+            read = self.calendar.between(days[0].item(), max(last, min(last + _READ_AHEAD, self.last)))
+            with self.warehouse.reading() as connection:
+                self._universe.append((read, bond_universe(connection, self.last_load_id, read)))
+        ((read, whole),) = self._universe
+        rows = slice(read.searchsorted(days[0]), read.searchsorted(days[-1], "right"))
+        return BondPanel(whole.spreads_bp[rows], whole.grade[rows], whole.bucket[rows])
 
     def with_bonds(self, history: History) -> History:
         """The history with the data of the bonds that it holds."""

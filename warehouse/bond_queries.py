@@ -22,7 +22,6 @@ Arrays = dict[str, NDArray[Any]]
 Days = NDArray[np.datetime64]
 
 _GRADE_OF = {rating: GRADES.index(letter_grade(rating)) for rating in SCALE if rating != "D"}
-_GRADE = "CASE rating {} END".format(" ".join(f"WHEN '{rating}' THEN {grade}" for rating, grade in _GRADE_OF.items()))
 _RECENT = timedelta(days=14)  # Nearly every live bond has a row this recent, which spares a search of all history.
 _ROWS_AT_ONCE = 1_000_000
 _ROW = "(SELECT unnest($days::DATE[]) AS date, unnest(range(len($days::DATE[])))::INTEGER AS row)"
@@ -113,22 +112,6 @@ def spread_series(connection: Connection, upto: int, days: Days, named: Sequence
     return records(connection, query, {"days": days.tolist(), "named": list(named)})
 
 
-def universe(connection: Connection, upto: int, days: Days) -> Arrays:
-    """Rated corporates: `row` among `days`, `bond` in the order of ISINs, `grade`, maturity `bucket`, `spread_bp`."""
-    life = "coalesce(years_to_maturity, (maturity - date) / 365.25, 'Infinity'::DOUBLE)"
-    bucket = " + ".join(f"({life} > {edge})::TINYINT" for edge in BUCKET_EDGES_YEARS)
-    query = f"""
-        WITH rated AS (
-            SELECT row, isin, ({_GRADE})::TINYINT AS grade, {bucket} AS bucket, spread_bp
-            FROM ({_corporates(upto)}) JOIN {_ROW} USING (date) WHERE grade IS NOT NULL AND {life} > 0
-        )
-        SELECT row, bond, grade, bucket, spread_bp FROM rated
-        JOIN (SELECT isin, (row_number() OVER (ORDER BY isin) - 1)::INTEGER AS bond FROM rated GROUP BY isin)
-        USING (isin)
-    """
-    return _arrays(connection, query, {"days": days.tolist()})
-
-
 def one_year_transitions(connection: Connection, upto: int) -> list[dict[str, Any]]:
     query = f"""SELECT name, from_rating, to_rating, probability_pct
                 FROM ({views.current_input(inputs.TRANSITIONS, upto)}) WHERE horizon_years = 1 ORDER BY ALL"""
@@ -145,18 +128,9 @@ def last_one_year_date(connection: Connection, by: date) -> date | None:
     return found
 
 
-def _corporates(upto: int) -> str:
-    """A bond of no stated class counts as a corporate."""
-    return f"SELECT * FROM ({views.current_input(inputs.BONDS, upto)}) WHERE corporate IS NOT FALSE AND spread_bp > 0"
-
-
 def _places(texts: "pyarrow.ChunkedArray", among: Sequence[str]) -> NDArray[np.int32]:
     """-1 for a text that is not among them."""
     import pyarrow
     from pyarrow import compute
 
     return np.asarray(compute.index_in(texts, pyarrow.array(among, texts.type)).fill_null(-1))
-
-
-def _arrays(connection: Connection, query: str, parameters: dict[str, object]) -> Arrays:
-    return {name: np.asarray(values) for name, values in connection.execute(query, parameters).fetchnumpy().items()}

@@ -7,10 +7,13 @@ the jump of a downgrade counts towards the risk of the old rating.
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from ...schemas.bond_settings import BUCKETS, GRADES
-from ..window import Columns, Floats
+from ..window import Columns, Flags, Floats
+
+Places = NDArray[np.int32]
 
 DAYS_A_YEAR = 260
 SHAPE = len(GRADES), len(BUCKETS)
@@ -33,15 +36,14 @@ class BondPanel:
 class Residuals:
     """One-day returns in long form, each standardised within its spell."""
 
-    day: Columns
-    bond: Columns
-    grade: Columns
+    day: Places
+    bond: Places
+    grade: NDArray[np.int8]
     value: Floats
 
     def by_day(self, values: Floats | None = None) -> Floats:
         """(days, grades): the sums of `values`, or the counts."""
-        size = (int(self.day.max(initial=0)) + 1) * len(GRADES)
-        return np.bincount(self.day * len(GRADES) + self.grade, values, size).reshape(-1, len(GRADES)).astype(float)
+        return _by_day(self.day, self.grade, values, np.zeros((int(self.day.max(initial=0)) + 1, len(GRADES))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,18 +62,11 @@ class PanelEstimates:
 
 def estimate(panel: BondPanel, min_returns: int) -> PanelEstimates:
     """Each figure is found for every spell with `min_returns`, and then averaged over the bucket's spells."""
-    returns = np.diff(np.log(panel.spreads_bp), axis=0)
-    seen = np.isfinite(returns)
-    day, bond = np.nonzero(seen)
-    grade = panel.grade[:-1][seen].astype(np.intp)
-    spell, spells = bond * _CELLS + grade * SHAPE[1] + panel.bucket[:-1][seen], returns.shape[1] * _CELLS
-    count = np.bincount(spell, minlength=spells)
-
-    def total(values: Floats) -> Floats:
-        return np.bincount(spell, values, spells).astype(float)
-
-    deviation = returns[seen] - (total(returns[seen]) / count.clip(1))[spell]
-    volatility = np.sqrt(total(deviation**2) / (count - 1).clip(1))
+    levels_bp = np.ascontiguousarray(panel.spreads_bp)
+    returns = np.diff(np.log(levels_bp), axis=0)
+    cells = np.ascontiguousarray(panel.grade[:-1] * np.int8(SHAPE[1]) + panel.bucket[:-1])
+    count, mean, squares, spreads_bp = _spells(returns, cells, levels_bp)
+    volatility = np.sqrt(squares / (count - 1).clip(1))
     counted = (count >= min_returns) & (volatility > _FLAT)
     cell = np.flatnonzero(counted) % _CELLS
     bonds = np.bincount(cell, minlength=_CELLS)
@@ -79,15 +74,61 @@ def estimate(panel: BondPanel, min_returns: int) -> PanelEstimates:
     def bucket_mean(values: Floats) -> Floats:
         return (np.bincount(cell, values[counted], _CELLS) / np.where(bonds > 0, bonds, np.nan)).reshape(SHAPE)
 
-    kept = counted[spell]
-    residuals = Residuals(day[kept], bond[kept], grade[kept], deviation[kept] / volatility[spell[kept]])
+    residuals = Residuals(*_standardised(returns, cells, counted, mean, volatility, count[counted].sum()))
+    del returns
     return PanelEstimates(
-        bucket_mean(total(panel.spreads_bp[:-1][seen]) / count.clip(1)),
+        bucket_mean(spreads_bp / count.clip(1)),
         bucket_mean(volatility) * np.sqrt(DAYS_A_YEAR),
         bonds.reshape(SHAPE),
         _correlation(residuals, min_returns),
         residuals,
     )
+
+
+@njit(cache=True, nogil=True)
+def _spells(returns: Floats, cells: NDArray[np.int8], spreads_bp: Floats) -> tuple[Columns, Floats, Floats, Floats]:
+    """By spell: the number of returns, their mean, the sum of their squared deviations, and the sum of the spreads."""
+    days, bonds = returns.shape
+    count = np.zeros(bonds * _CELLS, np.intp)
+    mean, squares, spreads = np.zeros(count.size), np.zeros(count.size), np.zeros(count.size)
+    for day in range(days):
+        for bond in range(bonds):
+            if np.isfinite(returns[day, bond]):
+                spell = bond * _CELLS + cells[day, bond]
+                count[spell] += 1
+                mean[spell] += returns[day, bond]
+                spreads[spell] += spreads_bp[day, bond]
+    mean /= np.maximum(count, 1)
+    for day in range(days):
+        for bond in range(bonds):
+            if np.isfinite(returns[day, bond]):
+                spell = bond * _CELLS + cells[day, bond]
+                squares[spell] += (returns[day, bond] - mean[spell]) ** 2
+    return count, mean, squares, spreads
+
+
+@njit(cache=True, nogil=True)
+def _standardised(
+    returns: Floats, cells: NDArray[np.int8], counted: Flags, mean: Floats, volatility: Floats, size: int
+) -> tuple[Places, Places, NDArray[np.int8], Floats]:
+    """The fields of `Residuals`, for the `size` returns of the spells that are `counted`."""
+    days, bonds, grades = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int8)
+    values, n = np.empty(size), 0
+    for day in range(returns.shape[0]):
+        for bond in range(returns.shape[1]):
+            spell = bond * _CELLS + cells[day, bond]
+            if np.isfinite(returns[day, bond]) and counted[spell]:
+                days[n], bonds[n], grades[n] = day, bond, cells[day, bond] // SHAPE[1]
+                values[n] = (returns[day, bond] - mean[spell]) / volatility[spell]
+                n += 1
+    return days, bonds, grades, values
+
+
+@njit(cache=True, nogil=True)
+def _by_day(days: Places, grades: NDArray[np.int8], values: Floats | None, sums: Floats) -> Floats:
+    for n in range(days.size):
+        sums[days[n], grades[n]] += 1.0 if values is None else values[n]
+    return sums
 
 
 def _correlation(residuals: Residuals, min_returns: int) -> Floats:

@@ -7,15 +7,14 @@ Y has exactly the paper's matrix (2), at a cost linear in the number of bonds.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from ..window import Columns, Floats
-
-Singles = NDArray[np.float32]
+from .kernels import Singles, box_muller, tabulated, uniforms_and_angles
 
 MAX_SCORE = 8.0  # A normal score beyond this has a probability below 1e-15.
 _HALF_NODES, _KNEE = 8192, 4.0  # Normal scores are tabulated at equal steps of t / (_KNEE + |t|).
@@ -39,26 +38,16 @@ class Copula:
         """Equations (3) and (4) from a table: within 1e-4 up to five standard deviations."""
         if self.degrees is None:
             return t
-        scores, steps = self._table
-        at = np.abs(t)
-        at += _KNEE
-        np.divide(t, at, out=at)
-        at *= _HALF_NODES
-        below = np.floor(at)
-        at -= below
-        below += _HALF_NODES
-        node = below.astype(np.intp)
-        at *= steps.take(node, mode="clip")
-        at += scores.take(node, mode="clip")
-        return at
+        return tabulated(t.ravel(), *_score_table(self.degrees), _KNEE).reshape(t.shape)
 
-    @cached_property
-    def _table(self) -> tuple[Singles, Singles]:
-        at = np.arange(_HALF_NODES) / _HALF_NODES
-        upper = -special.ndtri(special.stdtr(self.degrees or np.inf, -_KNEE * at / (1 - at)))
-        upper = np.append(upper.clip(max=MAX_SCORE), MAX_SCORE)
-        scores = np.concatenate([-upper[:0:-1], upper])
-        return scores.astype(np.float32), np.diff(scores, append=MAX_SCORE).astype(np.float32)
+
+@lru_cache(maxsize=16)
+def _score_table(degrees: float) -> tuple[Singles, Singles]:
+    at = np.arange(_HALF_NODES) / _HALF_NODES
+    upper = -special.ndtri(special.stdtr(degrees, -_KNEE * at / (1 - at)))
+    upper = np.append(upper.clip(max=MAX_SCORE), MAX_SCORE)
+    scores = np.concatenate([-upper[:0:-1], upper])
+    return scores.astype(np.float32), np.diff(scores, append=MAX_SCORE).astype(np.float32)
 
 
 class OwnNoise:
@@ -79,15 +68,8 @@ class OwnNoise:
             words = self._draw(first, span)[paths - first]
         else:
             words = np.vstack([self._draw(path, 1) for path in paths.tolist()])
-        halves = words.view(np.uint32)
-        radius, angle = halves[:, : self._words].astype(np.float32), halves[:, self._words :].astype(np.float32)
-        radius += 0.5
-        radius *= 2.0**-32
-        np.log(radius, out=radius)
-        radius *= -2.0
-        np.sqrt(radius, out=radius)
-        angle *= 2 * np.pi * 2.0**-32
-        return np.hstack([radius * np.cos(angle), radius * np.sin(angle)])[:, : self._issuers]
+        uniforms, angles = uniforms_and_angles(words.view(np.uint32))
+        return box_muller(np.log(uniforms), np.cos(angles), np.sin(angles), self._issuers)
 
     def _draw(self, first: int, count: int) -> NDArray[np.uint64]:
         self._stream.advance((first * self._words - self._at) % 2**128)

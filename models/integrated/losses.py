@@ -17,8 +17,10 @@ import numpy as np
 from ...pricing.bond import BP, MIN_CHANGE
 from ..credit_factors import recoveries
 from ..window import Columns, Flags, Floats
-from .copula import Copula, OwnNoise, Singles
+from . import kernels
+from .copula import Copula, OwnNoise
 from .exposures import LOG_MOVES, Exposures, Migration
+from .kernels import Singles
 
 COMPONENTS = ("spread", "default", "total")
 _BLOCK_CELLS = 32_768
@@ -44,8 +46,8 @@ class Outcomes(NamedTuple):
     spread: Singles
     default: Singles
     total: Singles
-    growth: Singles
-    """The spread's change as a share of its start."""
+    ratio: Singles
+    """Of the spread to its start."""
     defaulted: Flags
 
 
@@ -67,7 +69,7 @@ class LossModel:
         grade = exposures.issuer_grade
         self._loadings = _single(copula.root[:, grade])
         self._own = _single(np.sqrt(1 - copula.correlation.diagonal()[grade]))
-        self._shared = not np.array_equal(exposures.issuer, np.arange(len(grade)))
+        self._issuer = np.ascontiguousarray(exposures.issuer, dtype=np.intp)
         self._volatility, self._boundary = _single(exposures.volatility), _single(exposures.boundary)
         self._spread = _single(BP * exposures.spread_bp[: exposures.bonds])
         self._exponent = _single(-exposures.duration[: exposures.bonds])
@@ -91,46 +93,27 @@ class LossModel:
         noise, step = OwnNoise(years.seed, len(self._own)), max(_BLOCK_CELLS // len(self._boundary), 1)
         for first in range(0, len(paths), step):
             rows = slice(first, first + step)
-            normals, scale = _single(years.normals[paths[rows]]), _single(years.mixing[paths[rows], None] ** -0.5)
-            latent = noise(paths[rows]) * self._own
-            latent += normals @ self._loadings
-            latent *= scale
+            own = paths[rows]
+            normals, scale = _single(years.normals.take(own, axis=0)), _single(years.mixing[own, None] ** -0.5)
+            latent = kernels.mix(noise(own), self._own, normals @ self._loadings, scale)
             yield rows, self._outcomes(self.copula.normal_scores(latent), self._default_losses(normals * scale))
 
     def _outcomes(self, issuer_scores: Singles, on_default: Singles) -> Outcomes:
-        exposures, bonds = self.exposures, self.exposures.bonds
-        scores = issuer_scores.take(exposures.issuer, axis=1) if self._shared else issuer_scores
-        moves = scores * self._volatility
+        exposures = self.exposures
+        moves, defaulted = kernels.moves_and_defaults(issuer_scores, self._issuer, self._volatility, self._boundary)
         if self.migration:
             grade = np.zeros(issuer_scores.shape, np.int8)
             for threshold in self._thresholds:
                 grade += issuer_scores > threshold
             moves += (self._levels.take(grade) - self._levels[exposures.issuer_grade]).take(exposures.issuer, axis=1)
-        growth = np.exp(moves)
-        growth -= 1
-
-        spread = growth[:, :bonds] * self._spread
-        np.maximum(spread, MIN_CHANGE, out=spread)
-        spread += 1
-        np.log(spread, out=spread)
-        spread *= self._exponent
-        np.exp(spread, out=spread)
-        np.subtract(1, spread, out=spread)
-        if len(self._cds_losses):
-            spread = np.hstack([spread, self._cds_spread_losses(moves[:, bonds:])])
-
-        defaulted = scores > self._boundary
-        total = np.minimum(spread, on_default)
-        np.copyto(total, on_default, where=defaulted)
-        return Outcomes(spread, defaulted * on_default, total, growth, defaulted)
-
-    def _cds_spread_losses(self, moves: Singles) -> Singles:
-        first, step = float(LOG_MOVES[0]), float(LOG_MOVES[1] - LOG_MOVES[0])
-        at = ((moves - first) / step).clip(0, LOG_MOVES.size - 1)
-        below = np.floor(at).clip(max=LOG_MOVES.size - 2)
-        node = below.astype(np.intp) + LOG_MOVES.size * np.arange(moves.shape[1])
-        low = self._cds_losses.take(node)
-        return _single(low + (at - below) * (self._cds_losses.take(node + 1) - low))
+        ratio = np.exp(moves)
+        values = kernels.yield_factors(ratio, self._spread, MIN_CHANGE)
+        np.log(values, out=values)
+        values *= self._exponent
+        np.exp(values, out=values)
+        spread = kernels.spread_losses(values, moves, self._cds_losses, LOG_MOVES[0], LOG_MOVES[1] - LOG_MOVES[0])
+        default, total = kernels.default_and_total_losses(spread, defaulted, np.atleast_2d(on_default))
+        return Outcomes(spread, default, total, ratio, defaulted)
 
     def _default_losses(self, scaled_normals: Singles) -> Singles:
         if not (k := self.recovery_sensitivity):

@@ -90,7 +90,7 @@ def fit(
     estimates = (
         *_bucket_estimates(parameters, found, volatility),
         *_grade_estimates(parameters, correlation, repaired, stated, means),
-        Estimate(WHOLE, "days", float(np.unique(found.residuals.day).size)),
+        Estimate(WHOLE, "days", float(np.count_nonzero(found.residuals.by_day().any(axis=1)))),
         Estimate(WHOLE, "bonds", float(np.count_nonzero(np.bincount(found.residuals.bond)))),
         *([Estimate(WHOLE, "degrees_of_freedom", degrees)] if degrees else []),
     )

@@ -35,7 +35,7 @@ class WeightedLosses:
     """A sample in which the probability of a set of paths is the sum of their weights over the number of paths."""
 
     def __init__(self, losses: Floats, weights: Floats) -> None:
-        self._order = np.argsort(-losses, kind="stable")
+        self._order = _descending(losses)
         self._descending, self._mass = losses[self._order], weights[self._order] / len(losses)
         self._tail = self._mass.cumsum()
 
@@ -76,6 +76,10 @@ class Simulation:
             name: WeightedLosses(own, self.years.weights) for name, own in zip(COMPONENTS, self.losses, strict=True)
         }
 
+    def total(self) -> WeightedLosses:
+        """That sample alone."""
+        return WeightedLosses(self.losses[COMPONENTS.index("total")], self.years.weights)
+
     def mean(self, component: str) -> float:
         return float(np.mean(self.losses[COMPONENTS.index(component)] * self.years.weights))
 
@@ -92,10 +96,20 @@ class Simulation:
         exposures = self.model.exposures
         ((_, year),) = self.model.blocks(self.years, np.array([path]))
         return Scenario(
-            year.growth[0] * exposures.spread_bp,
+            (year.ratio[0] - 1) * exposures.spread_bp,
             year.defaulted[0] & (component != "spread"),
             getattr(year, component)[0] * exposures.size,
         )
+
+
+def _descending(losses: Floats) -> Columns:
+    """The stable order. Losses in single precision share a word with their places, for NumPy's far quicker sort."""
+    single = (-losses).astype(np.float32) + np.float32(0)
+    if not np.array_equal(single, -losses):
+        return np.argsort(-losses, kind="stable")
+    bits = single.view(np.int32).astype(np.int64)
+    keys = np.where(bits < 0, bits ^ 0x7FFFFFFF, bits) << 32 | np.arange(len(losses))
+    return np.asarray(np.sort(keys) & 0xFFFFFFFF)
 
 
 def simulate(model: LossModel, paths: int, rng: np.random.Generator, aim: float | None = None) -> Simulation:

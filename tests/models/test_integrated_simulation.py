@@ -122,3 +122,9 @@ def test_with_equal_weights_es_is_the_minimum_of_rockafellar_and_uryasev(losses,
     assert found.es == pytest.approx(min(v + np.maximum(losses - v, 0).mean() / (1 - level) for v in losses), abs=1e-5)
     assert found.low <= found.loss <= found.high
     assert np.mean(losses > found.loss) <= 1 - level + 1e-8
+
+
+@given(st.lists(st.floats(-1e6, 1e6, width=32) | st.sampled_from([0.0, -0.0, 1.0]), min_size=1, max_size=60))
+def test_paths_of_equal_loss_keep_their_order(losses):
+    paths, _ = WeightedLosses(np.array(losses), np.ones(len(losses))).tail(0.0)
+    assert paths.tolist() == sorted(range(len(losses)), key=lambda path: -losses[path])
