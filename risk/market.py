@@ -178,6 +178,16 @@ class Market:
         quotes, proxy = self.log_quotes[:, columns], self.proxy_levels[:, columns]
         return replay(quotes, proxy, self.panel.market_days, self.settings.market.stale_days)
 
+    def held_levels(self, factors: Columns, days: int) -> Floats:
+        """(factors, days). The latest `replayed_levels` of some ascending factors, those of bonds among them."""
+        count, levels = len(self.panel.factors), np.zeros((len(factors), days))
+        if (cds := factors[factors < count]).size:
+            levels[: cds.size, days - len(self.panel.days) :] = self.replayed_levels(cds).T
+        links = list(self.bonds.links)
+        for row in range(cds.size, len(factors)):
+            levels[row] = self.bonds.replayed_levels(links[factors[row] - count])[-days:]
+        return levels
+
     def drop_working(self) -> None:
         """Settle the marks, and free the matrices of days by factors that led to them."""
         if self.panel.factors and self.marks_bp.size:

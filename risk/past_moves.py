@@ -36,18 +36,21 @@ class PastMoves:
 
     def moves(self, starts: Columns, ends: Columns) -> Floats:
         """(held factors, periods). Changes in log spread between rows of `days`."""
-        return np.ascontiguousarray((self._levels[ends] - self._levels[starts]).T)
+        moves = self._levels.take(ends, axis=1)
+        for own, levels in zip(moves, self._levels, strict=True):
+            own -= levels.take(starts)
+        return moves
 
     def quoted_moves(self, starts: Columns, ends: Columns) -> Floats:
         """As `moves`, but a spread that is quoted at both ends keeps its whole move, whatever holes lie between."""
         market, links = self.book.market, list(self.book.market.bonds.links)
-        logs = np.full((len(self.days), self._held.size), np.nan)
-        for column, factor in enumerate(self._held):
+        quoted = np.empty((self._held.size, len(starts)))
+        for row, factor in enumerate(self._held):
             if factor < len(market.panel.factors):
-                logs[self._earlier :, column] = market.log_quotes[:, factor]
+                logs = np.r_[np.full(self._earlier, np.nan), market.log_quotes[:, factor]]
             else:
-                logs[:, column] = links[factor - len(market.panel.factors)].paths[0].logs
-        quoted = (logs[ends] - logs[starts]).T
+                logs = links[factor - len(market.panel.factors)].paths[0].logs
+            quoted[row] = logs[ends] - logs[starts]
         return np.where(np.isfinite(quoted), quoted, self.moves(starts, ends))
 
     def changes(self, moves: Floats) -> Floats:
@@ -68,8 +71,5 @@ class PastMoves:
 
     @cached_property
     def _levels(self) -> Floats:
-        market, held = self.book.market, self._held
-        cds, links = held[held < len(market.panel.factors)], list(market.bonds.links)
-        columns = [np.pad(market.replayed_levels(cds), ((self._earlier, 0), (0, 0)))] if cds.size else []
-        columns += [market.bonds.replayed_levels(links[n - len(market.panel.factors)]) for n in held[cds.size :]]
-        return np.column_stack(columns) if columns else np.zeros((len(self.days), 0))
+        """(held factors, T)."""
+        return self.book.market.held_levels(self._held, len(self.days))

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...models.window import Columns, Flags, Floats
 from ..bond_market import Link, open_days
 from ..book import Book
+from ..cds_position import Exposure
 from ..marks import last_seen
 from .credits import Credit
 
@@ -57,10 +58,12 @@ class Replay:
     def losses(self, credits: Sequence[Credit], horizon: int) -> Floats:
         """(positions, periods). A position is flat where it has no history."""
         if horizon not in self._changes:
-            moves = self._levels[:, horizon:] - self._levels[:, :-horizon]
-            self._changes[horizon] = self._book.changes(
-                lambda exposure: moves[self._held.searchsorted(exposure.factors)], moves.shape[1]
-            )
+
+            def moves_of(exposure: Exposure) -> Floats:
+                levels = self._levels[self._held.searchsorted(exposure.factors)]
+                return np.asarray(levels[:, horizon:] - levels[:, :-horizon])
+
+            self._changes[horizon] = self._book.changes(moves_of, max(len(self.days) - horizon, 0))
         units = np.array([credit.units for credit in credits])
         known = np.array([self.has_history(credit, horizon) for credit in credits])
         return np.where(known, -units[:, None] * self._changes[horizon][[credit.row for credit in credits]], 0.0)
@@ -102,11 +105,7 @@ class Replay:
     @cached_property
     def _levels(self) -> Floats:
         """(held factors, T)."""
-        market, count = self._market, len(self._market.panel.factors)
-        cds = self._held[self._held < count]
-        columns = [np.pad(market.replayed_levels(cds), ((self._earlier, 0), (0, 0)))] if cds.size else []
-        columns += [market.bonds.replayed_levels(self._links[n - count])[self._start :] for n in self._held[cds.size :]]
-        return np.ascontiguousarray(np.column_stack(columns).T)
+        return self._market.held_levels(self._held, len(self.days))
 
 
 class Years:
