@@ -1,8 +1,8 @@
 """A night and a backfill on synthetic data, at the usual size and at ten times each of its dimensions in turn.
 
 The usual size is 125 names, 1,000 bonds, 20 portfolios and 10 years stored, with the settings that `init` writes. Each
-run is the real command in a process of its own, on new files in the inbox. Its memory is the peak of the sum over that
-process, its workers and the Prefect server, with shared pages counted once.
+run is the real command in a process of its own, on new files in the inbox. Its memory is the peak resident memory of
+that process, its workers and the Prefect server together.
 """
 
 import argparse
@@ -18,28 +18,48 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+from measure import LINEAR, WALL, Row
 
-CASES = {
-    "usual": {},
+TENFOLD = {
     "names": {"names": 1250},
     "bonds": {"bonds": 10_000},
     "portfolios": {"portfolios": 200},
     "years": {"years": 100},
-    "one-year": {"years": 1},
 }
-"""The last is not ten times anything: it shows what a night owes to the years stored."""
-PARTS = ("ingest", "reading", "computing", "storage", "reports", "orchestration")
+CASES = {
+    "usual": {},
+    **TENFOLD,
+    "one-year": {"years": 1},
+    "cds": {"bonds": 0},
+    "cds-one-year": {"bonds": 0, "years": 1},
+}
+PARTS = ("start", "ingest", "reading", "computing", "storage", "reports", "orchestration")
+DAYS_IN_THE_TABLE = 6  # Of each backfill in `rows`. A year of every case takes hours.
+
+
+@dataclass(frozen=True)
+class Measured:
+    by_stage: dict[str, float]
+    """Seconds, under keys that start with one of `PARTS`."""
+    cpu_seconds: float
+    memory_gb: float
+    warehouse_gb: float
+
+    def seconds(self, *parts: str) -> float:
+        """By default of all but the start of Python and Prefect."""
+        return sum(spent for key, spent in self.by_stage.items() if key.startswith(parts or PARTS[1:]))
 
 
 class Stopwatch:
-    """Gives each moment to the innermost part that is running. What no part claims is orchestration."""
+    """Gives each moment to the innermost part that is running. After the start, the rest is orchestration."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self.seconds: Counter[str] = Counter()
-        self._clock, self._since, self._open = clock, clock(), ["orchestration"]
+        self._clock, self._since, self._open = clock, clock(), ["start"]
 
     @contextmanager
     def part(self, name: str) -> Iterator[None]:
@@ -47,6 +67,7 @@ class Stopwatch:
             yield
             return
         self.lap()
+        self._open[0] = "orchestration"
         self._open.append(name)
         try:
             yield
@@ -110,71 +131,91 @@ def in_own_process(*arguments: object) -> tuple[float, float]:
     with psutil.Popen([sys.executable, __file__, *map(str, arguments)], stdout=subprocess.DEVNULL) as child:
         while child.poll() is None:
             with suppress(psutil.Error):
-                sizes = [each.memory_full_info() for each in (child, *child.children(recursive=True))]
-                peak = max(peak, sum(getattr(size, "pss", size.rss) for size in sizes))
-            time.sleep(0.25)
+                peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))
+            time.sleep(0.1)
     if child.returncode:
         raise SystemExit(f"{' '.join(map(str, arguments))} ended with exit code {child.returncode}.")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, peak / 1e9
 
 
-def run_case(name: str, folder: Path, options: argparse.Namespace) -> None:
+def measure_case(name: str, folder: Path, days: int, workers: int = 0, *, cpu: bool = False) -> Iterator[Measured]:
+    """A night, and then a backfill unless `days` is 0, on a copy of the workspace that is built in `folder`."""
     from scale_workspace import COMING, deliver
 
-    built, root = folder / name, folder / f"{name}-run"
+    built, root = folder / name, folder / "latest"
+    shutil.rmtree(root, ignore_errors=True)
     if not built.exists():
-        shutil.rmtree(root, ignore_errors=True)
         in_own_process("--build", name, root)
         root.rename(built)
-    shutil.rmtree(root, ignore_errors=True)
     shutil.copytree(built, root)
-    settings = root / "spreadrisk.toml"
-    settings.write_text(settings.read_text().replace("\nworkers = 0", f"\nworkers = {options.workers}"))
-    for flow, days in {"night": COMING[:1], "backfill": COMING[1 : 1 + options.days]}.items():
-        if days.empty:
-            continue
-        deliver(root, days)
-        span = ["--from", days[0].date(), "--to", days[-1].date()]
-        command = ["run"] if flow == "night" else ["backfill", *span]
+    settings, result = root / "spreadrisk.toml", root / "timed.json"
+    settings.write_text(settings.read_text().replace("\nworkers = 0", f"\nworkers = {workers}"))
+    commands = [(COMING[:1], ["run"])]
+    if days:
+        commands.append((COMING[1 : 1 + days], ["backfill", "--from", COMING[1].date(), "--to", COMING[days].date()]))
+    for arriving, command in commands:
+        deliver(root, arriving)
         os.sync()
-        time.sleep(3)  # A file must have lain still for `ingest.settle_seconds`.
-        clock = "process_time" if options.cpu else "perf_counter"
-        cpu_seconds, peak_gb = in_own_process("--timed", root / "timed.json", clock, *command, "--workspace", root)
-        seconds = json.loads((root / "timed.json").read_text())
-        parts = [sum(spent for part, spent in seconds.items() if part.startswith(each)) for each in PARTS]
-        figures = " | ".join(f"{spent:.1f}" for spent in (*parts, sum(parts), cpu_seconds))
-        file_gb = (root / "warehouse.duckdb").stat().st_size / 1e9
-        print(f"| {name} | {flow} | {len(days)} | {figures} | {peak_gb:.2f} | {file_gb:.2f} |", flush=True)
-        if options.stages:
-            print("  ", ", ".join(f"{part} {spent:.1f}" for part, spent in Counter(seconds).most_common(14)))
-    if not options.keep:
-        shutil.rmtree(built)
-    if not options.keep_results:
-        shutil.rmtree(root)
+        time.sleep(1)  # A file must have lain still for `ingest.settle_seconds`.
+        used = in_own_process(
+            "--timed", result, "process_time" if cpu else "perf_counter", *command, "--workspace", root
+        )
+        yield Measured(json.loads(result.read_text()), *used, (root / "warehouse.duckdb").stat().st_size / 1e9)
+
+
+def rows() -> Iterator[Row]:
+    for name in ("usual", *TENFOLD):
+        with tempfile.TemporaryDirectory() as scratch:
+            night, backfill = measure_case(name, Path(scratch), DAYS_IN_THE_TABLE)
+        days = f"a backfill of {DAYS_IN_THE_TABLE} days"
+        if name == "usual":
+            usual, size = (night, backfill), "Usual size"
+            yield from (
+                Row(f"{size}: {what}", run.seconds(), WALL) for what, run in (("a night", night), (days, backfill))
+            )
+            share = 100 * backfill.seconds("storage", "orchestration") / backfill.seconds()
+            yield Row(f"{size}: storage and orchestration in that backfill", share, "%", at_most=25)
+        else:
+            size = f"Ten times the {name}"
+            for what, run, peer in zip(("a night", days), (night, backfill), usual, strict=True):
+                growth = {"at_most": 10 * LINEAR, "as_cost": True}
+                yield Row(f"{size}: {what}", run.seconds(), WALL, "Usual size", peer.seconds(), **growth)
+        yield Row(f"{size}: peak memory", max(night.memory_gb, backfill.memory_gb), "GB", at_most=4)
 
 
 def main() -> None:
     from scale_workspace import YEAR
 
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--case", action="append", choices=CASES, help="may be repeated; by default, all")
+    parser.add_argument("--case", action="append", choices=CASES, help="may be repeated; by default, the first five")
     parser.add_argument("--days", type=int, default=YEAR, help="of the backfill: a year by default, and 0 for none")
     parser.add_argument("--workers", type=int, default=0, help="compute.workers; by default, every core")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the built workspaces here, and reuse them")
-    parser.add_argument("--keep-results", action="store_true", help="also keep each case's results, as DIR/CASE-run")
     parser.add_argument("--stages", action="store_true", help="also list the longest parts by stage")
-    parser.add_argument(
-        "--cpu", action="store_true", help="split the flow's CPU time: for one worker on a busy machine"
-    )
+    parser.add_argument("--cpu", action="store_true", help="split CPU time: for one worker on a busy machine")
     options = parser.parse_args()
     if not 0 <= options.days <= YEAR:
         parser.error(f"--days must be from 0 to {YEAR}")
-    headings = ["case", "flow", "days", *PARTS, "in all (s)", "CPU (s)", "memory (GB)", "warehouse (GB)"]
-    print(f"| {' | '.join(heading[0].upper() + heading[1:] for heading in headings)} |\n{'|---' * len(headings)}|")
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in options.case or CASES:
-            run_case(name, (options.keep or Path(scratch)).resolve(), options)
+    headings = ["Case", "Days", *map(str.title, PARTS), "In all (s)", "CPU (s)", "Memory (GB)", "Warehouse (GB)"]
+    print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
+    for name in options.case or ("usual", *TENFOLD):
+        with tempfile.TemporaryDirectory() as scratch:
+            runs = measure_case(
+                name, (options.keep or Path(scratch)).resolve(), options.days, options.workers, cpu=options.cpu
+            )
+            for days, run in zip(("night", options.days), runs, strict=False):
+                seconds = (*map(run.seconds, PARTS), run.seconds(*PARTS), run.cpu_seconds)
+                figures = (
+                    name,
+                    days,
+                    *(f"{each:.1f}" for each in seconds),
+                    f"{run.memory_gb:.2f}",
+                    f"{run.warehouse_gb:.2f}",
+                )
+                print(f"| {' | '.join(map(str, figures))} |", flush=True)
+                if options.stages:
+                    print("  ", ", ".join(f"{key} {spent:.1f}" for key, spent in Counter(run.by_stage).most_common(14)))
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 
 FOLDER = Path(__file__).resolve().parent
 SUPPORT = FOLDER.parent / "tests" / "support"  # The synthetic markets and the plain peers are the tests' own.
-ON_REQUEST = ("first_run",)  # As long as the others together.
+ON_REQUEST = ("first_run", "scale")  # Each at least as long as the others together.
 
 
 def main(arguments: Sequence[str], folder: Path = FOLDER) -> int:

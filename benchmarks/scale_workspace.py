@@ -34,7 +34,8 @@ COMING = pd.bdate_range(STORED_UNTIL, periods=YEAR + 2)[1:]
 READ_BACK = ("steps", "forecasts", "pnl", "theoretical_pnl", "capital")
 """The tables that later days look far back on. They are copied to every stored day."""
 BYTES_A_YEAR = 20_000_000
-"""Any other table is copied to the latest days only, until it holds this much, uncompressed, for each year stored."""
+"""Any other table is copied to the latest days only, until it holds this much, uncompressed, for each year stored.
+The backtest report needs a year of `distributions`, whatever their size."""
 
 _SECTORS = ("Financials", "Energy", "Consumer Services", "Technology", "Utilities")
 _SPREAD_BP = np.array([35.0, 60, 100, 170, 320, 520, 1000])
@@ -80,7 +81,7 @@ def build(root: Path, size: Size) -> Workspace:
         unused.unlink()
     market.quotes(slice(stored, None)).to_parquet(coming / "quotes.parquet")
     market.bonds(slice(stored, None)).to_parquet(coming / "bonds.parquet")
-    for start in range(0, stored, YEAR):
+    for start in range(0, stored if size.bonds else 0, YEAR):
         rows = shaped(BONDS, market.bonds(slice(start, start + YEAR)).assign(corporate=True, line=None))
         parsed = ParsedFile("synthetic", {BONDS.name: rows}, shaped(QUARANTINE, rows.iloc[:0, :0]))
         with Warehouse.of(workspace).writing() as connection:
@@ -105,8 +106,9 @@ def deliver(root: Path, days: pd.DatetimeIndex) -> None:
         for name in ("quotes", "bonds")
     )
     quotes.to_csv(root / "inbox" / f"quotes_{days[-1]:%Y%m%d}.csv", index=False)
-    underlyings = bonds.rename(columns=_IBOXX).assign(**{"Level 1": "Corporates"})
-    underlyings.to_csv(root / "inbox" / f"iboxx_usd_eod_underlyings_{days[-1]:%Y%m%d}.csv", index=False)
+    if len(bonds):
+        underlyings = bonds.rename(columns=_IBOXX).assign(**{"Level 1": "Corporates"})
+        underlyings.to_csv(root / "inbox" / f"iboxx_usd_eod_underlyings_{days[-1]:%Y%m%d}.csv", index=False)
 
 
 class _Market:
@@ -162,7 +164,7 @@ class _Market:
         rng, rows = self.rng, []
         for number in range(self.size.portfolios):
             if number % 20 == 0:
-                lots = rng.permutation(self.isins).reshape(20, -1)
+                lots = rng.permutation(self.isins).reshape(20, self.size.bonds // 20)
             held = {"portfolio": f"book{number:03}", "notional": 1e7, "currency": "USD"}
             for name in rng.choice(self.names, self.size.names // 5, replace=False):
                 side = rng.choice(["buy", "sell"])
@@ -194,7 +196,7 @@ def _copy_results(workspace: Workspace, years: int) -> None:
             ((day_bytes,),) = connection.execute(f"SELECT 8 * sum({values}) FROM ({seed})").fetchall()
             days = YEAR * years
             if name not in READ_BACK:
-                days = min(days, BYTES_A_YEAR * years // (day_bytes or 1))
+                days = min(days, max(BYTES_A_YEAR * years // (day_bytes or 1), YEAR * (name == "distributions")))
             dates = ["step_date", *(column.name for column in columns if column.type == "DATE")]
             shifted = ", ".join(f"weekday(weekdays({column}) - back) AS {column}" for column in dates)
             connection.execute(f"CREATE OR REPLACE TEMP TABLE seed AS {seed}")
