@@ -105,7 +105,7 @@ def _run(
     with open_run(workspace, flow, first, last, stages, restate=restate) as run:
         for stage in run.days:
             pipeline.as_stage(pipeline.compute, stage, workspace)(run, stage)
-        run.workers.close()  # Their memory is better spent on the reports.
+        run.release()
         reports = pipeline.as_stage(pipeline.report, "report", workspace)(run) if "report" in stages else []
         if flow == "nightly":
             send_alerts(workspace, risk_alerts(workspace, run.id, last))

@@ -106,16 +106,18 @@ class FactorFhs:
         """
         market, own = residual_pool(state, rng)
         scale = state.market_scale ** (1 - state.index_share) * state.index_scale**state.index_share
-        shocks = state.loadings[:, None] * (scale * market) + state.own_scales[:, None] * own
+        shocks = state.own_scales[:, None] * own  # Tables of this size are changed in place, to spare memory.
+        shocks += state.loadings[:, None] * (scale * market)
         catch_up = shocks * (np.sqrt(1 + days_to_catch_up(state.window)) - 1)[:, None]
-        found = {}
-        if 1 in horizons:
-            means = state.loadings * ~indices(state.window) * state.market_mean + state.own_means
-            found[1] = Scenarios(means[:, None] + shocks + catch_up, overlap=_USES_OF_A_DAY)
-        if (longest := max(horizons)) > 1:
-            draws = rng.integers(market.size, size=(longest, paths))
-            longer = [day for day in horizons if day > 1]
-            found |= self._paths(state, market, own, draws, catch_up.astype(np.float32), longer)
+        shocks += (state.loadings * ~indices(state.window) * state.market_mean + state.own_means)[:, None]
+        shocks += catch_up
+        found = {1: Scenarios(shocks, overlap=_USES_OF_A_DAY)} if 1 in horizons else {}
+        if longer := [day for day in horizons if day > 1]:
+            draws = rng.integers(market.size, size=(max(longer), paths))
+            drivers = list(self._market_paths(state, market, own, draws))
+            pool, first = own.astype(np.float32), catch_up.astype(np.float32)
+            del own, catch_up
+            found |= self._paths(state, drivers, pool, draws, first, longer)
         return found
 
     def _market_filter(self, moves: Moves, shared: Market) -> tuple[Floats, float, float, float]:
@@ -127,13 +129,16 @@ class FactorFhs:
         return daily / (market ** (1 - share) * index**share)[:-1], float(market[-1]), float(index[-1]), share
 
     def _paths(
-        self, state: FactorState, market: Floats, own: Floats, draws: Columns, catch_up: Singles, horizons: list[int]
+        self,
+        state: FactorState,
+        drivers: list[Singles],
+        pool: Singles,
+        draws: Columns,
+        catch_up: Singles,
+        horizons: list[int],
     ) -> dict[int, Scenarios]:
         """The factors meet only through the market, so its paths come first, and then theirs a few at a time."""
-        paths, follows = draws.shape[1], ~indices(state.window)
-        terms = np.column_stack([state.loadings, state.levels, state.own_lags, follows]).astype(np.float32)
-        pool, weights = own.astype(np.float32), np.array(self.own_weights, dtype=np.float32)
-        drivers = list(self._market_paths(state, market, own, draws, terms))
+        paths, terms, weights = draws.shape[1], _terms(state), np.array(self.own_weights, dtype=np.float32)
         found = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
         for rows in factor_blocks(len(pool), paths):
             (means, scale), total = _first_day(state, rows, paths), catch_up[rows].take(draws[0], axis=1)
@@ -143,13 +148,11 @@ class FactorFhs:
                     found[day].log_moves[rows] = total
         return found
 
-    def _market_paths(
-        self, state: FactorState, market: Floats, own: Floats, draws: Columns, terms: Singles
-    ) -> Iterator[Singles]:
+    def _market_paths(self, state: FactorState, market: Floats, own: Floats, draws: Columns) -> Iterator[Singles]:
         """Each day's surprise and move of the market, (2, paths). The index, which feeds back, moves on beside it."""
         shared, index, paths = state.shared, state.window.index, draws.shape[1]
         (latest, mean), weights = self.market_weights, np.array(self.own_weights, dtype=np.float32)
-        rows = slice(0) if index is None else slice(index, index + 1)
+        terms, rows = _terms(state), slice(0) if index is None else slice(index, index + 1)
         pool, (means, scale) = own[rows].astype(np.float32), _first_day(state, rows, paths)
         market_mean, market_scale, index_scale = (
             np.full(paths, start) for start in (state.market_mean, state.market_scale, state.index_scale)
@@ -166,6 +169,11 @@ class FactorFhs:
             market_scale = latest * np.abs(surprise) + mean * shared.market_level + (1 - latest - mean) * market_scale
             index_scale = latest * np.abs(index_move) + mean * shared.index_level + (1 - latest - mean) * index_scale
             yield driver
+
+
+def _terms(state: FactorState) -> Singles:
+    """As `_advance` takes them."""
+    return np.column_stack([state.loadings, state.levels, state.own_lags, ~indices(state.window)]).astype(np.float32)
 
 
 def _first_day(state: FactorState, rows: slice, paths: int) -> list[Singles]:

@@ -18,6 +18,7 @@ from .correlation import MIN_EIGENVALUE, kendall_tau, repair
 from .filters import STORED, FilterState, fit_filters, fit_series, run_filters, stored_parameters
 from .garch import run_filter
 from .interface import Estimate, Fit, Scenarios, Status
+from .levels import bonds
 from .paths import Singles, simulate_paths
 from .student_t import fit_scaled_t
 from .window import Floats, Window, observed_mean
@@ -45,7 +46,8 @@ class MagState:
 class MultivariateArGarch:
     def lacks(self, window: Window) -> str | None:
         if len(window.factors) > MAX_FACTORS:
-            return f'at most {MAX_FACTORS:,} spread series, not {len(window.factors):,}; set market.universe = "held"'
+            remedy = "bonds.own_history = false" if bonds(window).mean() > 0.5 else 'market.universe = "held"'
+            return f"at most {MAX_FACTORS:,} spread series, not {len(window.factors):,}; set {remedy}"
         return None
 
     def fit(self, window: Window) -> Fit:

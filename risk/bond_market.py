@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -157,8 +157,8 @@ class BondMarket:
         return float(spreads[rows[-1]] * np.exp(moved))
 
     def quoted_today(self, isin: str) -> bool:
-        spreads = self._history.bonds.spreads_bp.get(isin, ())
-        return len(spreads) > 0 and math.isfinite(spreads[-1])
+        spreads = self._history.bonds.spreads_bp.get(isin)
+        return spreads is not None and spreads.size > 0 and math.isfinite(spreads[-1])
 
     def replayed_levels(self, link: Link) -> Floats:
         """(T,). Log levels whose changes replay history: the bond's own, and its index's where it has none."""
@@ -187,9 +187,8 @@ class BondMarket:
 
 def open_days(links: list[Link]) -> Flags:
     """(T,). The days on which any of some risk factors was observed."""
-    return np.asarray(
-        reduce(np.logical_or, (path.seen for path in {path for link in links for path in link.paths}), False)
-    )
+    paths = {path for link in links for path in link.paths}
+    return np.asarray(np.logical_or.reduce([path.seen for path in paths]))
 
 
 def _logs(spreads: Floats) -> Floats:

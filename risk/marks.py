@@ -43,7 +43,7 @@ def replay(log_spreads: Floats, proxy: Floats, market_days: Flags, stale_days: i
 
 def _table(values: Floats) -> Floats:
     """One layout, so that one compiled version of each kernel serves every caller."""
-    return np.require(values, np.float64, "CW")
+    return np.require(values, np.float64, ("C", "W"))
 
 
 @njit(cache=True, nogil=True)

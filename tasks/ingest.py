@@ -1,6 +1,7 @@
 """Stage `ingest`: load files, one transaction each. A file that is refused does not stop the others."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -26,6 +27,18 @@ from .progress import report_progress
 Load = dict[str, Any]
 
 
+class _History:
+    """The loads so far, oldest first. They are indexed, since an inbox can hold a file for each day of many years."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        with Warehouse.of(workspace).reading() as connection:
+            self.loads = ledger.load_history(connection)
+        self.withdrawn = sum(load["status"] == "withdrawn" for load in self.loads)
+        self.by_file: dict[str, list[Load]] = defaultdict(list)
+        for load in self.loads:
+            self.by_file[load["file"]].append(load)
+
+
 @dataclass(frozen=True)
 class FileOutcome:
     file: str
@@ -43,19 +56,19 @@ def ingest_files(
     paths = [path for each in given for path in (waiting_files(each) if each.is_dir() else [each])]
     paths = [path for path in paths if not is_companion(path)] or paths
     outcomes: dict[Path, FileOutcome] = {}
-    history = _history(workspace)
+    history = _History(workspace)
     # Reading a file anew withdraws its earlier load, whose rows may have stood in for another file's duplicates.
     for _ in range(2):
-        withdrawn = sum(load["status"] == "withdrawn" for load in history)
+        withdrawn = history.withdrawn
         for number, path in enumerate(paths):
             report_progress("ingest", number, len(paths))
             if path not in outcomes or outcomes[path].status == "unchanged":
                 outcomes[path] = _ingest(workspace, path, options or {}, history)
-                history = history if outcomes[path].status == "unchanged" else _history(workspace)
-        if withdrawn == sum(load["status"] == "withdrawn" for load in history):
+                history = history if outcomes[path].status == "unchanged" else _History(workspace)
+        if withdrawn == history.withdrawn:
             break
     report_progress("ingest", len(paths), len(paths))
-    return [*outcomes.values(), *_derive_spreads(workspace, history)]
+    return [*outcomes.values(), *_derive_spreads(workspace, history.loads)]
 
 
 def mapping_of(workspace: Workspace | None, path: Path, options: dict[str, str]) -> FileMapping:
@@ -63,7 +76,7 @@ def mapping_of(workspace: Workspace | None, path: Path, options: dict[str, str])
     return FileMapping.model_validate(configured.model_dump(exclude_defaults=True) | options)
 
 
-def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: list[Load]) -> FileOutcome:
+def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: _History) -> FileOutcome:
     warehouse, limits = Warehouse.of(workspace), workspace.settings.ingest
     mapping = mapping_of(workspace, path, options)
     recorded = mapping.model_dump_json(exclude={"pattern"}, exclude_defaults=True)
@@ -78,13 +91,13 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
         if _stamp(path) != stamp:
             raise InputError(f"{origin.file}: the file changed while it was read. Run again once it is complete.")
     except InputError as error:
-        last = next((load for load in reversed(history) if load["file"] == origin.file), None)
+        last = next(reversed(history.by_file[origin.file]), None)
         if not last or (last["sha256"], last["message"]) != (origin.sha256, str(error)):
             with warehouse.writing() as connection:
                 ledger.record_refusal(connection, origin, str(error))
         return FileOutcome(origin.file, "refused", str(error), origin.sha256)
     with warehouse.writing() as connection:
-        own = [load for load in history if (load["file"], load["status"]) == (origin.file, "loaded")]
+        own = [load for load in history.by_file[origin.file] if load["status"] == "loaded"]
         for load in own:
             if load["sha256"] == origin.sha256 and load["options"] != origin.options:
                 ledger.withdraw(connection, load["load_id"], "read again with another mapping")
@@ -100,12 +113,13 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
     return FileOutcome(origin.file, "loaded", _account(parsed.layout, stored), origin.sha256)
 
 
-def _already_loaded(origin: Origin, history: list[Load]) -> Load | None:
+def _already_loaded(origin: Origin, history: _History) -> Load | None:
     """The earlier load that makes this one needless, if there is one."""
-    accepted = [load for load in history if load["status"] != "refused"]
-    of_this_name = [load for load in accepted if load["file"] == origin.file]
+    of_this_name = [load for load in history.by_file[origin.file] if load["status"] != "refused"]
     if not of_this_name:  # A copy under a new name must not undo later corrections.
-        copies = (load for load in accepted if (load["sha256"], load["options"]) == (origin.sha256, origin.options))
+        copies = (
+            load for load in history.loads if (load["sha256"], load["options"]) == (origin.sha256, origin.options)
+        )
         return next((load for load in copies if load["status"] == "loaded"), None)
     last = of_this_name[-1]
     if last["sha256"] != origin.sha256:
@@ -184,11 +198,6 @@ def _sync_aliases(workspace: Workspace) -> None:
     if not unchanged:
         with warehouse.writing() as connection:
             ledger.store_aliases(connection, workspace.settings.aliases)
-
-
-def _history(workspace: Workspace) -> list[Load]:
-    with Warehouse.of(workspace).reading() as connection:
-        return ledger.load_history(connection)
 
 
 def _account(layout: str, stored: Stored) -> str:

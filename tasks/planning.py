@@ -18,8 +18,11 @@ State = Literal["current", "missing", "settings", "correction", "new data"]
 
 
 class Plan:
-    def __init__(self, connection: Connection, settings: Settings, last_load_id: int = views.LATEST) -> None:
-        self.steps = runs.steps(connection)
+    def __init__(
+        self, connection: Connection, settings: Settings, last_load_id: int = views.LATEST, only: Stage | None = None
+    ) -> None:
+        """A plan for `only` one stage is spared the steps that do not bear on it."""
+        self.steps = runs.steps(connection, stages=(only.name, *only.follows, *only.looks_back_on) if only else ())
         self._changes = [change for change in runs.input_changes(connection) if change["load_id"] <= last_load_id]
         self._bonds_held_from = runs.bonds_held_from(connection, last_load_id)
         self._settings = settings

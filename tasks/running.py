@@ -23,7 +23,9 @@ from .workers import Batch, Workers, local_workers
 log = logging.getLogger(__name__)
 
 _SEARCHED_BACK = timedelta(days=60)  # For the latest trading day with quotes, from the latest quote of all.
-_POSITION_DAYS = 20_000  # In a batch. Each makes some thirty rows, which stay in memory until the batch is stored.
+# Each position makes some thirty rows a day, which stay in memory until its batch is stored.
+_MOST_POSITION_DAYS = 30_000
+_POSITION_DAYS_WORTH_WORKERS = 3000  # Less than this is computed sooner than they start.
 
 
 class Run:
@@ -56,6 +58,11 @@ class Run:
         settings, warehouse = self.workspace.settings, Warehouse.of(self.workspace)
         return StageInputs(warehouse, settings, self.last_load_id, self.id, month_end(self.first), self.last)
 
+    def release(self) -> None:
+        """Stop the workers and forget the inputs, whose memory is better spent on the reports."""
+        self.workers.close()
+        vars(self).pop("inputs", None)
+
 
 @contextmanager
 def open_run(
@@ -87,7 +94,7 @@ def run_stage(run: Run, name: str) -> int:
     """Compute and store the stage's steps that are not up to date, a batch to a transaction. Returns how many."""
     stage, settings, warehouse = STAGES[name], run.workspace.settings, Warehouse.of(run.workspace)
     with warehouse.reading() as connection:
-        plan = Plan(connection, settings, run.last_load_id)
+        plan = Plan(connection, settings, run.last_load_id, stage)
     held = frozenset() if stage.cadence == "with_quotes" else run.held
     states = {day: state for day, state in plan.states(stage, run.days[name]).items() if day not in held}
     due = [day for day, state in states.items() if state != "current"]
@@ -120,11 +127,10 @@ def batched(stage: Stage, days: list[date], inputs: StageInputs, compute: Comput
     """Daily batches are of even length, and as many as keep all the local workers busy to the end."""
     if stage.cadence != "daily":
         return [[day] for day in days] if stage.cadence == "monthly" else [days]
-    longest = compute.batch_days
-    if {"quotes", "positions"} <= set(stage.inputs):
-        longest = min(longest, max(_POSITION_DAYS // max(inputs.most_positions, 1), 1))
+    positions = inputs.most_positions if {"quotes", "positions"} <= set(stage.inputs) else 0
+    longest = min(compute.batch_days, max(_MOST_POSITION_DAYS // max(positions, 1), 1))
     count, cores = math.ceil(len(days) / longest), local_workers(compute)
-    if count > 1:
+    if count > 1 or positions * len(days) >= _POSITION_DAYS_WORTH_WORKERS:
         count = min(cores * math.ceil(count / cores), len(days))
     return [days[len(days) * part // count : len(days) * (part + 1) // count] for part in range(count)]
 

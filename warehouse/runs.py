@@ -95,13 +95,14 @@ class Steps(Mapping[str, dict[date, Step]]):
         return len(self._packed)
 
 
-def steps(connection: Connection, upto: int = views.LATEST) -> Steps:
-    """The current step of each stage and date, as things stood after run `upto`."""
+def steps(connection: Connection, upto: int = views.LATEST, stages: Sequence[str] = ()) -> Steps:
+    """The current step of each date and stage, or of some `stages`, as things stood after run `upto`."""
+    chosen = f"WHERE stage IN ({', '.join('?' * len(stages))})" if stages else ""
     query = f"""SELECT stage, run_id, settings_digest, last_load_id, last_run_id,
                        list(step_date - DATE '0001-01-01' + 1)
-                FROM ({views.current_steps(upto)}) GROUP BY ALL ORDER BY run_id, stage"""
+                FROM ({views.current_steps(upto)}) {chosen} GROUP BY ALL ORDER BY run_id, stage"""
     packed: dict[str, list[Any]] = {}
-    for stage, *alike in connection.execute(query).fetchall():
+    for stage, *alike in connection.execute(query, stages).fetchall():
         packed.setdefault(stage, []).append(alike)
     return Steps(packed)
 

@@ -1,0 +1,121 @@
+"""What keeps a large book within memory must not move a number."""
+
+from datetime import date, timedelta
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from bond_books import underlyings
+from workspaces import make_workspace, query, run_days
+
+from spreadrisk.schemas.bond_settings import GRADES, BondSettings
+from spreadrisk.schemas.operation_settings import ComputeSettings
+from spreadrisk.tasks import simulate, stored_fits
+from spreadrisk.tasks.bond_inputs import bond_history, bond_universe
+from spreadrisk.tasks.ingest import ingest_files
+from spreadrisk.tasks.running import batched
+from spreadrisk.tasks.stages import STAGES
+from spreadrisk.warehouse import bond_queries
+from spreadrisk.warehouse.connection import Warehouse
+from spreadrisk.warehouse.views import LATEST
+
+DAYS = pd.bdate_range("2021-01-04", "2021-03-31")
+GRID = DAYS.to_numpy().astype("datetime64[D]")
+
+
+@pytest.fixture(scope="module")
+def ragged(tmp_path_factory):
+    """Two currencies, holes, a day without euros, a weekend, downgrades, a sovereign and a bond that matures."""
+    rows = underlyings(DAYS[0], DAYS[-1], ("A",) * 12 + ("BBB",) * 12).sample(frac=0.9, random_state=0)
+    number = rows["ISIN"].str[2:].astype(int)
+    rows.loc[number % 2 == 1, "Level 0"] = "EUR"
+    rows.loc[(number < 3) & (rows["Date"] > "2021-02-10"), "Markit iBoxx Rating"] = "BBB"
+    rows.loc[number == 4, "Level 1"] = "Sovereigns"
+    rows.loc[number == 5, "Final Maturity"] = "2021-03-01"
+    rows.loc[(number == 6) & (rows["Date"] == "2021-02-02"), "OAS"] = -3.0
+    rows = rows[~((number % 2 == 1) & (rows["Date"] == "2021-02-17") | (number == 7) & (rows["Date"] > "2021-01-20"))]
+    rows = pd.concat([rows, rows[rows["Date"] == "2021-01-29"].assign(Date=pd.Timestamp("2021-01-31"), OAS=500.0)])
+    workspace = make_workspace(tmp_path_factory.mktemp("ragged"), {"iboxx.csv": rows})
+    ingest_files(workspace)
+    return workspace, query(workspace, "SELECT * FROM bonds ORDER BY date, isin")
+
+
+@pytest.mark.parametrize("rows_at_once", [100, 1_000_000])
+def test_rating_indices_match_pandas_however_the_rows_are_read(ragged, rows_at_once, monkeypatch):
+    monkeypatch.setattr(bond_queries, "_ROWS_AT_ONCE", rows_at_once)
+    workspace, stored = ragged
+    with Warehouse.of(workspace).reading() as connection:
+        history = bond_history(connection, LATEST, ["XS6", "XS99"], GRID, BondSettings())
+    rows = stored[stored["date"].isin(DAYS) & (stored["isin"] != "XS4") & (stored["spread_bp"] > 0)]
+    assert len(history.rating_moves) == 4
+    for (currency, grade), found in history.rating_moves.items():
+        wide = rows[rows["currency"] == currency].pivot(index="date", columns="isin")
+        moves = np.log(wide["spread_bp"].astype(float)).diff().where(wide["rating"].shift() == grade)
+        expected = moves.mean(axis=1).where(moves.count(axis=1) >= 3).reindex(DAYS)
+        assert found == pytest.approx(expected.to_numpy(), abs=1e-12, nan_ok=True)
+    own = stored[stored["isin"] == "XS6"].set_index("date")["spread_bp"].reindex(DAYS)
+    assert np.array_equal(history.spreads_bp["XS6"], own, equal_nan=True)
+    assert np.isnan(history.spreads_bp["XS99"]).all()
+
+
+def test_the_universe_holds_the_live_rated_corporates(ragged):
+    workspace, stored = ragged
+    with Warehouse.of(workspace).reading() as connection:
+        panel = bond_universe(connection, LATEST, GRID)
+    live = (stored["isin"] != "XS4") & (stored["spread_bp"] > 0) & (stored["maturity"] > stored["date"])
+    wide = stored.assign(spread_bp=stored["spread_bp"].where(live)).pivot(index="date", columns="isin").reindex(DAYS)
+    seen = np.isfinite(panel.spreads_bp)
+    assert np.array_equal(panel.spreads_bp, wide["spread_bp"].astype(float), equal_nan=True)
+    assert np.array_equal(np.array(GRADES)[panel.grade[seen]], wide["rating"].to_numpy()[seen])
+    assert np.array_equal(panel.bucket[seen], (seen * (wide["rating"].columns != "XS5"))[seen])
+
+
+def test_a_bond_long_unquoted_keeps_its_last_terms(ragged):
+    workspace, stored = ragged
+    first, last = date(2021, 3, 15), date(2021, 3, 17)
+    with Warehouse.of(workspace).reading() as connection:
+        found = bond_queries.bond_terms(connection, LATEST, ["XS0", "XS7"], first, last)
+    own = stored[stored["isin"].isin(["XS0", "XS7"]) & (stored["date"].dt.date <= last)]
+    before = own["date"].dt.date <= first
+    expected = pd.concat([own[before].drop_duplicates("isin", keep="last"), own[~before]])
+    assert [(row["date"], row["isin"]) for row in found] == list(
+        zip(expected["date"].dt.date, expected["isin"], strict=True)
+    )
+    assert found[0]["isin"] == "XS7"
+
+
+def test_groups_of_portfolios_and_arrays_in_pieces_give_the_same_forecasts(tmp_path, monkeypatch):
+    held = "portfolio,isin,notional\nfirm/a,XS0,100\nfirm/a,XS1,200\nfirm/b,XS1,300\nfirm/b,XS5,400\nother,XS6,500\n"
+    whole, parts = (make_workspace(tmp_path / name, {"iboxx.csv": underlyings(), "held.csv": held}) for name in "ab")
+    run_days(whole, "2021-09-30", only=["simulate"])
+    monkeypatch.setattr(simulate, "_CELLS_AT_ONCE", 1)
+    monkeypatch.setattr(stored_fits, "LONGEST_WHOLE", 1)
+    monkeypatch.setattr(stored_fits, "_PIECE", 4)
+    run_days(parts, "2021-09-30", only=["simulate"])
+    assert query(parts, "SELECT DISTINCT portfolio FROM forecasts WHERE var > 0").size == 4
+    arrays = [query(each, "SELECT * FROM calibration_arrays ORDER BY array_name") for each in (whole, parts)]
+    assert list(arrays[1]["array_name"][:2]) == ["correlation[00000000]", "correlation[00000004]"]
+    assert np.array_equal(np.concatenate(arrays[1]["elements"]), arrays[0]["elements"].item())
+    for view in ("forecasts", "contributions"):
+        pd.testing.assert_frame_equal(
+            *(query(each, f"FROM {view} ORDER BY ALL") for each in (whole, parts)), check_exact=True
+        )
+
+
+@pytest.mark.parametrize(
+    ("days", "positions", "workers", "lengths"),
+    [
+        (10, 100, 2, [10]),
+        (10, 1500, 2, [5, 5]),
+        (60, 100, 1, [20, 20, 20]),
+        (60, 100, 2, [15, 15, 15, 15]),
+        (3, 100_000, 2, [1, 1, 1]),
+    ],
+)
+def test_batches_are_even_and_shrink_as_the_book_grows(days, positions, workers, lengths):
+    dates = [date(2021, 1, 1) + timedelta(step) for step in range(days)]
+    inputs = SimpleNamespace(most_positions=positions)
+    batches = batched(STAGES["simulate"], dates, inputs, ComputeSettings(workers=workers))
+    assert [len(batch) for batch in batches] == lengths
+    assert [day for batch in batches for day in batch] == dates
