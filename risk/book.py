@@ -1,6 +1,6 @@
 """All the portfolios on one date, valued. A portfolio that cannot be valued fails by name, and the others go on."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,20 +30,20 @@ class Portfolio:
     rows: Columns
     """For each holding, its row in the book's tables of changes."""
 
-    @property
+    @cached_property
     def links(self) -> list[Link]:
         """The risk factors of its live bonds."""
         return [holding.link for holding in self.holdings if holding.link is not None]
 
-    @property
+    @cached_property
     def needs_cds_quotes(self) -> bool:
         """False for a portfolio of bonds, even if it has CDS that have ended."""
         cds = [holding for holding in self.holdings if holding.position["instrument"] == "cds"]
         return any(holding.exposure for holding in cds) if self.links else len(cds) > 0 or not self.holdings
 
-    def position_losses(self, changes: Floats) -> Floats:
-        """(holdings, scenarios)."""
-        return -self.units[:, None] * changes[self.rows]
+    def position_losses(self, changes: Floats, scenarios: Columns | None = None) -> Floats:
+        """(holdings, scenarios), of some scenarios or of all."""
+        return -self.units[:, None] * changes[self.rows if scenarios is None else np.ix_(self.rows, scenarios)]
 
     def losses(self, changes: Floats) -> Floats:
         total = np.zeros(changes.shape[1])
@@ -74,11 +74,14 @@ class Book:
                 self.holdings[desk] = self._value(desk, held)
             except PortfolioError as error:
                 self.failures[desk] = str(error)
-        for name in sorted({parent for desk in positions for parent in lineage(desk)}):
+        self.desks: dict[str, list[str]] = {}
+        """Those that each portfolio adds up."""
+        for desk in sorted(positions):
+            for name in lineage(desk):
+                self.desks.setdefault(name, []).append(desk)
+        for name, desks in sorted(self.desks.items()):
             try:
-                self.portfolios.append(
-                    self._combine(name, [desk for desk in sorted(positions) if name in lineage(desk)])
-                )
+                self.portfolios.append(self._combine(name, desks))
             except PortfolioError as error:
                 self.failures.setdefault(name, str(error))
 
@@ -94,14 +97,17 @@ class Book:
         ]
         return [*failed, *self._valuer.notices, *self._bond_valuer.notices, *self.money.notices]
 
-    def changes(self, moves_of: Callable[[Exposure], Moves], scenarios: int) -> Floats:
+    def changes(
+        self, moves_of: Callable[[Exposure], Moves], scenarios: int, rows: Iterable[int] | None = None
+    ) -> Floats:
         """Each exposure's change of value by full revaluation: (exposures + 1, scenarios).
 
-        `moves_of` gives an exposure's changes in log spread. The last row is zero, for holdings that have ended.
+        `moves_of` gives an exposure's changes in log spread. The last row is zero, for holdings that have ended. Given
+        some `rows`, the others stay zero too, and take no memory.
         """
         table = np.zeros((len(self.exposures) + 1, scenarios))
-        for row, exposure in enumerate(self.exposures):
-            table[row] = exposure.contract.changes(moves_of(exposure))
+        for row in range(len(self.exposures)) if rows is None else rows:
+            table[row] = self.exposures[row].contract.changes(moves_of(self.exposures[row]))
         return table
 
     def _value(self, desk: str, positions: list[Row]) -> list[Holding]:
@@ -139,6 +145,20 @@ class Book:
             for holding in holdings
         ]
         return Portfolio(name, currency, holdings, np.array(units), np.array(rows, dtype=np.intp))
+
+
+def in_groups(portfolios: list[Portfolio], most_rows: int) -> Iterator[tuple[list[Portfolio], set[int]]]:
+    """Runs of portfolios, and their rows of a table of changes: at most so many, unless one alone has more."""
+    group: list[Portfolio] = []
+    rows: set[int] = set()
+    for portfolio in portfolios:
+        own = set(portfolio.rows.tolist()) - {-1}
+        if len(rows | own) > max(most_rows, len(rows), len(own)):
+            yield group, rows
+            group, rows = [], set()
+        group.append(portfolio)
+        rows |= own
+    yield group, rows
 
 
 def lineage(desk: str) -> list[str]:

@@ -1,6 +1,7 @@
 """A run: opening it, computing a stage for the dates that need it, and recording how it ended."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import date, timedelta
@@ -9,6 +10,7 @@ from functools import cached_property
 from ..pricing.calendars import TradingCalendar
 from ..schemas import inputs
 from ..schemas.errors import InputError, SpreadriskError
+from ..schemas.operation_settings import ComputeSettings
 from ..schemas.workspace import Workspace
 from ..warehouse import ledger, queries, runs, summaries
 from ..warehouse.connection import Connection, Warehouse
@@ -16,11 +18,14 @@ from .planning import Plan
 from .progress import report_progress
 from .stage_inputs import StageInputs
 from .stages import STAGES, Stage
-from .workers import Batch, Workers
+from .workers import Batch, Workers, local_workers
 
 log = logging.getLogger(__name__)
 
 _SEARCHED_BACK = timedelta(days=60)  # For the latest trading day with quotes, from the latest quote of all.
+# Each position makes some thirty rows a day, which stay in memory until its batch is stored.
+_MOST_POSITION_DAYS = 30_000
+_POSITION_DAYS_WORTH_WORKERS = 3000  # Less than this is computed sooner than they start.
 
 
 class Run:
@@ -53,6 +58,11 @@ class Run:
         settings, warehouse = self.workspace.settings, Warehouse.of(self.workspace)
         return StageInputs(warehouse, settings, self.last_load_id, self.id, month_end(self.first), self.last)
 
+    def release(self) -> None:
+        """Stop the workers and forget the inputs, whose memory is better spent on the reports."""
+        self.workers.close()
+        vars(self).pop("inputs", None)
+
 
 @contextmanager
 def open_run(
@@ -84,7 +94,7 @@ def run_stage(run: Run, name: str) -> int:
     """Compute and store the stage's steps that are not up to date, a batch to a transaction. Returns how many."""
     stage, settings, warehouse = STAGES[name], run.workspace.settings, Warehouse.of(run.workspace)
     with warehouse.reading() as connection:
-        plan = Plan(connection, settings, run.last_load_id)
+        plan = Plan(connection, settings, run.last_load_id, stage)
     held = frozenset() if stage.cadence == "with_quotes" else run.held
     states = {day: state for day, state in plan.states(stage, run.days[name]).items() if day not in held}
     due = [day for day, state in states.items() if state != "current"]
@@ -101,7 +111,7 @@ def run_stage(run: Run, name: str) -> int:
                     "%s: recomputing %d stored date(s) made with %s; the old figures are kept.", name, count, words
                 )
 
-    bases, groups, done = plan.bases(stage, due), batched(stage, due, settings.compute.batch_days), 0
+    bases, groups, done = plan.bases(stage, due), batched(stage, due, run.inputs, settings.compute), 0
     report_progress(name, done, len(due))
     batches = (Batch(name, stage.module.read(run.inputs, days), settings, days) for days in groups)
     for days, frames in run.workers.map(batches, len(groups)):
@@ -113,9 +123,16 @@ def run_stage(run: Run, name: str) -> int:
     return done
 
 
-def batched(stage: Stage, days: list[date], size: int) -> list[list[date]]:
-    size = {"daily": size, "monthly": 1, "with_quotes": len(days)}[stage.cadence]
-    return [days[start : start + size] for start in range(0, len(days), size)]
+def batched(stage: Stage, days: list[date], inputs: StageInputs, compute: ComputeSettings) -> list[list[date]]:
+    """Daily batches are of even length, and as many as keep all the local workers busy to the end."""
+    if stage.cadence != "daily":
+        return [[day] for day in days] if stage.cadence == "monthly" else [days]
+    positions = inputs.most_positions if {"quotes", "positions"} <= set(stage.inputs) else 0
+    longest = min(compute.batch_days, max(_MOST_POSITION_DAYS // max(positions, 1), 1))
+    count, cores = math.ceil(len(days) / longest), local_workers(compute)
+    if count > 1 or positions * len(days) >= _POSITION_DAYS_WORTH_WORKERS:
+        count = min(cores * math.ceil(count / cores), len(days))
+    return [days[len(days) * part // count : len(days) * (part + 1) // count] for part in range(count)]
 
 
 def stage_days(
