@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy.special import stdtrit
 
+from .catch_up import catch_up
 from .factor_filter import OWN, SMALLEST_LEVEL, Market, Moves, Weights, estimate, lagged, scales, series_scale
 from .filters import stored_parameters
 from .imputation import complete
 from .interface import Estimate, Fit, Scenarios, Status
-from .levels import days_to_catch_up, indices, lacks_levels
+from .levels import indices, lacks_levels
 from .paths import Singles, factor_blocks
-from .student_t import fit_scaled_t
+from .student_t import cell_means, fit_scaled_t
 from .window import Columns, Floats, Window
 
 WHOLE = "(all)"
@@ -102,29 +102,31 @@ class FactorFhs:
     ) -> dict[int, Scenarios]:
         """One day takes every scenario once. Longer paths draw them, and move the filters on.
 
-        A factor that has gone n days unquoted catches up on the first day, whose variance is 1 + n times the usual.
+        A factor that has gone unquoted catches up on the first day.
         """
         market, own = residual_pool(state, rng)
         scale = state.market_scale ** (1 - state.index_share) * state.index_scale**state.index_share
         shocks = state.own_scales[:, None] * own  # Tables of this size are changed in place, to spare memory.
         shocks += state.loadings[:, None] * (scale * market)
-        catch_up = shocks * (np.sqrt(1 + days_to_catch_up(state.window)) - 1)[:, None]
-        shocks += (state.loadings * ~indices(state.window) * state.market_mean + state.own_means)[:, None]
-        shocks += catch_up
+        shared, index, following = state.shared, state.window.index, state.loadings * ~indices(state.window)
+        echo = shared.market_lag + (0.0 if index is None else shared.index_lag * state.loadings[index])
+        late = catch_up(state.window, shocks, scale * market, echo * following, shared.market_lag, rng)
+        shocks += (following * state.market_mean + state.own_means)[:, None]
+        shocks += late
         found = {1: Scenarios(shocks, overlap=_USES_OF_A_DAY)} if 1 in horizons else {}
         if longer := [day for day in horizons if day > 1]:
             draws = rng.integers(market.size, size=(max(longer), paths))
             drivers = list(self._market_paths(state, market, own, draws))
-            pool, first = own.astype(np.float32), catch_up.astype(np.float32)
-            del own, catch_up
-            found |= self._paths(state, drivers, pool, draws, first, longer)
+            pool = own.astype(np.float32)
+            del own
+            found |= self._paths(state, drivers, pool, draws, late, longer)
         return found
 
     def _market_filter(self, moves: Moves, shared: Market) -> tuple[Floats, float, float, float]:
         """Z, the next day's scales of the market and the index, and the index's share in S."""
         daily, across = moves.surprises(shared.market_lag, shared.index_lag)
         market = series_scale(across, shared.market_level, self.market_weights)
-        index = series_scale(moves.index, shared.index_level, self.market_weights)
+        index = series_scale(moves.index_or(across), shared.index_level, self.market_weights)
         share = self.index_share if shared.index_level > SMALLEST_LEVEL else 0.0
         return daily / (market ** (1 - share) * index**share)[:-1], float(market[-1]), float(index[-1]), share
 
@@ -134,14 +136,14 @@ class FactorFhs:
         drivers: list[Singles],
         pool: Singles,
         draws: Columns,
-        catch_up: Singles,
+        late: Singles,
         horizons: list[int],
     ) -> dict[int, Scenarios]:
         """The factors meet only through the market, so its paths come first, and then theirs a few at a time."""
         paths, terms, weights = draws.shape[1], _terms(state), np.array(self.own_weights, dtype=np.float32)
         found = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
         for rows in factor_blocks(len(pool), paths):
-            (means, scale), total = _first_day(state, rows, paths), catch_up[rows].take(draws[0], axis=1)
+            (means, scale), total = _first_day(state, rows, paths), late[rows].take(draws[0], axis=1)
             for day, (drawn, driver) in enumerate(zip(draws, drivers, strict=True), 1):
                 _advance(pool[rows], drawn, driver, terms[rows], weights, means, scale, total)
                 if day in found:
@@ -186,7 +188,7 @@ def residual_pool(state: FactorState, rng: np.random.Generator) -> tuple[Floats,
     market = state.market_residuals[state.window.scenario_days]
     own = complete(state.own_residuals, state.window, rng, noise_only=True)[np.isfinite(market)].T
     market = market[np.isfinite(market)]
-    fitted = stdtrit(state.nu, (market.argsort(kind="stable").argsort() + 1) / (market.size + 1))
+    fitted = cell_means(state.nu, market.size)[market.argsort(kind="stable").argsort()]
     fitted = np.tile(fitted * np.abs(market).mean() / np.abs(fitted).mean(), 2)
     own = np.hstack([own, np.roll(own, _SHIFT_DAYS, axis=1)])
     return np.concatenate([fitted, -fitted]), np.ascontiguousarray(np.hstack([own, -own]))

@@ -81,6 +81,12 @@ class Moves:
         daily = self.market - self.lags()[:-1] @ np.array([market_lag, index_lag])
         return daily, np.where(np.isnan(daily), self.market_across, daily)
 
+    def index_or(self, market: Floats) -> Floats:
+        """The index's moves. Where it has none, the market's at its size, so that its scale does not freeze."""
+        both = np.column_stack([self.index, market])
+        sizes = mean_size(both[np.isfinite(both).all(axis=1)])
+        return np.where(np.isnan(self.index), market * sizes[0] / sizes[1], self.index)
+
     def drivers(self, window: Window, market_lag: float, index_lag: float) -> Floats:
         """(T, N). What each factor's loading multiplies."""
         return np.where(indices(window), self.surprises(market_lag, index_lag)[0][:, None], self.market[:, None])

@@ -29,8 +29,3 @@ def carried_spreads_bp(window: Window) -> Floats:
     rows = latest_rows(window)
     rows = np.where(rows < 0, np.isfinite(window.log_spreads).argmax(axis=0), rows)
     return np.exp(np.take_along_axis(window.log_spreads, rows, 0))
-
-
-def days_to_catch_up(window: Window) -> Columns:
-    """(N,). The days of moves that a factor's next quote will bring beyond its own. A stale one is not awaited."""
-    return np.where(window.stale, 0, len(window.returns) - latest_rows(window)[-1])

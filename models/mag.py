@@ -26,7 +26,7 @@ from .window import Floats, Window, observed_mean
 WHOLE, PANEL = "(all)", "(panel)"
 # Step 5 needs a finite variance. Above 30 a t is as good as normal, and larger values would only distort the mean.
 NU_BOUNDS = (2.05, 30.0)
-MIN_SHARED_DAYS = 30  # A pair with fewer takes the mean correlation: its own tau has an error above 0.13.
+MIN_SHARED_DAYS = 30  # With fewer, tau has an error above 0.13: a pair takes the mean, and a name its peers' a and b.
 MAX_FACTORS = 3000  # The correlation matrix takes time in the cube of this, and storage in its square.
 _BLOCK_ROWS = 256  # Taking the Cholesky factor so many rows at a time skips most of its zeros.
 _NO_NOISE = 1e-12  # A residual variance below this means that the name is the common factor itself.
@@ -58,7 +58,8 @@ class MultivariateArGarch:
 
         seen = np.isfinite(noise)
         variance = np.where(seen, noise**2, 0.0).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
-        fitted = window.sufficient & (seen.sum(axis=0) > 1)
+        days = seen.sum(axis=0)
+        fitted = window.sufficient & (days > 1) & (days >= min(MIN_SHARED_DAYS, days[window.panel].max() / 2))
         own = np.flatnonzero(fitted & (variance > _NO_NOISE))
         tails = {column: fit_scaled_t(noise[:, column], NU_BOUNDS)[1:] for column in own}  # Step 4
         degrees = np.array([nu for nu, _ in tails.values()])

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 from .garch_step import Array, newton_step
 
@@ -36,6 +37,13 @@ def fit_scaled_t(sample: NDArray[np.float64], nu_bounds: tuple[float, float]) ->
     if not 0.0 < lowest <= highest < math.inf:
         raise ValueError(f"nu_bounds must be positive, finite and in order, not {nu_bounds}")
     return _fit(np.array(sample, dtype=np.float64).ravel(), lowest, highest)
+
+
+def cell_means(nu: float, cells: int) -> NDArray[np.float64]:
+    """A Student t's mean within each of some equally likely cells. Unlike quantiles, they keep its shortfall."""
+    edges = stdtrit(nu, np.arange(1, cells) / cells)
+    log_density = log_constant(nu) - math.log(nu) / 2 - (nu + 1) / 2 * np.log1p(edges**2 / nu)
+    return cells * np.diff(-(nu + edges**2) / (nu - 1) * np.exp(log_density), prepend=0.0, append=0.0)
 
 
 # These two say `fastmath`, or they would inherit it from whichever caller happened to be compiled first.

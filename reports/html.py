@@ -26,10 +26,12 @@ def render_html(document: Document) -> bytes:
     return _environment().get_template("report.html").render(document=document).encode()
 
 
-def render_index(title: str, owner: str, synthetic: bool, shelves: Sequence[Shelf]) -> bytes:
+def render_index(
+    title: str, owner: str, synthetic: bool, shelves: Sequence[Shelf], cautions: Sequence[str] = ()
+) -> bytes:
     """A page of links to files in its own folder and below."""
     template = _environment().get_template("index.html")
-    return template.render(title=title, owner=owner, synthetic=synthetic, shelves=shelves).encode()
+    return template.render(title=title, owner=owner, synthetic=synthetic, shelves=shelves, cautions=cautions).encode()
 
 
 @cache

@@ -36,6 +36,12 @@ class Edition:
     """The workspace as the document saw it."""
     restated: bool = False
 
+    @property
+    def caution(self) -> str | None:
+        """Why these are not both the reported figures and the latest ones."""
+        revisions = self.document.revisions
+        return " ".join([f"{revisions.headline}.", *revisions.points]) if revisions else None
+
 
 @dataclass(frozen=True)
 class _Moment:

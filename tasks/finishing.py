@@ -24,8 +24,9 @@ def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Su
             row for first, names in groups.items() for row in summaries.failures(connection, first, run.last, names)
         ]
         problems = (*problems, *(describe_failure(row) for row in failed))
-        headlines = summaries.headlines(connection, run.last) if "simulate" in run.days else []
-        remarks = [*_remarks(run), *summaries.skipped(connection, run.last, month_end(run.last))]
+        last = max(run.days.get("simulate", ()), default=run.last)
+        headlines = summaries.headlines(connection, last) if "simulate" in run.days else []
+        remarks = [*_remarks(run), *summaries.skipped(connection, last, month_end(run.last))]
         summary = Summary(
             run.id,
             run.first,
@@ -66,5 +67,7 @@ def _remarks(run: Run) -> list[str]:
 
 def _headline(row: dict[str, Any]) -> str:
     zone = f"; {row['zone']}, {row['exceptions']} exception(s)" if row["zone"] else ""
+    if row["missing"]:
+        zone += f", of which {row['missing']} are days without data or never run"
     terms = f"{row['horizon_days']}-day {100 * row['level']:g}% VaR ({row['model']})"
     return f"{row['portfolio']}: {terms} {row['var']:,.0f} {row['currency']}{zone}"

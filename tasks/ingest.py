@@ -208,4 +208,4 @@ def _account(layout: str, stored: Stored) -> str:
         "duplicates": stored.total("duplicates"),
     }
     told = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count or words == "stored")
-    return " ".join([f"load {stored.load_id}, {layout}: {told}.", *stored.notes])
+    return "\n  ".join([f"load {stored.load_id}, {layout}: {told}.", *stored.notes])

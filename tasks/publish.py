@@ -1,5 +1,6 @@
 """Stage `report`: stored results to documents."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -14,6 +15,8 @@ from . import editions
 from .report_index import SUPERSEDED, write_index
 from .report_kinds import KINDS
 from .report_pack import PACK, checksum, make_pack
+
+log = logging.getLogger(__name__)
 
 
 def publish(
@@ -39,6 +42,8 @@ def publish(
     formats = list(dict.fromkeys(formats))
     if kind == PACK:
         pack = make_pack(workspace, as_of, quarter, formats or list(RENDERERS), restated=restated)
+        for caution in () if restated else pack.cautions:
+            log.warning("%s", caution)
         return _store(workspace, kind, pack.as_of, {pack.name: pack.content}, run_id)
     if kind == "validation":  # A study belongs to a period, and not to the night on which that ends.
         edition = editions.Edition(KINDS[kind](workspace, as_of), workspace)
@@ -46,6 +51,8 @@ def publish(
         edition = editions.latest(KINDS[kind], workspace, as_of)
     else:
         edition = editions.as_reported(KINDS[kind], workspace, as_of)
+    if edition.caution and not (run_id or restated):
+        log.warning("%s", edition.caution)
     document = edition.document
     stem = f"{kind}-{document.as_of}{'-restated' if restated or edition.restated else ''}"
     files = {f"{stem}.{suffix}": RENDERERS[suffix](document) for suffix in formats or ["html"]}

@@ -37,6 +37,7 @@ class Pack:
     name: str
     as_of: date
     content: bytes
+    cautions: list[str]
 
 
 def make_pack(
@@ -68,12 +69,14 @@ def make_pack(
     synthetic = any(edition.document.synthetic for edition in made.values())
     proof = {(period, "Runs, inputs and checksums"): {"Manifest": "manifest.json", "Checksums": "SHA256SUMS"}}
     shelves = [Shelf("Reports", shelf), Shelf("Manifest", proof)]
-    files["index.html"] = render_index(f"Risk pack, {period}", workspace.settings.workspace.title, synthetic, shelves)
+    cautions = list(dict.fromkeys(filter(None, (edition.caution for edition in made.values()))))
+    owner = workspace.settings.workspace.title
+    files["index.html"] = render_index(f"Risk pack, {period}", owner, synthetic, shelves, cautions)
     about = {"period": period, "as_of": day, "synthetic": synthetic, "spreadrisk": __version__, "left_out": left_out}
     files["manifest.json"] = json.dumps(about | _manifest(day, made, files), indent=1, default=str).encode()
     files["SHA256SUMS"] = "".join(f"{checksum(content)}  {name}\n" for name, content in files.items()).encode()
     stem = f"{PACK}-{period}{'-restated' if restated or any(each.restated for each in made.values()) else ''}"
-    return Pack(f"{stem}.zip", day, _archive(stem, files))
+    return Pack(f"{stem}.zip", day, _archive(stem, files), cautions)
 
 
 def quarter_span(text: str) -> tuple[date, date]:

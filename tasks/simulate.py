@@ -116,6 +116,12 @@ def store_forecast(
     for at in found.levels:
         figures = at.risk.var, at.risk.es, at.risk.var_std_error, at.risk.es_std_error
         output.add(results.FORECASTS, day, [(*key, at.level, official, *figures, found.scenarios, currency)])
+    if official and (gaining := [at.level for at in found.levels if at.risk.var < 0 and at.level >= 0.95]):
+        message = (
+            f"{portfolio.name} has a negative {horizon}-day VaR at {100 * max(gaining):g}%: {model} expects a gain so "
+            "large that it outweighs the risk. Do not read it as an absence of risk."
+        )
+        output.note(day, [Notice("negative_var", "warning", message, portfolio.name, f"{horizon}-day")])
     output.add(results.CONTRIBUTIONS, day, _contributions(key, portfolio, found))
 
 

@@ -51,11 +51,12 @@ def headlines(connection: Connection, as_of: date) -> Rows:
         WITH chosen AS (SELECT * FROM forecasts WHERE model = $model AND horizon_days = $horizon AND level = $level
                         AND as_of BETWEEN $day - 400 AND $day),
         zones AS (
-            SELECT as_of, portfolio, max(exceptions) AS exceptions, arg_max(verdict, exceptions) AS zone
+            SELECT as_of, portfolio, max(exceptions) AS exceptions, arg_max(verdict, exceptions) AS zone,
+                   arg_max(missing, exceptions) AS missing
             FROM backtests WHERE model = $model AND horizon_days = $horizon AND level = $level
             AND test = 'traffic_light' AND as_of BETWEEN $day - 30 AND $day GROUP BY ALL
         )
-        SELECT f.portfolio, f.model, f.horizon_days, f.level, f.var, f.currency, z.zone, z.exceptions,
+        SELECT f.portfolio, f.model, f.horizon_days, f.level, f.var, f.currency, z.zone, z.exceptions, z.missing,
                (SELECT arg_max(zone, as_of) FROM zones WHERE portfolio = f.portfolio AND as_of < $day) AS zone_before,
                p.hypothetical, p.actual, earlier.var AS var_before
         FROM chosen f

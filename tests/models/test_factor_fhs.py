@@ -12,6 +12,7 @@ from scipy import stats
 from spreadrisk.models.factor_fhs import residual_pool
 from spreadrisk.models.factor_filter import Moves, scales
 from spreadrisk.models.registry import MODELS
+from spreadrisk.models.student_t import cell_means
 from spreadrisk.risk.calibration_window import modelled_market
 from spreadrisk.schemas.risk_settings import ModelSettings
 
@@ -93,14 +94,68 @@ def test_paths_follow_the_equations(fitted):
         assert found[:, path] == pytest.approx(total, abs=1e-6)
 
 
-def test_three_unquoted_days_double_the_first_days_spread_of_outcomes(fitted):
+def plain_panel(seed=0, volatility=1.0, own=0.004):
+    """Normal returns without memory: a market of 2% a day, twenty names and their index."""
+    rng = np.random.default_rng(seed)
+    market = 0.02 * volatility * rng.standard_normal(600)
+    noise = {f"N{i:02d}": own for i in range(20)} | {"X": 0.0001}
+    return {name: 100 * np.exp((market + size * rng.standard_normal(600)).cumsum()) for name, size in noise.items()}
+
+
+def next_moves(spreads, model=MODEL):
+    window = modelled_market(market_of(spreads, "X")).window
+    return dict(zip(window.labels, forecast(window, model=model, paths=10_000)[1].log_moves, strict=True))
+
+
+STEADY = replace(MODEL, market_weights=(0.0, 1.0), own_weights=(0.0, 1.0))
+
+
+@pytest.mark.parametrize("hedge", [0, 1, 2])
+def test_an_unquoted_name_catches_up_only_on_what_its_proxy_has_not_booked(hedge):
+    spreads = plain_panel()
+    spreads["N00"][-3:] = np.nan
+    moves = next_moves(spreads, STEADY)
+    expected = np.hypot(0.02 * (1 - hedge), 0.004 * np.sqrt(1 + 3))
+    assert (moves["N00"] - hedge * moves["X"]).std() == pytest.approx(expected, rel=0.12)
+
+
+def test_an_unquoted_tenor_follows_its_curve():
+    spreads = {(name, "5Y"): quotes for name, quotes in plain_panel(own=0.015).items()}
+    spreads["N00", "10Y"] = spreads["N00", "5Y"] * np.exp(np.random.default_rng(1).normal(0, 0.002, 600).cumsum())
+    spreads["N00", "10Y"][-1] = np.nan
+    moves = next_moves(spreads, STEADY)
+    assert (moves["N00 10Y"] - moves["N00"]).std() == pytest.approx(0.002 * np.sqrt(2), rel=0.12)
+
+
+def test_days_without_any_quote_add_up_as_a_longer_horizon_does(fitted):
     window, fit, *_ = fitted
-    state = MODEL.update(fit, window)
+    state = replace(STEADY.update(fit, window), own_lags=np.zeros(41))
+    state = replace(state, shared=state.shared._replace(market_lag=0.5, index_lag=0.0))
     logs = window.log_spreads.copy()
-    logs[-3:, 0] = np.nan
+    logs[-3:] = np.nan
     late = replace(state, window=replace(window, log_spreads=logs))
-    usual, wider = (MODEL.simulate(each, [1], 1, np.random.default_rng(0))[1].log_moves for each in (state, late))
-    assert wider.std(axis=1) / usual.std(axis=1) == pytest.approx([2] + [1] * 40)
+    caught_up = STEADY.simulate(late, [1], 1, np.random.default_rng(0))[1].log_moves
+    walked = STEADY.simulate(state, [4], 40_000, np.random.default_rng(0))[4].log_moves
+    assert caught_up.std(axis=1) == pytest.approx(walked.std(axis=1), rel=0.04)
+
+
+def test_an_index_that_stops_does_not_hold_the_volatility_down():
+    spreads, model = plain_panel(volatility=np.r_[np.ones(560), np.full(40, 4.0)]), replace(MODEL, index_share=0.4)
+    quoted = next_moves(spreads, model)["N00"].std()
+    spreads["X"][-60:] = np.nan
+    assert next_moves(spreads, model)["N00"].std() == pytest.approx(quoted, rel=0.05)
+
+
+@pytest.mark.parametrize("nu", [3.0, 6.0])
+def test_the_markets_residuals_keep_the_shortfall_of_their_student_t(nu):
+    law = stats.t(nu)
+    assert cell_means(nu, 500)[-5:].mean() == pytest.approx(law.expect(lb=law.ppf(0.99), conditional=True))
+
+
+def test_mag_takes_no_loading_from_a_few_days_shared_with_the_index():
+    spreads = plain_panel(3, own=0.02)
+    spreads["X"][240:], spreads["N00"][:236] = np.nan, np.nan
+    assert next_moves(spreads, MODELS["mag"](ModelSettings()))["N00"].std() == pytest.approx(0.02 * 2**0.5, rel=0.2)
 
 
 def test_a_move_across_a_gap_counts_by_the_root_of_its_length():

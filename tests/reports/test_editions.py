@@ -65,6 +65,7 @@ def test_a_rerun_on_the_night_is_what_was_reported_and_a_later_one_is_a_restatem
     with zipfile.ZipFile(publish(workspace, "pack", DAY, ["html"])[0]) as archive:
         assert first_var in archive.read(f"pack-{DAY}/backtest-{DAY}.html").decode()
         assert b"correction.csv" not in archive.read(f"pack-{DAY}/manifest.json")
+        assert b"They have since been restated" in archive.read(f"pack-{DAY}/index.html")
 
 
 def test_restating_the_latest_date_closes_it(workspace):

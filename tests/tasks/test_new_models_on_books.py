@@ -1,7 +1,10 @@
 """`factor_fhs` and the rivals as ordinary models of the nightly run."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from bond_books import underlyings
+from scipy.signal import lfilter
 from workspaces import POSITIONS, book, make_workspace, query, run_days, synthetic_quotes
 
 from spreadrisk.tasks.creation import create_workspace
@@ -27,3 +30,23 @@ def test_on_returns_without_dynamics_they_are_near_historical_simulation(tmp_pat
     # The rivals move a bond in step with its index, and so see too little risk in a hedged pair.
     assert ratios["factor_fhs"].between(0.6, 1.6).all(), ratios
     assert ratios.drop("pair").stack().between(0.4, 1.6).all(), ratios
+
+
+def test_a_negative_var_is_warned_of(tmp_path):
+    """Quotes that follow the day before closely, and then jump."""
+    days, rng = pd.bdate_range("2021-01-04", "2021-09-30"), np.random.default_rng(0)
+    moves = lfilter([1], [1, -0.8], np.append(0.003 * rng.standard_normal(len(days) - 1), 0.05))
+    quotes = pd.DataFrame({"date": days, "name": "ALFA", "tenor": "5Y", "spread_bp": 100 * np.exp(moves.cumsum())})
+    positions = POSITIONS + book("bought", ["ALFA"], "buy") + book("sold", ["ALFA"])
+    models = {"run": ["factor_fhs"], "official": "factor_fhs", "factor_market_weights": [0.02, 0.02]}
+    workspace = make_workspace(tmp_path, {"quotes.csv": quotes, "cds.csv": positions}, models=models)
+    run_days(workspace, "2021-09-30", only=["simulate"])
+    warned = query(workspace, "SELECT DISTINCT portfolio FROM notices WHERE kind = 'negative_var'")
+    assert warned["portfolio"].tolist() == ["bought"]
+
+
+def test_a_run_that_ends_on_a_weekend_gives_fridays_var_and_says_what_was_never_run(tmp_path):
+    workspace = make_workspace(tmp_path, CDS, models={"run": ["hs"], "official": "hs"})
+    run_days(workspace, "2021-09-01", only=["backtest"])
+    (line,) = run_days(workspace, "2021-09-24", "2021-09-25", only=["backtest"]).headlines
+    assert line.endswith("of which 16 are days without data or never run")  # The weekdays from 2 to 23 September.
