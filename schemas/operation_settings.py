@@ -64,7 +64,7 @@ class ComputeSettings(Section):
     workers: int = Field(0, ge=0)
     """Worker processes for a backfill. 0 uses every core."""
     batch_days: int = Field(25, ge=1)
-    """Dates that a worker takes at once, and that are stored in one transaction."""
+    """The most dates that a worker takes at once, and that are stored in one transaction. A large book takes fewer."""
     dask_scheduler: str = ""
     """Address of a Dask scheduler, such as "tcp://dask.example:8786", to use instead of local workers."""
     retries: int = Field(2, ge=0)
