@@ -38,7 +38,7 @@ CASES = {
     "cds-one-year": {"bonds": 0, "years": 1},
 }
 PARTS = ("start", "ingest", "reading", "computing", "storage", "reports", "orchestration")
-DAYS_IN_THE_TABLE = 6  # Of each backfill in `rows`. A year of every case takes hours.
+DAYS_IN_THE_TABLE = 4  # Of each backfill in `rows`. A year of every case takes hours.
 
 
 @dataclass(frozen=True)
@@ -165,9 +165,12 @@ def measure_case(name: str, folder: Path, days: int, workers: int = 0, *, cpu: b
 
 
 def rows() -> Iterator[Row]:
+    """Building the workspaces takes as long as timing them. SPREADRISK_BENCH_DIR names a folder to keep them in."""
     for name in ("usual", *TENFOLD):
         with tempfile.TemporaryDirectory() as scratch:
-            night, backfill = measure_case(name, Path(scratch), DAYS_IN_THE_TABLE)
+            night, backfill = measure_case(
+                name, Path(os.environ.get("SPREADRISK_BENCH_DIR", scratch)), DAYS_IN_THE_TABLE
+            )
         days = f"a backfill of {DAYS_IN_THE_TABLE} days"
         if name == "usual":
             usual, size = (night, backfill), "Usual size"

@@ -43,7 +43,8 @@ def cell_means(nu: float, cells: int) -> NDArray[np.float64]:
     """A Student t's mean within each of some equally likely cells. Unlike quantiles, they keep its shortfall."""
     edges = stdtrit(nu, np.arange(1, cells) / cells)
     log_density = log_constant(nu) - math.log(nu) / 2 - (nu + 1) / 2 * np.log1p(edges**2 / nu)
-    return cells * np.diff(-(nu + edges**2) / (nu - 1) * np.exp(log_density), prepend=0.0, append=0.0)
+    below = -(nu + edges**2) / (nu - 1) * np.exp(log_density)  # The integral of t times the density up to each edge.
+    return np.asarray(cells * np.diff(below, prepend=0.0, append=0.0))
 
 
 # These two say `fastmath`, or they would inherit it from whichever caller happened to be compiled first.

@@ -26,6 +26,7 @@ _SEARCHED_BACK = timedelta(days=60)  # For the latest trading day with quotes, f
 # Each position makes some thirty rows a day, which stay in memory until its batch is stored.
 _MOST_POSITION_DAYS = 30_000
 _POSITION_DAYS_WORTH_WORKERS = 3000  # Less than this is computed sooner than they start.
+_MOST_POSITIONS_ON_WORKERS = 5000  # Beyond this each would need gigabytes, so they start only if asked for.
 
 
 class Run:
@@ -50,8 +51,14 @@ class Run:
         """How many dates each stage has stored."""
 
     @cached_property
+    def compute(self) -> ComputeSettings:
+        own = self.workspace.settings.compute
+        large = not own.workers and self.inputs.most_positions > _MOST_POSITIONS_ON_WORKERS
+        return own.model_copy(update={"workers": 1}) if large else own
+
+    @cached_property
     def workers(self) -> Workers:
-        return Workers(self.workspace.settings.compute)
+        return Workers(self.compute)
 
     @cached_property
     def inputs(self) -> StageInputs:
@@ -111,7 +118,7 @@ def run_stage(run: Run, name: str) -> int:
                     "%s: recomputing %d stored date(s) made with %s; the old figures are kept.", name, count, words
                 )
 
-    bases, groups, done = plan.bases(stage, due), batched(stage, due, run.inputs, settings.compute), 0
+    bases, groups, done = plan.bases(stage, due), batched(stage, due, run.inputs, run.compute), 0
     report_progress(name, done, len(due))
     batches = (Batch(name, stage.module.read(run.inputs, days), settings, days) for days in groups)
     for days, frames in run.workers.map(batches, len(groups)):

@@ -125,7 +125,7 @@ def normal_steps(before: Floats, after: Floats, t: float, p: MultiParameters) ->
     return decays, means, variances
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
 def first_laws(p: MultiParameters, count: int) -> tuple[Floats, Floats]:
     """Means and variances of the first date's state."""
     means, variances = np.ones((len(p.mu) + 1, count)), np.full((len(p.mu) + 1, count), 2.0)

@@ -18,7 +18,7 @@ from .transition import decay_and_rate, draw_gamma_mixture, root_log_densities
 _PARTICLES = 32
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def _accumulate(logs: Floats, sums: Floats) -> None:
     top, total = -np.inf, 0.0
     for value in logs:
@@ -28,7 +28,7 @@ def _accumulate(logs: Floats, sums: Floats) -> None:
         sums[i] = total
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def _pick(sums: Floats, chance: float) -> int:
     passed = 0
     for i in range(len(sums) - 1):

@@ -88,7 +88,7 @@ def _stepped(
     return after
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, fastmath=FAST)
 def _columns(values: Floats, chosen: Columns) -> Floats:
     found = np.empty(values.shape)
     for k in range(len(values)):

@@ -127,7 +127,7 @@ def latest_misfit(names: Sequence[Curves], parameters: MultiParameters, state: F
     return worst
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def business_time(before: Floats, after: Floats, t: float, kappa: float) -> Floats:
     """The activity's integral over `t` years from its two ends, weighted so that its mean is exact."""
     weight = math.tanh(kappa * t / 2) / kappa

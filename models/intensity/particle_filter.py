@@ -61,7 +61,7 @@ def first_roots(
     return roots, -np.log(density / width * math.sqrt(MAX_INTENSITY / (2 * math.pi)))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
 def resampled(weights: Floats, offset: float) -> Columns:
     """Systematic resampling, without a branch: count where each particle's share ends, then add the counts up."""
     count, total, passed = len(weights), 0.0, offset

@@ -48,7 +48,7 @@ def expanded_density(old: float, new: float, order: float) -> tuple[float, float
     return series * 2 * new * math.sqrt(i / (2 * math.pi)), exponent
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def summed_log_density(old: float, new: float, order: float) -> float:
     """The logarithm of the same density by the power series, for where the expansion does not hold."""
     product, term, total, k = (old * new) ** 2, 1.0, 1.0, 0
@@ -80,7 +80,7 @@ def root_log_densities(roots: Floats, steps: Floats, mu: float, kappa: float, si
     return found
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, fastmath=FAST, error_model="numpy")
 def draw_gamma_mixture(mean_count: float, shape: float, rng: np.random.Generator) -> float:
     """`rate` times the new level."""
     return max(rng.standard_gamma(shape + rng.poisson(mean_count)), SMALLEST_LEVEL)

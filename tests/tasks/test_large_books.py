@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from bond_books import underlyings
-from workspaces import make_workspace, query, run_days
+from workspaces import POSITIONS, book, make_workspace, query, run_days, small_workspace
 
 from spreadrisk.schemas.bond_settings import GRADES, BondSettings
 from spreadrisk.schemas.operation_settings import ComputeSettings
-from spreadrisk.tasks import simulate, stored_fits
+from spreadrisk.tasks import running, simulate, stored_fits
 from spreadrisk.tasks.bond_inputs import bond_history, bond_universe
 from spreadrisk.tasks.ingest import ingest_files
 from spreadrisk.tasks.running import batched
@@ -119,3 +119,14 @@ def test_batches_are_even_and_shrink_as_the_book_grows(days, positions, workers,
     batches = batched(STAGES["simulate"], dates, inputs, ComputeSettings(workers=workers))
     assert [len(batch) for batch in batches] == lengths
     assert [day for batch in batches for day in batch] == dates
+
+
+@pytest.mark.parametrize(("asked", "limit", "used"), [(0, 1, 1), (3, 1, 3), (0, 2, 0)])
+def test_a_large_book_starts_workers_only_if_they_are_asked_for(tmp_path, monkeypatch, asked, limit, used):
+    monkeypatch.setattr(running, "_MOST_POSITIONS_ON_WORKERS", limit)
+    workspace = small_workspace(
+        tmp_path, positions=POSITIONS + book(names=["ALFA", "BRAVO"]), compute={"workers": asked}
+    )
+    ingest_files(workspace)
+    with running.open_run(workspace, "backfill", date(2021, 9, 1), date(2021, 9, 30), ["pnl"]) as run:
+        assert run.compute.workers == used
