@@ -49,4 +49,5 @@ def test_a_run_that_ends_on_a_weekend_gives_fridays_var_and_says_what_was_never_
     workspace = make_workspace(tmp_path, CDS, models={"run": ["hs"], "official": "hs"})
     run_days(workspace, "2021-09-01", only=["backtest"])
     (line,) = run_days(workspace, "2021-09-24", "2021-09-25", only=["backtest"]).headlines
-    assert line.endswith("of which 16 are days without data or never run")  # The weekdays from 2 to 23 September.
+    # The 16 weekdays from 2 to 23 September have no P&L, and the 24th has no forecast from the day before.
+    assert line.endswith("of which 17 are days without data or never run")
