@@ -21,7 +21,7 @@ def watched_gb(folder, *arguments):
         with suppress(psutil.NoSuchProcess):
             peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
         time.sleep(0.2)
-    if code:
+    if code not in (0, 3):  # One book holds names that are not yet quoted on the first days, so the run is partial.
         raise subprocess.CalledProcessError(code, f"spreadrisk {arguments[0]}")
     return peak / 1e9
 
