@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 _SEARCHED_BACK = timedelta(days=60)  # For the latest trading day with quotes, from the latest quote of all.
 # Each position makes some thirty rows a day, which stay in memory until its batch is stored.
-_MOST_POSITION_DAYS = 30_000
+_MOST_POSITION_DAYS = 12_000
 _POSITION_DAYS_WORTH_WORKERS = 3000  # Less than this is computed sooner than they start.
 _MOST_POSITIONS_ON_WORKERS = 5000  # Beyond this each would need gigabytes, so they start only if asked for.
 

@@ -1,3 +1,6 @@
+import os
+import time
+
 import duckdb
 import httpx
 from workspaces import cli, drop, query, small_workspace, start, wait_for
@@ -9,7 +12,9 @@ def test_a_transient_fault_is_retried_and_a_refused_file_is_not(tmp_path, prefec
         "compute": {"retries": 200},
         "alerts": {"webhook_url": webhook.url},
     }
-    workspace = small_workspace(tmp_path, **sections, ingest={"settle_seconds": 1})
+    workspace = small_workspace(tmp_path, **sections, ingest={"settle_seconds": 3})
+    ahead = time.time() + 3600  # The ingest then pauses before this, its last file, and the reader gets in.
+    os.utime(workspace.inbox / "quotes.csv", (ahead, ahead))
     drop(workspace, "junk.csv", "what,is\nthis,thing\n")
     with start(tmp_path, "run", PREFECT_API_URL=prefect_url) as process:
         with wait_for(lambda: reader_after_first_load(workspace)):
