@@ -40,7 +40,7 @@ class IntensitySettings(Section):
     particles: int = Field(5000, ge=100)
     """Particles of the filters that test an estimate and that move it on each night."""
     multi_name: bool = False
-    """Also estimate cir_multi_name, on 2 to 12 names. Five names take about eight minutes more."""
+    """Also estimate cir_multi_name, on 2 to 12 names. It takes several minutes more."""
     multi_name_dates: int = Field(52, ge=10)
     """Its sample is this many dates up to the month-end..."""
     multi_name_step_days: int = Field(5, ge=1, le=21)
