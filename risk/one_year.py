@@ -65,9 +65,9 @@ class OneYearBook:
 def one_year_book(portfolio: Portfolio, market: Market, parameters: Parameters) -> OneYearBook:
     """An issuer takes the worst rating among its positions. Raises PortfolioError, naming the positions at fault."""
     settings, notices = market.settings.integrated, list[Notice]()
-    lines = _lines(portfolio, market, notices)
-    issuers: dict[object, int] = {}
     names = issuers_of(market, portfolio.holdings)
+    lines = _lines(portfolio, market, names, notices)
+    issuers: dict[object, int] = {}
     positions = []
     for number, line in enumerate(lines):
         shared = names[line.holding.name] if settings.issuers_default_together else number
@@ -101,10 +101,10 @@ def one_year_book(portfolio: Portfolio, market: Market, parameters: Parameters) 
     return OneYearBook(lines, exposures, line_of, [replace(each, portfolio=portfolio.name) for each in notices])
 
 
-def _lines(portfolio: Portfolio, market: Market, notices: list[Notice]) -> list[Line]:
+def _lines(portfolio: Portfolio, market: Market, names: dict[str, str], notices: list[Notice]) -> list[Line]:
     held = sorted(zip(portfolio.holdings, portfolio.units.tolist(), strict=True), key=lambda pair: not pair[0].bond)
     of_bonds: dict[str, int] = {}
-    lines, unrated, names = [], [], issuers_of(market, portfolio.holdings)
+    lines, unrated = [], []
     for holding, units in held:
         if not (exposure := holding.exposure):
             continue

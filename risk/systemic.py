@@ -13,7 +13,7 @@ from ..models.intensity.floor import at_floor
 from ..models.intensity.multi_filter import filter_names
 from ..models.intensity.multi_name import MultiParameters, latest_misfit
 from ..models.intensity.particle_filter import filter_curves
-from ..models.intensity.state_space import DAY, Parameters
+from ..models.intensity.state_space import DAY, Curves, Parameters
 from ..models.interface import random_stream
 from ..models.window import Floats
 from ..pricing.calendars import Days, TradingCalendar
@@ -82,11 +82,14 @@ class FilteredDay:
         )
 
     @cached_property
+    def _curves(self) -> dict[str, Curves]:
+        return {name: self.history.curves(self.estimates.subjects[name], days) for name, days in self.samples.items()}
+
+    @cached_property
     def intensities(self) -> dict[str, dict[str, Floats]]:
         """By model and name."""
         found: dict[str, dict[str, Floats]] = {model: {} for model in SINGLE_NAME}
-        for name, days in self.samples.items():
-            curves = self.history.curves(self.estimates.subjects[name], days)
+        for name, curves in self._curves.items():
             for model in SINGLE_NAME:
                 if parameters := self.estimates.single[model].get(name):
                     rng = self._stream(f"{model} {name}")
@@ -97,8 +100,7 @@ class FilteredDay:
     def at_floor(self) -> dict[str, set[str]]:
         """By model, the names whose spreads are as low as the model can go, so that its scenarios hardly move."""
         found: dict[str, set[str]] = {model: set() for model in SINGLE_NAME}
-        for name, days in self.samples.items():
-            curves = self.history.curves(self.estimates.subjects[name], days)
+        for name, curves in self._curves.items():
             for model, by_name in self.intensities.items():
                 if name in by_name and at_floor(curves, self.estimates.single[model][name], by_name[name]):
                     found[model].add(name)
