@@ -10,7 +10,8 @@ import numpy as np
 from bond_books import PAPER_COPULA, plain_losses, random_book
 from measure import LINEAR, Row, best_seconds, peak_gb, timed
 
-from spreadrisk.models.integrated.losses import LossModel
+from spreadrisk.models.integrated.issuer_losses import loss_model
+from spreadrisk.models.integrated.sampling import Draws
 from spreadrisk.models.integrated.simulation import simulate
 
 SEEDS = 40
@@ -19,12 +20,12 @@ SMALL, LARGE = (1000, 50_000), (10_000, 500_000)
 
 
 def quantile(book, paths, seed=0, aim=None):
-    run = simulate(LossModel(book, PAPER_COPULA), paths, np.random.default_rng(seed), aim)
+    run = simulate(loss_model(book, PAPER_COPULA), paths, Draws(np.random.default_rng(seed)), aim)
     return run.samples["total"].quantile(0.999).loss
 
 
 def with_contributions(book, paths):
-    return simulate(LossModel(book, PAPER_COPULA), paths, np.random.default_rng(0)).contributions(0.995)
+    return simulate(loss_model(book, PAPER_COPULA), paths, Draws(np.random.default_rng(0))).contributions(0.995)
 
 
 def scaling():

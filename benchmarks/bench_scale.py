@@ -15,10 +15,12 @@ import sys
 import tempfile
 import threading
 import time
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from multiprocessing import active_children
 from pathlib import Path
 
 import psutil
@@ -46,8 +48,13 @@ class Measured:
     by_stage: dict[str, float]
     """Seconds, under keys that start with one of `PARTS`."""
     cpu_seconds: float
-    memory_gb: float
+    memory_by_stage: dict[str, float]
+    """Peak gigabytes."""
     warehouse_gb: float
+
+    @property
+    def memory_gb(self) -> float:
+        return max(self.memory_by_stage.values())
 
     def seconds(self, *parts: str) -> float:
         """By default of all but the start of Python and Prefect."""
@@ -59,6 +66,8 @@ class Stopwatch:
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self.seconds: Counter[str] = Counter()
+        self.began = {"start": 0.0}
+        """When each stage was first entered, by the calendar's clock."""
         self._clock, self._since, self._open = clock, clock(), ["start"]
 
     @contextmanager
@@ -69,6 +78,7 @@ class Stopwatch:
         self.lap()
         self._open[0] = "orchestration"
         self._open.append(name)
+        self.began.setdefault(name.split()[-1], time.time())
         try:
             yield
         finally:
@@ -84,8 +94,12 @@ class Stopwatch:
         setattr(owner, attribute, self.part(name)(getattr(owner, attribute)))
 
 
+def workers_cpu_seconds() -> Counter[int]:
+    return Counter({each.pid: sum(psutil.Process(each.pid).cpu_times()[:2]) for each in active_children()})
+
+
 def timed_command(arguments: list[str], result: Path, clock: Callable[[], float]) -> None:
-    """With workers, computing is the time that the flow's process waits for them."""
+    """With workers, computing is the time that the flow's process waits for them, or else their CPU time."""
     watch = Stopwatch(clock)
     from spreadrisk.cli.main import main as command
     from spreadrisk.tasks import finishing, ingest, publish, running, workers
@@ -110,10 +124,12 @@ def timed_command(arguments: list[str], result: Path, clock: Callable[[], float]
             with watch.part(f"storage {name}"), writing(warehouse) as connection:
                 yield connection
 
-        workers.Workers.map, Warehouse.writing = timed_results, timed_writing
+        workers.Workers.map, Warehouse.writing, before = timed_results, timed_writing, workers_cpu_seconds()
         try:
             return run_stage(run, name)
         finally:
+            if clock is time.process_time:
+                watch.seconds[f"computing {name}"] += (workers_cpu_seconds() - before).total()
             workers.Workers.map, Warehouse.writing = results, writing
 
     running.run_stage = timed_stage
@@ -122,28 +138,38 @@ def timed_command(arguments: list[str], result: Path, clock: Callable[[], float]
         command()
     finally:
         watch.lap()
-        result.write_text(json.dumps(watch.seconds))
+        result.write_text(json.dumps([watch.seconds, watch.began]))
 
 
-def in_own_process(*arguments: object) -> tuple[float, float]:
-    """Run this script with other arguments. Returns the CPU seconds and the peak gigabytes of all its processes."""
-    before, peak = resource.getrusage(resource.RUSAGE_CHILDREN), 0
+def in_own_process(*arguments: object) -> tuple[float, dict[float, int]]:
+    """Run this script with other arguments. Returns the CPU seconds of all its processes, and their bytes by time."""
+    before, memory = resource.getrusage(resource.RUSAGE_CHILDREN), {}
     with psutil.Popen([sys.executable, __file__, *map(str, arguments)], stdout=subprocess.DEVNULL) as child:
         while child.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))
+                memory[time.time()] = sum(each.memory_info().rss for each in (child, *child.children(recursive=True)))
             time.sleep(0.1)
     if child.returncode:
         raise SystemExit(f"{' '.join(map(str, arguments))} ended with exit code {child.returncode}.")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, peak / 1e9
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, memory
 
 
-def measure_case(name: str, folder: Path, days: int, workers: int = 0, *, cpu: bool = False) -> Iterator[Measured]:
+def peaks_by_stage(memory: dict[float, int], began: dict[str, float]) -> dict[str, float]:
+    stages, starts, peaks = list(began), list(began.values()), {}
+    for moment, used in memory.items():
+        stage = stages[bisect(starts, moment) - 1]
+        peaks[stage] = max(peaks.get(stage, 0.0), used / 1e9)
+    return peaks
+
+
+def measure_case(
+    name: str, folder: Path, days: int, workers: int = 0, *, cpu: bool = False, integrated: str = "all"
+) -> Iterator[Measured]:
     """A night, and then a backfill unless `days` is 0, on a copy of the workspace that is built in `folder`."""
     from scale_workspace import COMING, deliver
 
-    built, root = folder / name, folder / "latest"
+    built, root = folder / name, folder / f"{name}-latest"
     shutil.rmtree(root, ignore_errors=True)
     if not built.exists():
         in_own_process("--build", name, root)
@@ -155,13 +181,17 @@ def measure_case(name: str, folder: Path, days: int, workers: int = 0, *, cpu: b
     if days:
         commands.append((COMING[1 : 1 + days], ["backfill", "--from", COMING[1].date(), "--to", COMING[days].date()]))
     for arriving, command in commands:
+        if command[0] == "backfill":
+            settings.write_text(settings.read_text().replace('\ndates = "all"', f'\ndates = "{integrated}"'))
         deliver(root, arriving)
         os.sync()
         time.sleep(1)  # A file must have lain still for `ingest.settle_seconds`.
-        used = in_own_process(
+        cpu_seconds, memory = in_own_process(
             "--timed", result, "process_time" if cpu else "perf_counter", *command, "--workspace", root
         )
-        yield Measured(json.loads(result.read_text()), *used, (root / "warehouse.duckdb").stat().st_size / 1e9)
+        (seconds, began), size = json.loads(result.read_text()), (root / "warehouse.duckdb").stat().st_size
+        yield Measured(seconds, cpu_seconds, peaks_by_stage(memory, began), size / 1e9)
+    shutil.rmtree(root)
 
 
 def rows() -> Iterator[Row]:
@@ -195,8 +225,9 @@ def main() -> None:
     parser.add_argument("--days", type=int, default=YEAR, help="of the backfill: a year by default, and 0 for none")
     parser.add_argument("--workers", type=int, default=0, help="compute.workers; by default, every core")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the built workspaces here, and reuse them")
-    parser.add_argument("--stages", action="store_true", help="also list the longest parts by stage")
-    parser.add_argument("--cpu", action="store_true", help="split CPU time: for one worker on a busy machine")
+    parser.add_argument("--stages", action="store_true", help="also list the longest parts, and memory, by stage")
+    parser.add_argument("--cpu", action="store_true", help="split CPU time and not wall time, for a busy machine")
+    parser.add_argument("--integrated", choices=("all", "month_end"), default="all", help="its dates in the backfill")
     options = parser.parse_args()
     if not 0 <= options.days <= YEAR:
         parser.error(f"--days must be from 0 to {YEAR}")
@@ -204,10 +235,11 @@ def main() -> None:
     print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
     for name in options.case or ("usual", *TENFOLD):
         with tempfile.TemporaryDirectory() as scratch:
+            folder = (options.keep or Path(scratch)).resolve()
             runs = measure_case(
-                name, (options.keep or Path(scratch)).resolve(), options.days, options.workers, cpu=options.cpu
+                name, folder, options.days, options.workers, cpu=options.cpu, integrated=options.integrated
             )
-            for days, run in zip(("night", options.days), runs, strict=False):
+            for run, days in zip(runs, ("night", options.days), strict=False):
                 seconds = (*map(run.seconds, PARTS), run.seconds(*PARTS), run.cpu_seconds)
                 figures = (
                     name,
@@ -218,7 +250,12 @@ def main() -> None:
                 )
                 print(f"| {' | '.join(map(str, figures))} |", flush=True)
                 if options.stages:
-                    print("  ", ", ".join(f"{key} {spent:.1f}" for key, spent in Counter(run.by_stage).most_common(14)))
+                    print("  ", ", ".join(f"{key} {spent:.1f}" for key, spent in Counter(run.by_stage).most_common(24)))
+                    print(
+                        "   GB:",
+                        ", ".join(f"{key} {peak:.2f}" for key, peak in run.memory_by_stage.items()),
+                        flush=True,
+                    )
 
 
 if __name__ == "__main__":

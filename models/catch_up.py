@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .levels import bonds, latest_rows
+from .levels import bonds, days_unquoted
 from .paths import Singles
 from .window import Floats, Window
 
@@ -16,7 +16,7 @@ def catch_up(
     awaited. The proxies are those of valuation: the curve's lead, the name's own proxy, the index, then the panel.
     A market shock that no quote has shown yet moves each factor again by `echo` a day later, and then by `decay`.
     """
-    ages = len(window.returns) - latest_rows(window)[-1]
+    ages = days_unquoted(window)
     awaited, half = np.where(window.stale, 0, ages), len(market) // 2
     found, is_bond = np.zeros(shocks.shape, np.float32), bonds(window)
     for day in range(1, awaited.max() + 1):

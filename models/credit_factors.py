@@ -6,20 +6,26 @@ An issuer ends the year in the state whose band of probability holds X: default 
 """
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from .window import Columns, Floats
 
+Arrays = tuple[NDArray[Any], ...]
+
 MIN_SHARED = 26  # Weekly observations of a pair: half a year of them.
 MIN_PAIRS = 3
 MOST_SYSTEMATIC = 0.99  # Each issuer keeps some risk of its own.
 _WIDENING = 2.0  # The global factor is drawn this much too wide and weighted back, so that both tails are well filled.
+_SAMPLED, _SORTED_FROM = 64, 0.88  # Widened so, the tail beyond 99.9% is some 6% of the years.
+_KEPT_BYTES = 256_000_000
 
 
 class Shares(NamedTuple):
@@ -72,20 +78,27 @@ class CreditYears:
     paths: int
     seed: int
 
-    def states(self, issuer: Issuer, probabilities: tuple[float, ...]) -> NDArray[np.int8]:
-        """(paths,). Each year's end state, as a place in `probabilities`, which run from the best to default."""
-        return _states(self, issuer, probabilities)
+    def add_by_state(self, losses: Floats, issuer: Issuer, probabilities: tuple[float, ...], amounts: Floats) -> None:
+        """Add to each year's loss the amount for the issuer's end state. States run from the best to default."""
+        (states,) = _memory(self).recall(_states, issuer, probabilities)
+        _add_by_state(losses, states, amounts)
 
-    def defaults(self, issuer: Issuer, probability: float) -> tuple[Columns, Floats]:
-        """The years in which an issuer defaults, and its standardised systematic factor in each."""
-        return _defaults(self, issuer, probability)
+    def defaults(self, issuer: Issuer, probability: float, mean: float, sensitivity: float) -> tuple[Columns, Floats]:
+        """The years in which an issuer defaults, and its recovery in each."""
+        paths, recovered = _memory(self).recall(_defaults, issuer, probability, mean, sensitivity)
+        return paths, recovered
 
     def quantile(self, losses: Floats, level: float) -> Quantile:
-        order = np.argsort(-losses)
-        weights = _world(self.paths)[1][order]
-        beyond = weights.cumsum()
-        error = 1.96 * np.sqrt(np.sum(weights[: beyond.searchsorted(1 - level) + 1] ** 2))
-        places = beyond.searchsorted([1 - level, 1 - level + error, 1 - level - error])
+        """Only the worst years are sorted, if they are enough."""
+        for least in np.quantile(losses[::_SAMPLED], _SORTED_FROM), -np.inf:
+            worst = np.flatnonzero(losses >= least)
+            order = worst[np.argsort(-losses[worst])]
+            weights = _world(self.paths)[1][order]
+            beyond = weights.cumsum()
+            error = 1.96 * np.sqrt(np.sum(weights[: beyond.searchsorted(1 - level) + 1] ** 2))
+            places = beyond.searchsorted([1 - level, 1 - level + error, 1 - level - error])
+            if places.max() < order.size:
+                break
         return Quantile(*losses[order[places]].tolist())
 
 
@@ -119,15 +132,40 @@ def _latent(years: CreditYears, issuer: Issuer) -> Floats:
     return np.asarray(_systematic(years, issuer.region, issuer.industry) + own)
 
 
-@lru_cache(maxsize=512)
-def _states(years: CreditYears, issuer: Issuer, probabilities: tuple[float, ...]) -> NDArray[np.int8]:
-    latent, states = _latent(years, issuer), np.zeros(years.paths, dtype=np.int8)
+def _states(years: CreditYears, issuer: Issuer, probabilities: tuple[float, ...]) -> Arrays:
+    latent, states = _latent(years, issuer), np.zeros(years.paths, dtype=np.uint8)
     for edge in ndtri(np.cumsum(probabilities[:0:-1]).clip(max=1)):
         states += latent < edge
-    return states
+    return (states,)
 
 
-@lru_cache(maxsize=512)
-def _defaults(years: CreditYears, issuer: Issuer, probability: float) -> tuple[Columns, Floats]:
+def _defaults(years: CreditYears, issuer: Issuer, probability: float, mean: float, sensitivity: float) -> Arrays:
     paths = np.flatnonzero(_latent(years, issuer) < ndtri(probability))
-    return paths, _systematic(years, issuer.region, issuer.industry)[paths] / (sum(years.shares) ** 0.5 or 1.0)
+    systematic = _systematic(years, issuer.region, issuer.industry)[paths] / (sum(years.shares) ** 0.5 or 1.0)
+    return paths, recoveries(mean, sensitivity, systematic)
+
+
+class _Memory:
+    """Issuers' years, which serve every portfolio on every date until the shares change.
+
+    Once it is full it keeps what it has: a cache that dropped the oldest would never be hit by a cycle of issuers.
+    """
+
+    def __init__(self, years: CreditYears) -> None:
+        self._years, self._room, self._kept = years, _KEPT_BYTES, dict[tuple[object, ...], Arrays]()
+
+    def recall(self, work: Callable[..., Arrays], *arguments: object) -> Arrays:
+        if (found := self._kept.get((work, *arguments))) is None:
+            found = work(self._years, *arguments)
+            if (size := sum(each.nbytes for each in found)) <= self._room:
+                self._kept[work, *arguments], self._room = found, self._room - size
+        return found
+
+
+_memory = lru_cache(maxsize=1)(_Memory)
+
+
+@njit(cache=True, nogil=True)
+def _add_by_state(losses: Floats, states: NDArray[np.uint8], amounts: Floats) -> None:
+    for path in range(losses.size):
+        losses[path] += amounts[states[path]]

@@ -190,8 +190,10 @@ def residual_pool(state: FactorState, rng: np.random.Generator) -> tuple[Floats,
     market = market[np.isfinite(market)]
     fitted = cell_means(state.nu, market.size)[market.argsort(kind="stable").argsort()]
     fitted = np.tile(fitted * np.abs(market).mean() / np.abs(fitted).mean(), 2)
-    own = np.hstack([own, np.roll(own, _SHIFT_DAYS, axis=1)])
-    return np.concatenate([fitted, -fitted]), np.ascontiguousarray(np.hstack([own, -own]))
+    pool = np.empty((len(own), _USES_OF_A_DAY, market.size))
+    pool[:, 0], pool[:, 1] = own, np.roll(own, _SHIFT_DAYS, axis=1)
+    np.negative(pool[:, :2], out=pool[:, 2:])
+    return np.concatenate([fitted, -fitted]), pool.reshape(len(own), -1)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from .levels import bonds, indices, latest_rows
+from .levels import bonds, indices
 from .window import Floats, Window, observed_mean
 
 SMALLEST_LEVEL = 1e-12  # Keeps the scale of a series that never moves above zero.
@@ -66,11 +66,7 @@ class Moves:
         steps[rows[1:]] = np.nan_to_num(between)
         market_across[rows[1:] - 1] = between / np.sqrt(np.diff(rows))
 
-        before, level = latest_rows(window)[:-1], steps.cumsum()
-        span = np.arange(1, days + 1)[:, None] - before
-        root = np.where((before >= 0) & (span <= LONGEST_GAP_DAYS), np.sqrt(span), np.nan)
-        names_across = (logs[1:] - np.take_along_axis(logs, before, 0)) / root
-        return cls(market, index, market_across, names_across, (level[1:, None] - level[before]) / root)
+        return cls(market, index, market_across, *_across(np.require(logs, np.float64, ("C", "W")), steps.cumsum()))
 
     def lags(self) -> Floats:
         """(T + 1, 2). The market's and the index's return of the day before."""
@@ -139,7 +135,9 @@ def mean_size(moves: Floats) -> Floats:
 
 def lagged(moves: Floats) -> Floats:
     """One row longer: each day's moves of the day before, and zero where there were none."""
-    return np.vstack([np.zeros(moves.shape[1]), np.nan_to_num(moves)])
+    found = np.zeros((len(moves) + 1, moves.shape[1]))
+    np.copyto(found[1:], moves, where=~np.isnan(moves))
+    return found
 
 
 def series_scale(moves: Floats, level: float, weights: Weights) -> Floats:
@@ -148,16 +146,32 @@ def series_scale(moves: Floats, level: float, weights: Weights) -> Floats:
 
 def scales(moves: Floats, levels: Floats, latest: float, mean: float) -> Floats:
     """(T + 1, N). Each day's scale, known the day before. It starts at its level, and stands still in a gap."""
-    return _scales(np.array(moves, dtype=np.float64, order="C"), np.array(levels, dtype=np.float64), latest, mean)
+    return _scales(np.require(moves, np.float64, ("C", "W")), np.array(levels, dtype=np.float64), latest, mean)
 
 
 @njit(cache=True, nogil=True)
 def _scales(moves: Floats, levels: Floats, latest: float, mean: float) -> Floats:
     found = np.empty((moves.shape[0] + 1, moves.shape[1]))
-    for i in range(moves.shape[1]):
-        scale = found[0, i] = levels[i]
-        for t in range(moves.shape[0]):
-            if not np.isnan(moves[t, i]):
-                scale = latest * abs(moves[t, i]) + mean * levels[i] + (1 - latest - mean) * scale
-            found[t + 1, i] = scale
+    found[0] = levels
+    for t in range(moves.shape[0]):
+        for i in range(moves.shape[1]):
+            moved = latest * abs(moves[t, i]) + mean * levels[i] + (1 - latest - mean) * found[t, i]
+            found[t + 1, i] = found[t, i] if np.isnan(moves[t, i]) else moved
     return found
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _across(logs: Floats, level: Floats) -> tuple[Floats, Floats]:
+    """Each factor's move since its last quote, and that of the market's `level` meanwhile, per root day."""
+    days, count = logs.shape[0] - 1, logs.shape[1]
+    own, meanwhile, latest = np.empty((days, count)), np.empty((days, count)), np.full(count, -1)
+    roots = np.sqrt(np.arange(LONGEST_GAP_DAYS + 1))
+    for t in range(days):
+        for i in range(count):
+            if np.isfinite(logs[t, i]):
+                latest[i] = t
+            span = t + 1 - latest[i]
+            root = roots[span] if latest[i] >= 0 and span <= LONGEST_GAP_DAYS else np.nan
+            own[t, i] = (logs[t + 1, i] - logs[latest[i], i]) / root
+            meanwhile[t, i] = (level[t + 1] - level[latest[i]]) / root
+    return own, meanwhile

@@ -24,6 +24,12 @@ def latest_rows(window: Window) -> Columns:
     return np.maximum.accumulate(np.where(quoted, np.arange(len(quoted))[:, None], -1), axis=0)
 
 
+def days_unquoted(window: Window) -> Columns:
+    """(N,). Since each factor's latest quote; one more than the window's days if it has none."""
+    quoted = np.isfinite(window.log_spreads)
+    return np.asarray(np.where(quoted.any(axis=0), quoted[::-1].argmax(axis=0), len(quoted)))
+
+
 def carried_spreads_bp(window: Window) -> Floats:
     """(T + 1, N). Each day's latest quote, or before the first quote that one. NaN for a factor with none."""
     rows = latest_rows(window)

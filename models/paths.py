@@ -45,9 +45,20 @@ def resample_paths(
     found = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
     for rows in factor_blocks(len(pool), paths):
         own = FilterState(state.parameters[rows], state.residuals[:, rows], state.mean[rows], state.variance[rows])
-        residuals = (pool[rows].take(drawn, axis=1, mode="clip") for drawn in draws)
+        residuals = (gathered(pool[rows], drawn) for drawn in draws)
         for day, scenarios in simulate_paths(own, residuals.__next__, horizons, paths).items():
             found[day].log_moves[rows] = scenarios.log_moves
+    return found
+
+
+@njit(cache=True, nogil=True)
+def gathered(pool: Singles, drawn: Columns) -> Singles:
+    """`pool[:, drawn]`, without NumPy's checks of each index."""
+    found = np.empty((pool.shape[0], drawn.size), np.float32)
+    for i in range(pool.shape[0]):
+        own, row = pool[i], found[i]
+        for path in range(drawn.size):
+            row[path] = own[np.uint32(drawn[path])]
     return found
 
 

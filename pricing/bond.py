@@ -3,14 +3,18 @@
 value(spread + change) = value * (1 + change) ** -duration
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from .kernels import Floats, Moves
+from .vector_math import FAST, expm1, log1p
 
 BP = 1e-4
 MIN_CHANGE = -0.9  # The formula has a pole at a tightening of 10,000 bp.
+_LARGEST_MOVE = 50.0
 
 
 @dataclass(frozen=True)
@@ -26,17 +30,18 @@ class BondContract:
 
     @property
     def cs01(self) -> float:
-        return float(self.shifted(np.ones(1))[0])
+        return self.shifted(1.0)
 
-    def shifted(self, changes_bp: Floats) -> Floats:
-        return self.value * np.expm1(-self.duration * np.log1p(np.maximum(changes_bp * BP, MIN_CHANGE)))
+    def shifted(self, change_bp: float) -> float:
+        """The change of value."""
+        return self.value * math.expm1(-self.duration * math.log1p(max(change_bp * BP, MIN_CHANGE)))
 
     def changes(self, log_moves: Moves) -> Floats:
         """`log_moves` is (1, scenarios). With no row, nothing drives the bond, and its changes are NaN."""
         if not len(log_moves):
             return np.full(log_moves.shape[1], np.nan)
-        with np.errstate(over="ignore"):
-            return self.shifted(self.par_spread_bp * np.expm1(log_moves[0].astype(np.float64).clip(max=50)))
+        terms = float(self.value), float(self.duration), float(self.par_spread_bp)
+        return _changes(np.ascontiguousarray(log_moves[0]), *terms)
 
     exact_changes = changes
 
@@ -49,3 +54,16 @@ def par_duration(years: float, yield_pct: float) -> float:
     """Modified duration of a bond at par with annual coupons, which is its annuity."""
     rate = yield_pct / 100
     return years if abs(rate) < 1e-9 else float((1 - (1 + rate) ** -years) / rate)
+
+
+@njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
+def _changes(log_moves: Moves, value: float, duration: float, spread_bp: float) -> Floats:
+    """`BondContract.shifted` in each scenario. Three short loops keep the processor busier than one long one."""
+    found = np.empty(log_moves.size)
+    for s in range(found.size):
+        found[s] = max(spread_bp * expm1(min(np.float64(log_moves[s]), _LARGEST_MOVE)) * BP, MIN_CHANGE)
+    for s in range(found.size):
+        found[s] = -duration * log1p(found[s])
+    for s in range(found.size):
+        found[s] = np.nan if np.isnan(log_moves[s]) else value * expm1(found[s])
+    return found

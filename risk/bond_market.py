@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -78,6 +78,8 @@ class BondMarket:
         self._own: dict[str, SpreadPath | None] = {}
         self._chosen: dict[tuple[str | None, str], SpreadPath | None] = {}
         self._sufficient: dict[SpreadPath, bool] = {}
+        self._replayed: dict[SpreadPath, Floats] = {}
+        self._names: dict[tuple[str | None, str], list[str]] = {}
 
     @cached_property
     def links(self) -> dict[Link, int]:
@@ -92,15 +94,17 @@ class BondMarket:
 
     def names(self, position: Row) -> list[str]:
         """What the bond's issuer is called, the best name first: the position's, or one that other inputs use."""
-        terms, aliases = self.terms.get(position["isin"], {}), self._settings.aliases
-        listed = [aliases.get(name, name) for name in (terms.get("ticker"), terms.get("issuer")) if name]
-        listed.sort(key=lambda name: name not in self._known_names)
-        return [name for name in (position["name"], *listed) if name] or [position["isin"]]
+        if (key := (position["isin"], position["name"])) not in self._names:
+            terms, aliases = self.terms.get(position["isin"], {}), self._settings.aliases
+            listed = [aliases.get(name, name) for name in (terms.get("ticker"), terms.get("issuer")) if name]
+            listed.sort(key=lambda name: name not in self._known_names)
+            self._names[key] = [name for name in (position["name"], *listed) if name] or [position["isin"]]
+        return self._names[key]
 
     def rating(self, position: Row) -> str | None:
         """The position's, else the bond's on the date, else its issuer's."""
-        sources = position, self.terms.get(position["isin"], {}), self._entities.get(self.names(position)[0], {})
-        return next((source["rating"] for source in sources if source.get("rating")), None)
+        own: str | None = position.get("rating") or self.terms.get(position["isin"], {}).get("rating")
+        return own or self._entities.get(self.names(position)[0], {}).get("rating") or None
 
     def link(self, position: Row) -> Link:
         rating = self.rating(position) or self._settings.bonds.unrated_as
@@ -162,10 +166,14 @@ class BondMarket:
 
     def replayed_levels(self, link: Link) -> Floats:
         """(T,). Log levels whose changes replay history: the bond's own, and its index's where it has none."""
-        levels, market_days = np.zeros((len(self.days), 1)), open_days([link])
-        for path in link.paths[::-1]:
-            levels = replay(path.logs[:, None], levels, market_days, self._settings.market.stale_days)
-        return levels[:, 0]
+        market_days, stale_days = open_days([link]), self._settings.market.stale_days
+        levels = np.zeros((len(self.days), 1))
+        if link.index:  # Most bonds are quoted only on their index's days, and then share its levels.
+            known = self._replayed if np.array_equal(market_days, link.index.seen) else {}
+            if link.index not in known:
+                known[link.index] = replay(link.index.logs[:, None], levels, market_days, stale_days)
+            levels = known[link.index]
+        return (replay(link.own.logs[:, None], levels, market_days, stale_days) if link.own else levels)[:, 0]
 
     @cached_property
     def _known_names(self) -> set[str]:
@@ -187,8 +195,7 @@ class BondMarket:
 
 def open_days(links: list[Link]) -> Flags:
     """(T,). The days on which any of some risk factors was observed."""
-    paths = {path for link in links for path in link.paths}
-    return np.asarray(np.logical_or.reduce([path.seen for path in paths]))
+    return reduce(np.logical_or, (path.seen for path in {path for link in links for path in link.paths}))
 
 
 def _logs(spreads: Floats) -> Floats:

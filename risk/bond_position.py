@@ -136,7 +136,7 @@ class BondValuer:
         if quoted_bp == spread_bp:
             return float(terms["dirty_price_pct"] / 100)
         quoted = BondContract(terms["dirty_price_pct"] / 100, duration, quoted_bp, None, 1.0)
-        return quoted.value + float(quoted.shifted(np.array([spread_bp - quoted_bp]))[0])
+        return quoted.value + quoted.shifted(spread_bp - quoted_bp)
 
     def _status(self, position: Row, link: Link) -> str:
         driver = self._bonds.driver(link)

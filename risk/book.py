@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numba import njit
 
 from ..models.interface import Moves
 from ..models.window import Columns, Floats
@@ -36,20 +37,26 @@ class Portfolio:
         return [holding.link for holding in self.holdings if holding.link is not None]
 
     @cached_property
+    def labels(self) -> list[tuple[str, str, str]]:
+        """Each holding's desk, position id and name."""
+        return [(each.position["portfolio"], each.position["position_id"], each.name) for each in self.holdings]
+
+    @cached_property
     def needs_cds_quotes(self) -> bool:
         """False for a portfolio of bonds, even if it has CDS that have ended."""
         cds = [holding for holding in self.holdings if holding.position["instrument"] == "cds"]
         return any(holding.exposure for holding in cds) if self.links else len(cds) > 0 or not self.holdings
 
-    def position_losses(self, changes: Floats, scenarios: Columns | None = None) -> Floats:
-        """(holdings, scenarios), of some scenarios or of all."""
-        return -self.units[:, None] * changes[self.rows if scenarios is None else np.ix_(self.rows, scenarios)]
+    def position_losses(self, changes: Floats) -> Floats:
+        """(holdings, scenarios)."""
+        return -self.units[:, None] * changes[self.rows]
 
     def losses(self, changes: Floats) -> Floats:
-        total = np.zeros(changes.shape[1])
-        for row, units in zip(self.rows, self.units, strict=True):
-            total -= units * changes[row]
-        return total
+        return _losses(changes, self.rows, self.units)
+
+    def weighted_losses(self, changes: Floats, scenarios: Columns, weights: Floats) -> Floats:
+        """Each holding's losses in some scenarios, summed with their weights."""
+        return np.asarray(-self.units * _weighted_sums(changes, self.rows, scenarios, weights))
 
 
 class Book:
@@ -173,3 +180,24 @@ def _distinct(positions: list[Row]) -> Iterator[Row]:
     for position in positions:
         clash = position["date"] is not None and position["position_id"] in undated
         yield position | {"position_id": f"{position['position_id']} (dated)"} if clash else position
+
+
+@njit(cache=True, nogil=True)
+def _losses(changes: Floats, rows: Columns, units: Floats) -> Floats:
+    total = np.zeros(changes.shape[1])
+    for holding in range(rows.size):
+        own, size = changes[rows[holding]], units[holding]
+        for scenario in range(total.size):
+            total[scenario] -= size * own[scenario]
+    return total
+
+
+@njit(cache=True, nogil=True)
+def _weighted_sums(changes: Floats, rows: Columns, scenarios: Columns, weights: Floats) -> Floats:
+    sums = np.empty(rows.size)
+    for holding in range(rows.size):
+        own, total = changes[rows[holding]], 0.0
+        for n in range(scenarios.size):
+            total += own[np.uint64(scenarios[n])] * weights[n]
+        sums[holding] = total
+    return sums

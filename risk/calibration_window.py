@@ -1,7 +1,7 @@
 """From the market of a date to the window that its models see."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,14 +30,15 @@ class ModelledMarket:
     """
     cds_lack: str = ""
     """What the CDS names lack, if the window holds only bonds."""
+    _rows: dict[Exposure, Columns | slice | None] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def drives(self, exposure: Exposure) -> bool:
-        return max(self.driver[exposure.factors].tolist(), default=math.inf) < len(self.window.factors)
+        return self._rows_of(exposure) is not None
 
     def moves_of(self, exposure: Exposure, log_moves: Moves) -> Moves:
         """An exposure's rows of a forecast. Zero for one that is not driven: ask `lacks` of each portfolio first."""
-        if self.drives(exposure):
-            return log_moves[self.driver[exposure.factors]]
+        if (rows := self._rows_of(exposure)) is not None:
+            return log_moves[rows]
         return np.zeros((len(exposure.spreads_bp), log_moves.shape[1]))
 
     def lacks(self, portfolio: Portfolio) -> str | None:
@@ -47,6 +48,14 @@ class ModelledMarket:
             others = f" and {len(bonds) - 5} more" if len(bonds) > 5 else ""
             return f"{BOND_HISTORY}, for {', '.join(bonds[:5])}{others}"
         return self.cds_lack if undriven else None
+
+    def _rows_of(self, exposure: Exposure) -> Columns | slice | None:
+        """A single row is a slice, which copies nothing."""
+        if exposure not in self._rows:
+            rows = self.driver[exposure.factors]
+            driven = max(rows.tolist(), default=math.inf) < len(self.window.factors)
+            self._rows[exposure] = None if not driven else slice(rows[0], rows[0] + 1) if rows.size == 1 else rows
+        return self._rows[exposure]
 
 
 def modelled_market(market: Market) -> ModelledMarket:

@@ -7,12 +7,12 @@ from statistics import NormalDist
 import numpy as np
 
 from ..models.interface import Forecast, Scenarios, VolatilityRule
+from ..models.weighted_losses import allocate
 from ..models.window import Floats
 from .book import Portfolio
 from .measures import (
     PROBABILITIES,
     TailRisk,
-    allocate,
     es_scenarios,
     normal_tail_risk,
     quantiles,
@@ -60,9 +60,7 @@ def _from_scenarios(
     found = []
     for level in levels:
         risk = tail_risk(ascending, level, scenarios.overlap)
-        near = portfolio.position_losses(changes, var_scenarios(order, level)).mean(axis=1)
-        tail, weights = es_scenarios(order, level)
-        beyond = (portfolio.position_losses(changes, tail) * weights).sum(axis=1)
+        near, beyond = (portfolio.weighted_losses(changes, *of(order, level)) for of in (var_scenarios, es_scenarios))
         found.append(LevelRisk(level, risk, allocate(risk.var, near), allocate(risk.es, beyond)))
     summary = float(losses.mean()), float(losses.std()), quantiles(ascending, PROBABILITIES)
     return LossDistribution(losses.size, *summary, found)

@@ -38,7 +38,10 @@ def replay(log_spreads: Floats, proxy: Floats, market_days: Flags, stale_days: i
 
     The catch-up of a name that was long unquoted did not happen in a day, so the proxy's move takes its place.
     """
-    return _replay(_table(log_spreads), _table(proxy), market_days.cumsum(), stale_days)
+    clock, levels = market_days.cumsum(), np.empty(log_spreads.shape[::-1])
+    for own, spreads, followed in zip(levels, _table(log_spreads.T), _table(proxy.T), strict=True):
+        _replay(spreads, followed, clock, stale_days, own)
+    return levels.T
 
 
 def _table(values: Floats) -> Floats:
@@ -62,15 +65,19 @@ def _follow(log_spreads: Floats, proxy: Floats) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def _replay(log_spreads: Floats, proxy: Floats, clock: NDArray[np.int64], stale_days: int) -> Floats:
-    """`clock` counts the days with market data."""
-    days, count = log_spreads.shape
-    followed, levels, latest = _follow(log_spreads, proxy), np.zeros((days, count)), np.zeros(count, np.intp)
-    for t in range(1, days):
-        for i in range(count):
-            if np.isfinite(log_spreads[t - 1, i]):
-                latest[i] = t - 1
-            absent = clock[t] - clock[latest[i]] > stale_days
-            move = proxy[t, i] - proxy[t - 1, i] if absent else followed[t, i] - followed[t - 1, i]
-            levels[t, i] = levels[t - 1, i] + move
-    return levels
+def _replay(log_spreads: Floats, proxy: Floats, clock: NDArray[np.int64], stale_days: int, levels: Floats) -> None:
+    """One series, as `follow` marks it. `clock` counts the days with market data."""
+    if not levels.size:
+        return
+    anchor = latest = 0
+    while anchor < levels.size - 1 and not np.isfinite(log_spreads[anchor]):
+        anchor += 1
+    before, level = log_spreads[anchor] + (proxy[0] - proxy[anchor]), 0.0
+    levels[0] = level
+    for t in range(1, levels.size):
+        absent = clock[t] - clock[latest] > stale_days
+        if np.isfinite(log_spreads[t]):
+            anchor = latest = t
+        followed = log_spreads[anchor] + (proxy[t] - proxy[anchor])
+        level += proxy[t] - proxy[t - 1] if absent else followed - before
+        levels[t], before = level, followed

@@ -54,23 +54,18 @@ def normal_tail_risk(level: float) -> TailRisk:
     return TailRisk(var, NormalDist().pdf(var) / (1 - level))
 
 
-def var_scenarios(order: Columns, level: float) -> Columns:
-    """The scenarios around the VaR, over which contributions are averaged: sqrt(n (1 - level)) on either side."""
+def var_scenarios(order: Columns, level: float) -> tuple[Columns, Floats]:
+    """The scenarios around the VaR, sqrt(n (1 - level)) on either side, and their equal weights."""
     centre, reach = level * (order.size + 1) - 1, math.sqrt(order.size * (1 - level))
     first = min(max(math.floor(centre - reach + 0.5), 0), order.size - 1)
-    return order[first : max(math.floor(centre + reach + 0.5), first) + 1]
+    near = order[first : max(math.floor(centre + reach + 0.5), first) + 1]
+    return near, np.full(near.size, 1 / near.size)
 
 
 def es_scenarios(order: Columns, level: float) -> tuple[Columns, Floats]:
     """The scenarios of the tail, and their weights."""
     weights = _tail_weights(order.size, level)
     return order[-weights.size :], weights
-
-
-def allocate(total: float, parts: Floats) -> Floats:
-    """`parts`, adjusted in proportion to their size so that they add up to `total`. Stable for a hedged book."""
-    size = np.abs(parts).sum()
-    return parts + (total - parts.sum()) * np.abs(parts) / size if size > 0 else parts
 
 
 def loss_probability(probabilities: Floats, losses: Floats, loss: float) -> float:

@@ -1,15 +1,16 @@
 """From a valued portfolio to the exposures of the one-year model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..models.integrated.exposures import LOG_MOVES, Exposures, Migration
+from ..models.integrated.issuer_losses import loss_model
 from ..models.integrated.losses import LossModel
 from ..models.integrated.parameters import Parameters
-from ..models.window import Columns, Floats
+from ..models.window import Columns, Flags, Floats
 from ..pricing.bond import BondContract
 from ..schemas.bond_settings import BUCKET_EDGES_YEARS, BUCKETS, GRADES
 from ..schemas.errors import PortfolioError
@@ -50,20 +51,25 @@ class OneYearBook:
     def bond_value(self) -> float:
         return sum(line.market_value for line in self.lines if line.holding.bond)
 
-    def sum_by_line(self, values: Floats) -> Floats:
+    def sum_by_line(self, values: Floats | Flags) -> Floats:
         return np.bincount(self.line, values).astype(float)
 
-    def mean_by_line(self, values: Floats) -> Floats:
+    def mean_by_line(self, values: Floats | Flags) -> Floats:
         return self.sum_by_line(values) / np.bincount(self.line)
 
     def model(self, parameters: Parameters) -> LossModel:
         transitions = parameters.transitions
         migration = None if transitions is None else Migration(transitions, parameters.mean_spread_bp)
-        return LossModel(self.exposures, parameters.copula, migration, parameters.recovery_sensitivity)
+        return loss_model(self.exposures, parameters.copula, migration, parameters.recovery_sensitivity)
 
 
-def one_year_book(portfolio: Portfolio, market: Market, parameters: Parameters) -> OneYearBook:
-    """An issuer takes the worst rating among its positions. Raises PortfolioError, naming the positions at fault."""
+def one_year_book(
+    portfolio: Portfolio, market: Market, parameters: Parameters, cds_losses: Callable[[Exposure], Floats]
+) -> OneYearBook:
+    """An issuer takes the worst rating among its positions. Raises PortfolioError, naming the positions at fault.
+
+    `cds_losses` is `seller_losses`, or a cache of it that a day's portfolios share.
+    """
     settings, notices = market.settings.integrated, list[Notice]()
     names = issuers_of(market, portfolio.holdings)
     lines = _lines(portfolio, market, names, notices)
@@ -81,8 +87,7 @@ def one_year_book(portfolio: Portfolio, market: Market, parameters: Parameters) 
     _check_sources(lines, parameters)
 
     size, spread_bp, duration, recovery, claim, base = np.array([_terms(line) for line in lines])[line_of].T
-    tables = {line.exposure: _cds_losses(line.exposure) for line in lines if not line.holding.bond}
-    cds = [tables[lines[number].exposure] for number in line_of if not lines[number].holding.bond]
+    cds = [cds_losses(lines[number].exposure) for number in line_of if not lines[number].holding.bond]
     exposures = Exposures(
         issuer_grade=issuer_grade,
         default_rate=parameters.default_rate[issuer_grade],
@@ -161,7 +166,7 @@ def _terms(line: Line) -> tuple[float, ...]:
     return -line.units, contract.par_spread_bp, 0.0, recovery, contract.jump_to_default(0.0), 1.0
 
 
-def _cds_losses(exposure: Exposure) -> Floats:
+def seller_losses(exposure: Exposure) -> Floats:
     """The whole curve moves in proportion. What the buyer gains, the seller loses."""
     return exposure.contract.changes(np.tile(LOG_MOVES, (len(exposure.factors), 1)))
 

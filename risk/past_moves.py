@@ -57,6 +57,15 @@ class PastMoves:
         """The book's table of changes in value, a column for each period."""
         return self.book.changes(lambda exposure: moves[self.rows_of(exposure)], moves.shape[1])
 
+    def changes_over(self, days: int, starts: Columns) -> Floats:
+        """`changes` for periods of one length, without a table of all their moves."""
+
+        def moves_of(exposure: Exposure) -> Floats:
+            levels = self._levels[self.rows_of(exposure)]
+            return np.asarray((levels[:, days:] - levels[:, :-days]).take(starts, axis=1))
+
+        return self.book.changes(moves_of, len(starts))
+
     def unquoted(self, portfolio: Portfolio, start: int, end: int) -> int:
         """How many of its live positions lack a spread of their own on one of two days."""
         rows = np.array([start, end])

@@ -123,7 +123,7 @@ class Realisation:
             observed = False
         else:
             return Outcome(0.0, observed=False)
-        return Outcome(float(contract.shifted(np.array([change_bp]))[0]), observed)
+        return Outcome(contract.shifted(change_bp), observed)
 
     def _outcome(self, holding: Holding, exposure: Exposure) -> Outcome:
         start, later = self._book.market, self._later

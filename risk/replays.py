@@ -34,7 +34,7 @@ def replay_losses(past: PastMoves, scenarios: Sequence[StressScenario]) -> tuple
     changes = past.changes(past.quoted_moves(*np.array(periods).T))
     losses = []
     for portfolio, scenario, start, end in found:
-        loss = float(portfolio.position_losses(changes)[:, periods.index((start, end))].sum())
+        loss = float(portfolio.losses(changes)[periods.index((start, end))])
         text = f"{scenario.title}: {past.days[start]} to {past.days[end]}"
         if unquoted := past.unquoted(portfolio, start, end):
             text += f", with {unquoted} position{'s' * (unquoted > 1)} moved by proxy"

@@ -64,7 +64,7 @@ def _worst_period(past: PastMoves) -> Iterator[StressLoss]:
     if not starts.size or not book.exposures:
         return
 
-    changes = past.changes(past.moves(starts, starts + days))
+    changes = past.changes_over(days, starts)
     for portfolio, possible in periods.items():
         if possible.any():
             losses = np.where(possible[starts], portfolio.losses(changes), -np.inf)

@@ -136,7 +136,7 @@ def _bonds_at_later_spreads(book: Book, later: Book) -> dict[Exposure, Callable[
     for holding in _live(book):
         if holding.exposure and isinstance(bond := holding.exposure.contract, BondContract):
             spread_bp = spreads_bp.get(_held(holding), bond.par_spread_bp)
-            value = bond.value + float(bond.shifted(np.array([spread_bp - bond.par_spread_bp]))[0])
+            value = bond.value + bond.shifted(spread_bp - bond.par_spread_bp)
             found[holding.exposure] = replace(bond, value=value, par_spread_bp=spread_bp).changes
     return found
 

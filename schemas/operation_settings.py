@@ -62,7 +62,7 @@ class ComputeSettings(Section):
     """Where the work is done."""
 
     workers: int = Field(0, ge=0)
-    """Worker processes for a backfill. 0 uses every core, but only one for over 5,000 positions, to bound memory."""
+    """Worker processes for a backfill. 0 uses every core, but only one where a batch reads over 150 MB."""
     batch_days: int = Field(25, ge=1)
     """The most dates that a worker takes at once, and that are stored in one transaction. A large book takes fewer."""
     dask_scheduler: str = ""

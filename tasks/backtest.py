@@ -129,12 +129,19 @@ def _record(connection: Connection, inputs: StageInputs, horizon: int, days: lis
         found = backtest_queries.theoretical_pnl(connection, upto, first, last)
         for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():
             record.pnl[portfolio, "theoretical"] = _on_grid(grid, found["as_of"][rows], found["pnl"][rows])
-    found = backtest_queries.distributions(connection, upto, settings.models.official, horizon, first, last)
-    for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():
-        quantiles = [np.interp(PROBABILITIES, found["probabilities"][row], found["losses"][row]) for row in rows]
-        stored = np.column_stack([found["std"][rows], quantiles])
-        record.distributions[portfolio] = _on_grid(grid, found["as_of"][rows], stored)
+    for found in backtest_queries.distributions(connection, upto, settings.models.official, horizon, first, last):
+        stored = np.column_stack([found["std"], _resampled(found["probabilities"], found["losses"])])
+        for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():
+            so_far = record.distributions.get(portfolio)
+            record.distributions[portfolio] = _on_grid(grid, found["as_of"][rows], stored[rows], so_far)
     return record
+
+
+def _resampled(probabilities: Floats, losses: Floats) -> Floats:
+    """At `PROBABILITIES`, which another release may have chosen otherwise."""
+    if probabilities.shape[1] == PROBABILITIES.size and (probabilities == PROBABILITIES).all():
+        return losses
+    return np.array([np.interp(PROBABILITIES, *row) for row in zip(probabilities, losses, strict=True)])
 
 
 def _rows_by_portfolio(portfolios: list[str]) -> dict[str, list[int]]:
@@ -144,8 +151,9 @@ def _rows_by_portfolio(portfolios: list[str]) -> dict[str, list[int]]:
     return rows
 
 
-def _on_grid(grid: Days, days: Days, values: Floats) -> Floats:
-    arranged, days = np.full((len(grid), *values.shape[1:]), np.nan), days.astype(grid.dtype)
+def _on_grid(grid: Days, days: Days, values: Floats, so_far: Floats | None = None) -> Floats:
+    arranged = np.full((len(grid), *values.shape[1:]), np.nan) if so_far is None else so_far
+    days = days.astype(grid.dtype)
     kept = np.isin(days.view(np.int64), grid.view(np.int64), kind="table")
     arranged[grid.searchsorted(days[kept])] = values[kept]
     return arranged

@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 
 from ..models.integrated.calibration import BondPanel
 from ..models.integrated.copula import Copula
-from ..models.integrated.parameters import MODEL, LackingInputError, Parameters, fit
-from ..models.integrated.simulation import Simulation, simulate
+from ..models.integrated.losses import LossModel
+from ..models.integrated.parameters import MODEL, LackingInputError, fit
+from ..models.integrated.sampling import Draws
+from ..models.integrated.simulation import Scenario, Simulation, simulate
 from ..models.interface import random_stream
+from ..models.window import Floats
 from ..risk.book import Book, Portfolio, lineage
 from ..risk.market import Market
 from ..risk.measures import PROBABILITIES
-from ..risk.one_year import OneYearBook, one_year_book
+from ..risk.one_year import OneYearBook, one_year_book, seller_losses
 from ..schemas import loss_results
 from ..schemas.bond_settings import GRADES, IntegratedSettings
 from ..schemas.capital_results import LOSS_QUANTILES
@@ -23,7 +27,7 @@ from ..schemas.notices import Notice
 from ..schemas.results import CALIBRATIONS
 from ..schemas.settings import Settings
 from .integrated import Job
-from .output import Output
+from .output import Block, Output
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -42,23 +46,25 @@ def compute_day(job: Job, settings: Settings, day: date, output: Output) -> None
         return
     output.add(CALIBRATIONS, day, ((day, MODEL, *estimate) for estimate in record.estimates))
     output.note(day, [*record.notices, *_stale_universe(job, day, settings)])
+    draws, cds_losses = Draws(random_stream(settings.forecast.seed, day, MODEL)), cache(seller_losses)
     for portfolio in book.portfolios:
         if not portfolio.links:
             continue
         try:
-            held = one_year_book(portfolio, book.market, parameters)
+            held = one_year_book(portfolio, book.market, parameters, cds_losses)
         except PortfolioError as error:
             message = f"{portfolio.name} has no one-year loss: {error}"
             output.note(day, [Notice("portfolio_failed", "error", message, portfolio.name, MODEL)])
             continue
         output.note(day, held.notices)
-        _store(_Results(day, portfolio, held, book.market), parameters, output)
+        _store(_Results(day, portfolio, held, book.market, draws), held.model(parameters), output)
 
 
 class _Results:
     """Lays out one portfolio's rows."""
 
-    def __init__(self, day: date, portfolio: Portfolio, held: OneYearBook, market: Market) -> None:
+    def __init__(self, day: date, portfolio: Portfolio, held: OneYearBook, market: Market, draws: Draws) -> None:
+        self.draws = draws
         self.day, self.held, self.market, self.settings = day, held, market, market.settings.integrated
         self.key, self.currency, self.value = (day, portfolio.name), portfolio.currency, held.bond_value
         self.levels = sorted({*self.settings.levels, self.settings.contribution_level})
@@ -66,23 +72,15 @@ class _Results:
             (line.holding.position["portfolio"], line.holding.position["position_id"]) for line in held.lines
         ]
 
-    def simulate(self, parameters: Parameters, paths: int) -> Simulation:
-        rng = random_stream(self.market.settings.forecast.seed, self.day, MODEL)
-        aim = self.levels[-1] if self.settings.importance_sampling else None
-        return simulate(self.held.model(parameters), paths, rng, aim)
+    def simulate(self, model: LossModel, paths: int) -> Simulation:
+        return simulate(model, paths, self.draws, self.levels[-1] if self.settings.importance_sampling else None)
 
     def percent(self, loss: float) -> float | None:
         return 100 * loss / self.value if self.value > 0 else None
 
-    def scenario(self, run: Simulation, component: str, level: float, path: int) -> Rows:
-        year, held = run.scenario(path, component), self.held
-        figures = (
-            held.mean_by_line(year.change_bp),
-            held.mean_by_line(year.defaulted.astype(float)),
-            held.sum_by_line(year.loss),
-        )
-        for position, own in zip(self.positions, np.transpose(figures).tolist(), strict=True):
-            yield (*self.key, component, level, *position, *own, self.currency)
+    def by_line(self, year: Scenario) -> list[Floats]:
+        held = self.held
+        return [held.mean_by_line(year.change_bp), held.mean_by_line(year.defaulted), held.sum_by_line(year.loss)]
 
     def contributions(self, run: Simulation) -> Rows:
         held, exposures, level = self.held, self.held.exposures, self.settings.contribution_level
@@ -101,29 +99,33 @@ class _Results:
             labels = holding.position["instrument"], holding.name, GRADES[line.grade], sector
             yield (*self.key, *position, *labels, line.market_value, *own, level, es, self.currency)
 
-    def sensitivities(self, parameters: Parameters) -> Rows:
-        for name, value, copula in _other_copulas(parameters.copula, self.settings):
-            total = self.simulate(replace(parameters, copula=copula), self.settings.sensitivity_paths).total()
+    def sensitivities(self, model: LossModel) -> Rows:
+        for name, value, copula in _other_copulas(model.copula, self.settings):
+            total = self.simulate(model.under(copula), self.settings.sensitivity_paths).total()
             for level in self.levels:
                 at = total.quantile(level)
                 yield (*self.key, name, value, level, at.loss, self.percent(at.loss), at.low, at.high, self.currency)
 
 
-def _store(rows: _Results, parameters: Parameters, output: Output) -> None:
+def _store(rows: _Results, model: LossModel, output: Output) -> None:
     day, key, currency = rows.day, rows.key, rows.currency
-    run = rows.simulate(parameters, rows.settings.paths)
+    run = rows.simulate(model, rows.settings.paths)
+    quantiles = {name: [sample.quantile(level) for level in rows.levels] for name, sample in run.samples.items()}
     for component, sample in run.samples.items():
         shape = rows.value, run.mean(component), PROBABILITIES, sample.loss_at(PROBABILITIES)
         output.add(loss_results.LOSS_DISTRIBUTIONS, day, [(*key, component, *shape, currency)])
-        for level in rows.levels:
-            at, default = sample.quantile(level), run.samples["default"].quantile(level).loss
-            interaction = at.loss / default - 1 if component == "total" and default > 0 else None
+        years = run.scenarios([at.path for at in quantiles[component]], component)
+        for level, at, default, year in zip(
+            rows.levels, quantiles[component], quantiles["default"], years, strict=True
+        ):
+            interaction = at.loss / default.loss - 1 if component == "total" and default.loss > 0 else None
             output.add(LOSS_QUANTILES, day, [(*key, MODEL, component, level, at.loss, rows.percent(at.loss), currency)])
             tail = at.low, at.high, at.es, interaction
             output.add(loss_results.LOSS_TAILS, day, [(*key, component, level, *tail, currency)])
-            output.add(loss_results.LOSS_SCENARIOS, day, rows.scenario(run, component, level, at.path))
+            block = Block((*key, component, level), rows.positions, rows.by_line(year), currency)
+            output.add_block(loss_results.LOSS_SCENARIOS, day, block)
     output.add(loss_results.LOSS_CONTRIBUTIONS, day, rows.contributions(run))
-    output.add(loss_results.LOSS_SENSITIVITIES, day, rows.sensitivities(parameters))
+    output.add(loss_results.LOSS_SENSITIVITIES, day, rows.sensitivities(model))
 
 
 def _other_copulas(copula: Copula, settings: IntegratedSettings) -> Iterator[tuple[str, float, Copula]]:

@@ -1,7 +1,6 @@
 """Stage `pnl`: the P&L of every horizon that ends on each date."""
 
 from datetime import date
-from functools import lru_cache
 
 from ..pricing.calendars import TradingCalendar
 from ..risk.book import Book
@@ -15,8 +14,6 @@ from ..schemas.settings import Settings
 from .output import Output
 from .stage_inputs import StageInputs
 
-_BOOKS_KEPT = 24  # Enough for a day's book to serve as the start of its one-day and its ten-day horizon.
-
 
 def read(inputs: StageInputs, days: list[date]) -> History:
     return inputs.history(days, reach_days=max(inputs.settings.forecast.horizons_days))
@@ -24,12 +21,14 @@ def read(inputs: StageInputs, days: list[date]) -> History:
 
 def compute(history: History, settings: Settings, days: list[date]) -> Output:
     output, calendar = Output(), TradingCalendar(settings.calendar)
+    books: dict[date, Book] = {}
+    last_use = {calendar.back(day, horizon): day for day in days for horizon in settings.forecast.horizons_days}
 
-    @lru_cache(maxsize=_BOOKS_KEPT)
     def book_of(day: date) -> Book:
-        book = Book(Market(history, day, settings))
-        book.market.drop_working()
-        return book
+        if day not in books:
+            books[day] = Book(Market(history, day, settings))
+            books[day].market.drop_working()
+        return books[day]
 
     for day in days:
         for horizon in settings.forecast.horizons_days:
@@ -51,4 +50,6 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
                 output.add(PNL_DRIVERS, day, attribution.driver_rows(horizon))
                 output.add(THEORETICAL_PNL, day, attribution.theoretical_rows() if horizon == 1 else [])
             output.note(day, realisation.notices)
+        for done in [each for each in books if last_use.get(each, day) <= day]:
+            del books[done]
     return output

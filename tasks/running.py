@@ -1,7 +1,6 @@
 """A run: opening it, computing a stage for the dates that need it, and recording how it ended."""
 
 import logging
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import date, timedelta
@@ -10,23 +9,19 @@ from functools import cached_property
 from ..pricing.calendars import TradingCalendar
 from ..schemas import inputs
 from ..schemas.errors import InputError, SpreadriskError
-from ..schemas.operation_settings import ComputeSettings
 from ..schemas.workspace import Workspace
 from ..warehouse import ledger, queries, runs, summaries
 from ..warehouse.connection import Connection, Warehouse
+from .batching import batched
 from .planning import Plan
 from .progress import report_progress
 from .stage_inputs import StageInputs
 from .stages import STAGES, Stage
-from .workers import Batch, Workers, local_workers
+from .workers import Batch, Workers
 
 log = logging.getLogger(__name__)
 
 _SEARCHED_BACK = timedelta(days=60)  # For the latest trading day with quotes, from the latest quote of all.
-# Each position makes some thirty rows a day, which stay in memory until its batch is stored.
-_MOST_POSITION_DAYS = 12_000
-_POSITION_DAYS_WORTH_WORKERS = 3000  # Less than this is computed sooner than they start.
-_MOST_POSITIONS_ON_WORKERS = 5000  # Beyond this each would need gigabytes, so they start only if asked for.
 
 
 class Run:
@@ -51,14 +46,8 @@ class Run:
         """How many dates each stage has stored."""
 
     @cached_property
-    def compute(self) -> ComputeSettings:
-        own = self.workspace.settings.compute
-        large = not own.workers and self.inputs.most_positions > _MOST_POSITIONS_ON_WORKERS
-        return own.model_copy(update={"workers": 1}) if large else own
-
-    @cached_property
     def workers(self) -> Workers:
-        return Workers(self.compute)
+        return Workers(self.workspace.settings.compute)
 
     @cached_property
     def inputs(self) -> StageInputs:
@@ -118,28 +107,17 @@ def run_stage(run: Run, name: str) -> int:
                     "%s: recomputing %d stored date(s) made with %s; the old figures are kept.", name, count, words
                 )
 
-    bases, groups, done = plan.bases(stage, due), batched(stage, due, run.inputs, run.compute), 0
+    bases, groups, done = plan.bases(stage, due), batched(stage, due, run.inputs, settings.compute), 0
     report_progress(name, done, len(due))
     batches = (Batch(name, stage.module.read(run.inputs, days), settings, days) for days in groups)
     for days, frames in run.workers.map(batches, len(groups)):
         with warehouse.writing() as connection:
             runs.write_steps(connection, run.id, name, {day: bases[day] for day in days}, frames)
+        del frames  # Before the next batch is computed.
         done += len(days)
         run.computed[name] = run.computed.get(name, 0) + len(days)
         report_progress(name, done, len(due))
     return done
-
-
-def batched(stage: Stage, days: list[date], inputs: StageInputs, compute: ComputeSettings) -> list[list[date]]:
-    """Daily batches are of even length, and as many as keep all the local workers busy to the end."""
-    if stage.cadence != "daily":
-        return [[day] for day in days] if stage.cadence == "monthly" else [days]
-    positions = inputs.most_positions if {"quotes", "positions"} <= set(stage.inputs) else 0
-    longest = min(compute.batch_days, max(_MOST_POSITION_DAYS // max(positions, 1), 1))
-    count, cores = math.ceil(len(days) / longest), local_workers(compute)
-    if count > 1 or positions * len(days) >= _POSITION_DAYS_WORTH_WORKERS:
-        count = min(cores * math.ceil(count / cores), len(days))
-    return [days[len(days) * part // count : len(days) * (part + 1) // count] for part in range(count)]
 
 
 def stage_days(

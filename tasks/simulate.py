@@ -11,7 +11,7 @@ from ..models.registry import configured_models
 from ..models.window import Floats
 from ..risk.book import Book, Portfolio, in_groups
 from ..risk.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
-from ..risk.forecast import LossDistribution, loss_distribution
+from ..risk.forecast import loss_distribution
 from ..risk.history import History
 from ..risk.market import Market
 from ..risk.measures import PROBABILITIES
@@ -19,7 +19,7 @@ from ..schemas import results
 from ..schemas.notices import Notice
 from ..schemas.settings import Settings
 from ..warehouse import housekeeping, queries
-from .output import Output
+from .output import Block, Output
 from .stage_inputs import StageInputs
 from .stored_fits import stored_fit
 
@@ -122,16 +122,9 @@ def store_forecast(
             "large that it outweighs the risk. Do not read it as an absence of risk."
         )
         output.note(day, [Notice("negative_var", "warning", message, portfolio.name, f"{horizon}-day")])
-    output.add(results.CONTRIBUTIONS, day, _contributions(key, portfolio, found))
-
-
-def _contributions(
-    key: tuple[object, ...], portfolio: Portfolio, found: LossDistribution
-) -> Iterator[tuple[object, ...]]:
-    held = [(each.position["portfolio"], each.position["position_id"], each.name) for each in portfolio.holdings]
     for at in found.levels:
-        for position, var, es in zip(held, at.var_contributions.tolist(), at.es_contributions.tolist(), strict=True):
-            yield (*key, at.level, *position, var, es, portfolio.currency)
+        block = Block((*key, at.level), portfolio.labels, (at.var_contributions, at.es_contributions), currency)
+        output.add_block(results.CONTRIBUTIONS, day, block)
 
 
 def _valuations(book: Book) -> Iterator[tuple[object, ...]]:

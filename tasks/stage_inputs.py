@@ -40,6 +40,11 @@ class StageInputs:
         with self.warehouse.reading() as connection:
             return queries.most_positions(connection, self.last_load_id)
 
+    @property
+    def most_series(self) -> int:
+        """Of CDS quotes, and of held bonds' spreads."""
+        return len(self._history.panel.factors) + len(self._history.bonds.spreads_bp)
+
     def history(self, days: list[date], reach_days: int = 0) -> History:
         """The history for some as-of dates, and for the `reach_days` trading days before them."""
         first, last = self.calendar.back(days[0], reach_days), days[-1]
@@ -96,8 +101,11 @@ class StageInputs:
         if not (bonds := [row for row in history.positions if row["instrument"] == "bond"]):
             return history
         isins = sorted({row["isin"] for row in bonds if row["isin"]})
-        days = self.calendar.between(history_start(self._earliest, self.settings.market), self.last)
         with self.warehouse.reading() as connection:
+            # Of the empty years before all data, no more is kept than a model's window can reach.
+            starts = bond_queries.first_spread_date(connection), self._earliest, *history.panel.days[:1].tolist()
+            first = self.calendar.back(min(starts), self.settings.models.window_days + 1)
+            days = self.calendar.between(max(first, history_start(self._earliest, self.settings.market)), self.last)
             return replace(history, bonds=bond_history(connection, self.last_load_id, isins, days, self.settings.bonds))
 
     def _with_terms(self, history: History, first: date, last: date) -> History:

@@ -31,6 +31,8 @@ class Stage:
     """Each trading day; the last calendar month-end on or before each day; or every day that quotes span."""
     method: int = 1
     """Raise this with any change that moves the stage's numbers: stored results then count as out of date."""
+    bulky: bool = False
+    """Whether it writes many rows a day for each position or series, and so takes fewer dates at a time."""
 
     @property
     def module(self) -> ModuleType:
@@ -45,8 +47,14 @@ STAGES = {
     stage.name: stage
     for stage in (
         Stage("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes"),
-        Stage("calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series"), method=3),
-        Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=2),
+        Stage(
+            "calibrate",
+            _MARKET,
+            ("quotes", "entities", "credit_events", "positions", "bonds", "series"),
+            method=3,
+            bulky=True,
+        ),
+        Stage("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=2, bulky=True),
         Stage("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl")),
         Stage("intensity_fit", _INTENSITY, _CURVES, cadence="monthly", method=2),
         Stage(
@@ -79,7 +87,13 @@ STAGES = {
             looks_back_on=("spread_stress",),
             method=2,
         ),
-        Stage("integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions"), method=2),
+        Stage(
+            "integrated",
+            (*_MARKET, "forecast", "integrated"),
+            (*_BOOK, "default_rates", "transitions"),
+            method=3,
+            bulky=True,
+        ),
         Stage(
             "capital_measures",
             (*_MARKET, "forecast", "integrated", "capital"),

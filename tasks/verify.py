@@ -20,8 +20,9 @@ from ..schemas.workspace import Workspace
 from ..warehouse import housekeeping, queries, runs
 from ..warehouse.connection import Connection, Warehouse
 from . import explain
+from .batching import batched
 from .progress import report_progress
-from .running import batched, stage_days
+from .running import stage_days
 from .stage_inputs import StageInputs
 from .stages import STAGES
 from .study_steps import stage_of, study_steps

@@ -3,8 +3,10 @@
 A worker is handed arrays and returns frames. It needs neither the warehouse, nor a shared disk, nor Prefect's API.
 """
 
+import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import warnings
@@ -12,9 +14,11 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from importlib import import_module
+from itertools import chain
 from typing import Any, Protocol
 
 import pandas as pd
@@ -27,6 +31,9 @@ from ..schemas.settings import Settings
 
 Frames = dict[str, pd.DataFrame]
 
+MOST_BYTES_ON_WORKERS = 150_000_000
+"""Of a batch's inputs. With more, each worker would need well over a gigabyte, so they start only if asked for."""
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _DASK_TIMEOUT_SECONDS = 30
 
 
@@ -48,9 +55,23 @@ def compute_batch(batch: Batch) -> Frames:
     if batch.release != __version__:
         raise SpreadriskError(f"A worker has spreadrisk {__version__}, not {batch.release}. Install the same on all.")
     module = import_module(f"{__package__}.{batch.stage}")
-    with threadpool_limits(1):
+    with threadpool_limits(1), _own_garbage():
         frames: Frames = module.compute(batch.job, batch.settings, batch.days).frames(batch.stage)
     return frames
+
+
+@contextmanager
+def _own_garbage() -> Iterator[None]:
+    """A large book makes millions of objects and hardly any cycles, so the collector seldom looks, and only at them."""
+    thresholds = gc.get_threshold()
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.collect()
+        gc.unfreeze()
+        gc.set_threshold(*thresholds)
 
 
 class Workers:
@@ -63,13 +84,22 @@ class Workers:
 
     def map(self, batches: Iterable[Batch], count: int) -> Iterator[tuple[list[date], Frames]]:
         """Each batch's dates and frames, in order."""
-        cores = local_workers(self._settings)
         if count > 1 and self._settings.dask_scheduler:
             yield from self._on_dask(batches)
-        elif count > 1 and cores > 1:
+            return
+        cores = local_workers(self._settings) if count > 1 else 1
+        if cores > 1 and not self._settings.workers:
+            rest = iter(batches)
+            first = next(rest)
+            if _size(first) > MOST_BYTES_ON_WORKERS:
+                cores = 1
+                self.close()
+            batches = chain(iter([first]), rest)
+            del first
+        if cores > 1:
             yield from self._on_processes(batches, cores)
-        else:
-            yield from ((batch.days, compute_batch(batch)) for batch in batches)
+        else:  # Unlike a loop, this lets go of a batch before the next is read.
+            yield from map(_computed, batches)
 
     def close(self) -> None:
         if self._pool is not None:
@@ -112,6 +142,16 @@ class Workers:
         except (OSError, KilledWorker, CancelledError) as error:
             self.close()
             raise TransientError(f"The Dask cluster at {address} failed: {error}") from error
+
+
+def _computed(batch: Batch) -> tuple[list[date], Frames]:
+    return batch.days, compute_batch(batch)
+
+
+def _size(batch: Batch) -> int:
+    """The bytes that a worker would be sent. Arrays are counted where they lie."""
+    arrays: list[pickle.PickleBuffer] = []
+    return len(pickle.dumps(batch, 5, buffer_callback=arrays.append)) + sum(each.raw().nbytes for each in arrays)
 
 
 def _in_order(

@@ -1,7 +1,10 @@
 """What the backtests read beside VaR and P&L, and the users' comments on exceptions."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
+
+import numpy as np
 
 from ..schemas.attribution_results import THEORETICAL_PNL
 from ..schemas.errors import InputError
@@ -11,14 +14,25 @@ from . import views
 from .connection import Connection
 from .rows import insert, login, now, scalar
 
+_ROWS_AT_ONCE = 50_000
+
 
 def distributions(
     connection: Connection, upto: int, model: str, horizon_days: int, first: date, last: date
-) -> dict[str, Any]:
-    """One model's stored loss distributions, as an array for each column."""
-    query = f"""SELECT portfolio, as_of, std, probabilities, losses FROM ({views.current_result(DISTRIBUTIONS, upto)})
+) -> Iterator[dict[str, Any]]:
+    """One model's stored loss distributions, some rows at a time, as an array for each column.
+
+    Those of `probabilities` and `losses` are (rows, points).
+    """
+    query = f"""SELECT portfolio, as_of, std, probabilities, losses, len(losses) AS points
+                FROM ({views.current_result(DISTRIBUTIONS, upto)})
                 WHERE model = ? AND horizon_days = ? AND as_of BETWEEN ? AND ?"""
-    return dict(connection.execute(query, [model, horizon_days, first, last]).fetchnumpy())
+    for batch in connection.sql(query, params=[model, horizon_days, first, last]).to_arrow_reader(_ROWS_AT_ONCE):
+        for points in np.unique(batch["points"].to_numpy()).tolist():
+            rows = batch.filter(batch["points"].to_numpy() == points)
+            found = {name: rows[name].to_numpy(zero_copy_only=False) for name in ("portfolio", "as_of", "std")}
+            lists = {name: rows[name].flatten().to_numpy(zero_copy_only=False) for name in ("probabilities", "losses")}
+            yield found | {name: values.reshape(-1, points) for name, values in lists.items()}
 
 
 def theoretical_pnl(connection: Connection, upto: int, first: date, last: date) -> dict[str, Any]:

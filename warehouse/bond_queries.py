@@ -32,6 +32,15 @@ def holds_bonds(connection: Connection, upto: int) -> bool:
     return bool(scalar(connection, query))
 
 
+def first_spread_date(connection: Connection) -> date:
+    """No bond, and no daily series, has a row before this."""
+    query = """SELECT min(date) FROM (
+                   SELECT min(date) AS date FROM store.bonds
+                   UNION ALL SELECT min(date) FROM store.series WHERE frequency = 'daily'
+               )"""
+    return scalar(connection, query) or date.max
+
+
 def bond_terms(
     connection: Connection, upto: int, isins: Sequence[str], first: date, last: date
 ) -> list[dict[str, Any]]:

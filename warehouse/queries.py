@@ -83,8 +83,9 @@ def position_sets(connection: Connection, upto: int, last: date) -> list[dict[st
 
 
 def most_positions(connection: Connection, upto: int) -> int:
-    """How many positions there would be if every portfolio held its largest set."""
-    sets = f"SELECT portfolio, count(*) AS held FROM ({views.current_input(inputs.POSITIONS, upto)})"
+    """How many positions there would be if every desk held its largest set, with each counted in its parents too."""
+    held = "count(*) * len(split(portfolio, '/'))"
+    sets = f"SELECT portfolio, {held} AS held FROM ({views.current_input(inputs.POSITIONS, upto)})"
     query = (
         f"SELECT sum(held) FROM (SELECT max(held) AS held FROM ({sets} GROUP BY portfolio, date) GROUP BY portfolio)"
     )

@@ -10,15 +10,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from ..window import Columns, Floats
-from .kernels import Singles, box_muller, tabulated, uniforms_and_angles
+from ..window import Floats
+from .kernels import Singles, tabulated
 
 MAX_SCORE = 8.0  # A normal score beyond this has a probability below 1e-15.
-_HALF_NODES, _KNEE = 8192, 4.0  # Normal scores are tabulated at equal steps of t / (_KNEE + |t|).
-_WORDS_A_JUMP = 2000  # Moving the generator to a path costs about as much as drawing this many words.
+_HALF_NODES, KNEE = 8192, 4.0  # Normal scores are tabulated at equal steps of t / (KNEE + |t|).
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,40 +36,20 @@ class Copula:
         """Equations (3) and (4) from a table: within 1e-4 up to five standard deviations."""
         if self.degrees is None:
             return t
-        return tabulated(t.ravel(), *_score_table(self.degrees), _KNEE).reshape(t.shape)
+        return tabulated(t.ravel(), *_score_table(self.degrees), KNEE).reshape(t.shape)
+
+    def exceeded_with(self, chances: Floats) -> Floats:
+        """The values that an issuer's t, or its Y under the Gaussian copula, exceeds with some chances."""
+        distinct, places = np.unique(chances, return_inverse=True)
+        normal = special.ndtri(distinct)
+        lower = np.where(np.isinf(normal), normal, special.stdtrit(self.degrees, distinct)) if self.degrees else normal
+        return np.asarray(-lower[places])
 
 
 @lru_cache(maxsize=16)
 def _score_table(degrees: float) -> tuple[Singles, Singles]:
     at = np.arange(_HALF_NODES) / _HALF_NODES
-    upper = -special.ndtri(special.stdtr(degrees, -_KNEE * at / (1 - at)))
+    upper = -special.ndtri(special.stdtr(degrees, -KNEE * at / (1 - at)))
     upper = np.append(upper.clip(max=MAX_SCORE), MAX_SCORE)
     scores = np.concatenate([-upper[:0:-1], upper])
     return scores.astype(np.float32), np.diff(scores, append=MAX_SCORE).astype(np.float32)
-
-
-class OwnNoise:
-    """The issuers' own standard normals. Any path's can be drawn again, so none has to be kept.
-
-    Each path has a fixed stretch of one stream, and the transform of Box and Muller (1958) makes two normals of a word.
-    """
-
-    def __init__(self, seed: int, issuers: int) -> None:
-        self._stream, self._issuers, self._words, self._at = np.random.PCG64DXSM(seed), issuers, -(-issuers // 2), 0
-
-    def __call__(self, paths: Columns) -> Singles:
-        """(paths, issuers), for ascending path numbers."""
-        first, span = int(paths[0]), int(paths[-1] - paths[0]) + 1
-        if span == len(paths):
-            words = self._draw(first, span)
-        elif (span - len(paths)) * self._words < len(paths) * _WORDS_A_JUMP:
-            words = self._draw(first, span)[paths - first]
-        else:
-            words = np.vstack([self._draw(path, 1) for path in paths.tolist()])
-        uniforms, angles = uniforms_and_angles(words.view(np.uint32))
-        return box_muller(np.log(uniforms), np.cos(angles), np.sin(angles), self._issuers)
-
-    def _draw(self, first: int, count: int) -> NDArray[np.uint64]:
-        self._stream.advance((first * self._words - self._at) % 2**128)
-        self._at = (first + count) * self._words
-        return self._stream.random_raw((count, self._words))

@@ -1,6 +1,6 @@
 """The arithmetic of a block of simulated years, between NumPy's vectorised exponentials and logarithms.
 
-Tables are (paths, issuers) or (paths, positions), in single precision. Nothing uses fast-math.
+Tables are (paths, positions) unless stated, in single precision. Nothing uses fast-math.
 """
 
 import numpy as np
@@ -12,47 +12,6 @@ from ..window import Columns, Flags
 Singles = NDArray[np.float32]
 
 _ONE = np.float32(1)
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def uniforms_and_angles(halves: NDArray[np.uint32]) -> tuple[Singles, Singles]:
-    """From the first and the second half of each row of random bits."""
-    paths, count = halves.shape[0], halves.shape[1] // 2
-    uniforms, angles = np.empty((paths, count), np.float32), np.empty((paths, count), np.float32)
-    for path in range(paths):
-        first, second = halves[path, :count], halves[path, count:]
-        for i in range(count):
-            uniforms[path, i] = (np.float32(first[i]) + np.float32(0.5)) * np.float32(2.0**-32)
-            angles[path, i] = np.float32(second[i]) * np.float32(2 * np.pi * 2.0**-32)
-    return uniforms, angles
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def box_muller(log_uniforms: Singles, cosines: Singles, sines: Singles, issuers: int) -> Singles:
-    """`cosines` and `sines` are overwritten."""
-    paths, count = cosines.shape
-    logs, first, second = log_uniforms.ravel(), cosines.ravel(), sines.ravel()
-    for i in range(logs.size):
-        radius = np.sqrt(logs[i] * np.float32(-2))
-        first[i] *= radius
-        second[i] *= radius
-    normals = np.empty((paths, issuers), np.float32)
-    for path in range(paths):
-        rest = normals[path, count:]
-        for i in range(count):
-            normals[path, i] = cosines[path, i]
-        for i in range(issuers - count):
-            rest[i] = sines[path, i]
-    return normals
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def mix(noise: Singles, own: Singles, systematic: Singles, scale: Singles) -> Singles:
-    for path in range(noise.shape[0]):
-        factor = scale[path, 0]
-        for i in range(noise.shape[1]):
-            systematic[path, i] = (noise[path, i] * own[i] + systematic[path, i]) * factor
-    return systematic
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -71,16 +30,15 @@ def tabulated(t: Singles, values: Singles, steps: Singles, knee: float) -> Singl
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def moves_and_defaults(
-    issuer_scores: Singles, issuer: Columns, volatility: Singles, boundary: Singles
+    latent: Singles, scores: Singles, issuer: Columns, volatility: Singles, thresholds: Singles
 ) -> tuple[Singles, Flags]:
-    paths, count = issuer_scores.shape[0], issuer.size
+    """`latent` and `scores` are (issuers, paths)."""
+    paths, count = latent.shape[1], issuer.size
     moves, defaulted = np.empty((paths, count), np.float32), np.empty((paths, count), np.bool_)
-    places, scores = issuer.astype(np.uint32), np.empty(count, np.float32)
-    for path in range(paths):
-        for j in range(count):
-            scores[j] = issuer_scores[path, places[j]]
-        for j in range(count):
-            moves[path, j], defaulted[path, j] = scores[j] * volatility[j], scores[j] > boundary[j]
+    for j in range(count):
+        t, z, sigma, threshold = latent[issuer[j]], scores[issuer[j]], volatility[j], thresholds[issuer[j]]
+        for path in range(paths):
+            moves[path, j], defaulted[path, j] = z[path] * sigma, t[path] > threshold
     return moves, defaulted
 
 

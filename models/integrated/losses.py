@@ -8,8 +8,9 @@
 Paths are taken in blocks that fit the processor's cache, in single precision.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,27 +18,43 @@ import numpy as np
 from ...pricing.bond import BP, MIN_CHANGE
 from ..credit_factors import recoveries
 from ..window import Columns, Flags, Floats
-from . import kernels
-from .copula import Copula, OwnNoise
+from . import kernels, noise
+from .copula import Copula
 from .exposures import LOG_MOVES, Exposures, Migration
 from .kernels import Singles
 
 COMPONENTS = ("spread", "default", "total")
-_BLOCK_CELLS = 32_768
+_BLOCK_CELLS, _FEWEST_PATHS = 32_768, 32  # With fewer paths the loops over them are not vectorised.
+
+
+class Stretch(NamedTuple):
+    """Some of the years, as `noise.latents` takes them."""
+
+    seed: int
+    paths: Columns
+    factors: Singles
+    scale: Singles
 
 
 @dataclass(frozen=True, eq=False)
 class Years:
     """The systematic part of P simulated years."""
 
-    normals: Floats
-    """(P, grades), which the copula's root turns into the factors."""
-    mixing: Floats
-    """(P,). c / nu; 1 under the Gaussian copula."""
+    normals: Singles
+    factors: Singles
+    """Both (grades, P). The copula's root turns the first into the second."""
+    scale: Singles
+    """(P,). 1 / sqrt(c / nu); 1 under the Gaussian copula."""
     weights: Floats
     """(P,). Likelihood ratios; 1 without importance sampling."""
     seed: int
     """Of the issuers' own noise."""
+
+    def part(self, paths: Columns | slice) -> Stretch:
+        if isinstance(paths, slice):
+            numbers = np.arange(*paths.indices(len(self.scale)))
+            return Stretch(self.seed, numbers, single(self.factors[:, paths]), self.scale[paths])
+        return Stretch(self.seed, paths, self.factors.take(paths, axis=1), self.scale.take(paths))
 
 
 class Outcomes(NamedTuple):
@@ -66,65 +83,95 @@ class LossModel:
     ) -> None:
         self.exposures, self.copula = exposures, copula
         self.migration, self.recovery_sensitivity = migration, recovery_sensitivity
-        grade = exposures.issuer_grade
-        self._loadings = _single(copula.root[:, grade])
-        self._own = _single(np.sqrt(1 - copula.correlation.diagonal()[grade]))
+        self.thresholds = single(copula.exceeded_with(exposures.default_rate))
+        """(I,). An issuer defaults if its latent variable is above this."""
+        self.on_default = single((exposures.claim - exposures.recovery * exposures.recovery_base).clip(0))
+        """(N,), per unit of size, at the mean recovery."""
+        self._grade = np.ascontiguousarray(exposures.issuer_grade, dtype=np.intp)
+        self._own = single(np.sqrt(1 - copula.correlation.diagonal()[self._grade]))
         self._issuer = np.ascontiguousarray(exposures.issuer, dtype=np.intp)
-        self._volatility, self._boundary = _single(exposures.volatility), _single(exposures.boundary)
-        self._spread = _single(BP * exposures.spread_bp[: exposures.bonds])
-        self._exponent = _single(-exposures.duration[: exposures.bonds])
-        self._on_default = _single((exposures.claim - exposures.recovery * exposures.recovery_base).clip(0))
-        self._recoveries, self._recovery_of = np.unique(exposures.recovery, return_inverse=True)
-        self._cds_losses = _single(exposures.cds_losses)
+        self._volatility, self._step = (
+            single(exposures.volatility),
+            max(_BLOCK_CELLS // len(self._issuer), _FEWEST_PATHS),
+        )
+        self._spread = single(BP * exposures.spread_bp[: exposures.bonds])
+        self._exponent = single(-exposures.duration[: exposures.bonds])
+        self._cds_losses = single(exposures.cds_losses)
         if migration:
-            self._thresholds = _single(migration.thresholds(exposures))
-            self._levels = _single(np.log(migration.mean_spread_bp))
+            self._migrating = single(migration.thresholds(exposures))
+            self._levels = single(np.log(migration.mean_spread_bp))
 
-    def portfolio_losses(self, years: Years) -> Floats:
+    def under(self, copula: Copula) -> "LossModel":
+        return LossModel(self.exposures, copula, self.migration, self.recovery_sensitivity)
+
+    def portfolio_losses(self, years: Years, components: Sequence[str] = COMPONENTS) -> Floats:
         """(components, P)."""
-        size, losses = _single(self.exposures.size), np.empty((len(COMPONENTS), len(years.mixing)))
-        for rows, outcomes in self.blocks(years, np.arange(len(years.mixing))):
-            for component, per_unit in enumerate(outcomes[: len(COMPONENTS)]):
-                losses[component, rows] = per_unit @ size
+        size, losses = single(self.exposures.size), np.empty((len(components), len(years.scale)))
+        for rows, outcomes in self.blocks(years, np.arange(len(years.scale))):
+            for row, component in enumerate(components):
+                losses[row, rows] = getattr(outcomes, component) @ size
         return losses
 
-    def blocks(self, years: Years, paths: Columns) -> Iterator[tuple[slice, Outcomes]]:
-        """The outcomes of some ascending `paths`, a stretch of them at a time."""
-        noise, step = OwnNoise(years.seed, len(self._own)), max(_BLOCK_CELLS // len(self._boundary), 1)
-        for first in range(0, len(paths), step):
-            rows = slice(first, first + step)
-            own = paths[rows]
-            normals, scale = _single(years.normals.take(own, axis=0)), _single(years.mixing[own, None] ** -0.5)
-            latent = kernels.mix(noise(own), self._own, normals @ self._loadings, scale)
-            yield rows, self._outcomes(self.copula.normal_scores(latent), self._default_losses(normals * scale))
+    def weighted_losses(self, years: Years, paths: Columns, weights: Floats) -> Floats:
+        """(N,). Each position's total loss per unit of size, summed over some paths with their `weights`."""
+        return np.asarray(sum(weights[rows] @ outcomes.total for rows, outcomes in self.blocks(years, paths)))
 
-    def _outcomes(self, issuer_scores: Singles, on_default: Singles) -> Outcomes:
-        exposures = self.exposures
-        moves, defaulted = kernels.moves_and_defaults(issuer_scores, self._issuer, self._volatility, self._boundary)
+    def blocks(self, years: Years, paths: Columns) -> Iterator[tuple[slice, Outcomes]]:
+        """The outcomes of some paths, a stretch of them at a time."""
+        for first in range(0, len(paths), self._step):
+            rows = slice(first, first + self._step)
+            yield rows, self._outcomes(years, paths[rows])
+
+    def latents(self, stretch: Stretch, issuers: slice) -> Singles:
+        """(issuers, paths). t of equation (3), or Y under the Gaussian copula. `issuers` start at an even number."""
+        seed, paths, factors, scale = stretch
+        return noise.latents(seed, paths, issuers.start, self._grade[issuers], self._own[issuers], factors, scale)
+
+    def spread_losses_at(self, scores: Singles) -> Singles:
+        """(scores, N), per unit of size, if every issuer had each of these normal scores and kept its rating."""
+        parts = np.split(scores, range(self._step, len(scores), self._step))
+        return np.vstack([self._spread_losses(np.outer(part, self._volatility))[0] for part in parts])
+
+    def _outcomes(self, years: Years, paths: Columns) -> Outcomes:
+        latent = self.latents(years.part(paths), slice(0, None))
+        scores = self.copula.normal_scores(latent)
+        moves, defaulted = kernels.moves_and_defaults(latent, scores, self._issuer, self._volatility, self.thresholds)
         if self.migration:
-            grade = np.zeros(issuer_scores.shape, np.int8)
-            for threshold in self._thresholds:
-                grade += issuer_scores > threshold
-            moves += (self._levels.take(grade) - self._levels[exposures.issuer_grade]).take(exposures.issuer, axis=1)
+            grade = np.zeros(scores.shape, np.int8)
+            for threshold in self._migrating:
+                grade += scores > threshold[:, None]
+            moves += (self._levels.take(grade) - self._levels[self._grade, None]).take(self._issuer, axis=0).T
+        spread, ratio = self._spread_losses(moves)
+        default, total = kernels.default_and_total_losses(spread, defaulted, self._default_losses(years, paths))
+        return Outcomes(spread, default, total, ratio, defaulted)
+
+    def _spread_losses(self, moves: Singles) -> tuple[Singles, Singles]:
+        """From changes in log spread. Also the ratios of the spreads to their starts."""
         ratio = np.exp(moves)
         values = kernels.yield_factors(ratio, self._spread, MIN_CHANGE)
         np.log(values, out=values)
         values *= self._exponent
         np.exp(values, out=values)
-        spread = kernels.spread_losses(values, moves, self._cds_losses, LOG_MOVES[0], LOG_MOVES[1] - LOG_MOVES[0])
-        default, total = kernels.default_and_total_losses(spread, defaulted, np.atleast_2d(on_default))
-        return Outcomes(spread, default, total, ratio, defaulted)
+        return kernels.spread_losses(values, moves, self._cds_losses, LOG_MOVES[0], LOG_MOVES[1] - LOG_MOVES[0]), ratio
 
-    def _default_losses(self, scaled_normals: Singles) -> Singles:
-        if not (k := self.recovery_sensitivity):
-            return self._on_default
-        direction = self._loadings.mean(axis=1)
-        if not direction.any():  # Uncorrelated issuers have no systematic factor.
-            return self._on_default
-        systematic = self.copula.normal_scores(scaled_normals @ (direction / np.linalg.norm(direction)))
-        recovery = recoveries(self._recoveries, k, -systematic[:, None])  # Here a high score is a bad year.
-        return _single((self.exposures.claim - recovery[:, self._recovery_of] * self.exposures.recovery_base).clip(0))
+    def _default_losses(self, years: Years, paths: Columns) -> Singles:
+        """One row, or one for each path."""
+        # Uncorrelated issuers have no systematic factor.
+        if not (k := self.recovery_sensitivity) or not self._direction.any():
+            return self.on_default[None]
+        mean = self._direction / np.linalg.norm(self._direction) @ years.normals.take(paths, axis=1)
+        systematic, (distinct, places) = self.copula.normal_scores(mean * years.scale[paths]), self._recoveries
+        recovery = recoveries(distinct, k, -systematic[:, None])  # Here a high score is a bad year.
+        return single((self.exposures.claim - recovery[:, places] * self.exposures.recovery_base).clip(0))
+
+    @cached_property
+    def _direction(self) -> Singles:
+        return single(self.copula.root[:, self._grade].mean(axis=1))
+
+    @cached_property
+    def _recoveries(self) -> tuple[Floats, Columns]:
+        return np.unique(self.exposures.recovery, return_inverse=True)
 
 
-def _single(values: Floats | Singles) -> Singles:
+def single(values: Floats | Singles) -> Singles:
     return np.ascontiguousarray(values, dtype=np.float32)

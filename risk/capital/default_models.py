@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.credit_factors import CreditYears, Issuer, Shares, fit_shares, recoveries
+from ...models.credit_factors import CreditYears, Issuer, Shares, fit_shares
 from ...models.integrated.default_rates import chosen_matrix, stated_rates, unknown_year
 from ...models.window import Floats
 from ...pricing.bond import BondContract
@@ -14,6 +14,7 @@ from ...schemas.capital_rules import Rules
 from ...schemas.capital_settings import WEEK_DAYS
 from ...schemas.ratings import letter_grade
 from ..book import Book
+from ..cds_position import Exposure
 from ..history import Row
 from .credits import Credit, sector_classes, spelling, worst_grade
 from .figures import Figure, Findings, Line, caution, lacking, named
@@ -30,6 +31,7 @@ class DefaultModels:
         self._book, self._market, self._settings = book, book.market, book.market.settings
         self._default_rates = [row for row in default_rates if row["date"] <= book.market.as_of]
         self._transitions, self._rules = transitions, rules
+        self._changes: dict[tuple[Exposure, int], Floats] = {}
 
     def findings(self, credits: Sequence[Credit]) -> Findings:
         if not credits:
@@ -69,22 +71,21 @@ class DefaultModels:
             np.zeros(own.default_paths),
         )
         rates = self._matrix[:, -1] if measure == IRC else self._rates
+        migrations: dict[tuple[Issuer, int], Floats] = {}
         for credit, grade in zip(credits, grades, strict=True):
             exposure, issuers = credit.exposure, list(self._issuers(credit))
             units, contract = credit.units / len(issuers), exposure.contract
-            if measure == IRC:
-                moves = np.tile(self._log_spreads - self._log_spreads[grade], (len(exposure.spreads_bp), 1))
-                changes = np.maximum(contract.exact_changes(moves), _least_change(credit))
-                by_state = np.append(-units * changes, 0.0)
             for issuer in issuers:
                 if measure == IRC:
-                    losses += by_state.take(years.states(issuer, tuple(self._matrix[grade].tolist())))
-                paths, systematic = years.defaults(issuer, float(rates[grade]))
-                recovered = recoveries(exposure.recovery, own.recovery_sensitivity, systematic)
+                    change = units * self._migration_changes(credit, grade)
+                    migrations[issuer, grade] = migrations.get((issuer, grade), 0.0) - change
+                paths, recovered = years.defaults(issuer, rates[grade], exposure.recovery, own.recovery_sensitivity)
                 if isinstance(contract, BondContract):
                     losses[paths] -= units * np.minimum(recovered * contract.recovery_base - contract.value, 0.0)
                 else:
                     losses[paths] -= units * (1 - recovered - contract.value)
+        for (issuer, grade), amounts in migrations.items():
+            years.add_by_state(losses, issuer, tuple(self._matrix[grade].tolist()), amounts)
         found = years.quantile(losses, LEVEL)
         lines = [
             Line(f"99.9% loss of {own.default_paths:,} simulated years", found.loss),
@@ -100,6 +101,14 @@ class DefaultModels:
             steps = zip(GRADES, GRADES[1:], np.exp(np.diff(self._log_spreads)), strict=False)
             lines += [Line(f"Spread multiple from {better} to {worse}", factor=ratio) for better, worse, ratio in steps]
         return Figure(measure, max(found.loss, 0.0), MODEL, lines)
+
+    def _migration_changes(self, credit: Credit, grade: int) -> Floats:
+        """Of a unit's value, by end state. That of default is zero, since it depends on the year's recovery."""
+        if (key := (credit.exposure, grade)) not in self._changes:
+            moves = np.tile(self._log_spreads - self._log_spreads[grade], (len(credit.exposure.spreads_bp), 1))
+            changes = np.maximum(credit.exposure.contract.exact_changes(moves), _least_change(credit))
+            self._changes[key] = np.append(changes, 0.0)
+        return self._changes[key]
 
     def _issuers(self, credit: Credit) -> Iterator[Issuer]:
         """An index stands for equal names of its own rating, spread over the corporate industries."""
@@ -182,9 +191,9 @@ class DefaultModels:
             if not market.is_index(name)
         }
         for holding in (each for desk in self._book.holdings.values() for each in desk):
-            if holding.bond and holding.link and holding.link.own:
+            if holding.bond and holding.link and holding.link.own and holding.name not in found:
                 logs = holding.link.own.logs[: market.bonds.days.searchsorted(month)]
-                found.setdefault(holding.name, (logs, holding.bond.sector))
+                found[holding.name] = logs, holding.bond.sector
             if holding.bond and holding.name in found and not found[holding.name][1]:
                 found[holding.name] = found[holding.name][0], holding.bond.sector
         levels, classes, issuers = np.full((size, len(found)), np.nan), sector_classes(self._settings, self._rules), []

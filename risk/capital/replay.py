@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numba import njit
 
 from ...models.window import Columns, Flags, Floats
 from ..bond_market import Link, open_days
@@ -32,6 +32,7 @@ class Replay:
         """From the first day with any data. That of the CDS begins `_earlier` days on."""
         self._changes: dict[int, Floats] = {}
         self._sources: dict[Link | None, tuple[Flags, Flags]] = {}
+        self._patterns: dict[bytes, tuple[Flags, Flags]] = {}
 
     def calendars(self, credits: Sequence[Credit]) -> list[Flags]:
         """Each (T,). The days on which any position has data; then those of them with history for each share of risk.
@@ -64,9 +65,10 @@ class Replay:
                 return np.asarray(levels[:, horizon:] - levels[:, :-horizon])
 
             self._changes[horizon] = self._book.changes(moves_of, max(len(self.days) - horizon, 0))
-        units = np.array([credit.units for credit in credits])
-        known = np.array([self.has_history(credit, horizon) for credit in credits])
-        return np.where(known, -units[:, None] * self._changes[horizon][[credit.row for credit in credits]], 0.0)
+        losses = np.zeros((len(credits), self._changes[horizon].shape[1]))
+        for own, credit in zip(losses, credits, strict=True):
+            np.multiply(self._changes[horizon][credit.row], -credit.units, own, where=self.has_history(credit, horizon))
+        return losses
 
     def proxied_losses(self, credit: Credit, horizon: int, days: slice, is_open: Flags) -> Floats | None:
         """A position's losses if it followed its proxy throughout; None if it has history of its own in `days`."""
@@ -93,9 +95,11 @@ class Replay:
         if link not in self._sources:
             market = self._market
             seen = open_days([link])[self._start :] if link else np.pad(market.panel.market_days, (self._earlier, 0))
-            latest = last_seen(seen[:, None])[:, 0]
-            fresh = (latest >= 0) & (np.arange(len(seen)) - latest <= market.settings.market.stale_days)
-            self._sources[link] = seen, fresh
+            if (pattern := seen.tobytes()) not in self._patterns:  # Most bonds have their index's days.
+                latest = last_seen(seen[:, None])[:, 0]
+                fresh = (latest >= 0) & (np.arange(len(seen)) - latest <= market.settings.market.stale_days)
+                self._patterns[pattern] = seen, fresh
+            self._sources[link] = self._patterns[pattern]
         return self._sources[link]
 
     @cached_property
@@ -139,8 +143,7 @@ class Years:
     def tails(self, losses: Floats, level: float) -> tuple[Floats, Floats]:
         """Each year's VaR and ES, as `measures.tail_risk` defines them, and never below zero."""
         depth = min(int((self.size + 1) * (1 - level)) + 2, self.size)
-        windows = sliding_window_view(np.where(self.observed, -losses, np.inf), self.size)
-        top = -np.sort(np.partition(windows, depth - 1, axis=1)[:, :depth], axis=1)
+        top = rolling_largest(np.where(self.observed & ~np.isnan(losses), losses, -np.inf), self.size, depth)
         top[~np.isfinite(top)] = 0.0
         counts, ranks = np.maximum(self.counts, 1)[:, None], np.arange(depth)
         place = np.maximum((counts + 1) * (1 - level) - 1, 0.0)
@@ -165,3 +168,24 @@ class BookYears(Years):
         """The largest of the samples in which the year is usable."""
         var, es = np.max([np.array(each.tails(losses, level)) * each.usable for each in self.samples], axis=0)
         return var, es
+
+
+@njit(cache=True, nogil=True)
+def rolling_largest(values: Floats, size: int, depth: int) -> Floats:
+    """(windows, depth), descending: the largest of each `size` consecutive values.
+
+    A window is searched afresh only when one of the largest has left it.
+    """
+    found, top = np.empty((max(values.size - size + 1, 0), depth)), np.full(depth, -np.inf)
+    for start in range(len(found)):
+        afresh = start == 0 or (values[start - 1] >= top[-1] and values[start - 1] > -np.inf)
+        if afresh:
+            top[:] = -np.inf
+        for value in values[start if afresh else start + size - 1 : start + size]:
+            if value > top[-1]:
+                place = depth - 1
+                while place and top[place - 1] < value:
+                    top[place], place = top[place - 1], place - 1
+                top[place] = value
+        found[start] = top
+    return found

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from spreadrisk.models import credit_factors
 from spreadrisk.models.credit_factors import CreditYears, Issuer, Shares, fit_shares, recoveries
 
 ISSUERS = [Issuer(f"N{n}", f"R{n % 3}", f"S{n % 5}") for n in range(60)]
@@ -26,17 +27,44 @@ def test_the_quantile_matches_the_exact_distribution_of_defaults():
     exact = np.searchsorted(stats.binom.cdf(np.arange(names)[:, None], names, given) @ weights / weights.sum(), 0.999)
     years, count = CreditYears(Shares(share, 0, 0), 50_000, 1), np.zeros(50_000)
     for n in range(names):
-        count[years.defaults(Issuer(str(n), "", ""), rate)[0]] += 1
+        count[years.defaults(Issuer(str(n), "", ""), rate, 0.4, 0.0)[0]] += 1
     found = years.quantile(count, 0.999)
     assert found.low <= exact <= found.high
     assert found.high - found.low <= 0.1 * exact
 
 
+@pytest.mark.parametrize("worst", [np.negative, np.positive, lambda factor: -np.abs(factor), np.zeros_like])
+def test_the_quantile_is_found_wherever_the_worst_years_lie(worst):
+    """The years run through the global factor in order. It is drawn twice too wide, and is truly standard normal."""
+    years, factor = CreditYears(Shares(1, 0, 0), 100_000, 1), stats.norm.ppf((np.arange(100_000) + 0.5) / 100_000)
+    for level in (0.5, 0.999):
+        assert years.quantile(worst(2 * factor), level).loss == pytest.approx(
+            np.quantile(worst(factor), level), abs=5e-3
+        )
+
+
+def test_years_are_the_same_whether_or_not_they_are_kept(monkeypatch):
+    years, row, found = CreditYears(Shares(0.1, 0.2, 0.2), 1000, 1), (0.1, 0.8, 0.1), []
+    for room in (1_000_000, 1500):
+        monkeypatch.setattr(credit_factors, "_KEPT_BYTES", room)
+        credit_factors._memory.cache_clear()
+        found.append([states_of(years, issuer, row) for issuer in 2 * ISSUERS[:3]])
+    credit_factors._memory.cache_clear()
+    assert np.array_equal(*found)
+    assert not np.array_equal(*found[0][:2])
+
+
+def states_of(years, issuer, probabilities):
+    states = np.zeros(years.paths)
+    years.add_by_state(states, issuer, probabilities, np.arange(float(len(probabilities))))
+    return states.astype(int)
+
+
 def test_states_have_their_probabilities_and_end_in_the_same_defaults():
     years, row = CreditYears(Shares(0, 0.2, 0.2), 100_000, 1), (0.0, 0.1, 0.8, 0.08, 0.02)
-    states = years.states(ISSUERS[0], row)
+    states = states_of(years, ISSUERS[0], row)
     assert np.bincount(states) / years.paths == pytest.approx(row, abs=0.004)
-    assert np.array_equal(np.flatnonzero(states == 4), years.defaults(ISSUERS[0], 0.02)[0])
+    assert np.array_equal(np.flatnonzero(states == 4), years.defaults(ISSUERS[0], 0.02, 0.4, 0.0)[0])
 
 
 @pytest.mark.parametrize(
@@ -44,7 +72,7 @@ def test_states_have_their_probabilities_and_end_in_the_same_defaults():
 )
 def test_two_issuers_share_only_their_common_factors(region, industry, correlation):
     years = CreditYears(Shares(0, 0.1, 0.4), 100_000, 1)
-    a, b = (years.states(each, (0.5, 0.5)) for each in (Issuer("1", "a", "x"), Issuer("2", region, industry)))
+    a, b = (states_of(years, each, (0.5, 0.5)) for each in (Issuer("1", "a", "x"), Issuer("2", region, industry)))
     assert np.mean(a & b) == pytest.approx(0.25 + np.arcsin(correlation) / (2 * np.pi), abs=0.005)
 
 

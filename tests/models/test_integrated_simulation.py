@@ -7,14 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from spreadrisk.models.integrated.copula import Copula, OwnNoise
-from spreadrisk.models.integrated.exposures import Migration
+from spreadrisk.models.integrated.copula import Copula
+from spreadrisk.models.integrated.exposures import LOG_MOVES, Migration
+from spreadrisk.models.integrated.issuer_losses import IssuerLosses, loss_model
 from spreadrisk.models.integrated.losses import LossModel
-from spreadrisk.models.integrated.simulation import WeightedLosses, simulate
+from spreadrisk.models.integrated.noise import latents
+from spreadrisk.models.integrated.sampling import Draws
+from spreadrisk.models.integrated.simulation import Simulation, simulate
+from spreadrisk.models.weighted_losses import WeightedLosses
 
 
 def run(book, copula=PAPER_COPULA, paths=100_000, aim=None, seed=0, **options):
-    return simulate(LossModel(book, copula, **options), paths, np.random.default_rng(seed), aim)
+    return simulate(loss_model(book, copula, **options), paths, Draws(np.random.default_rng(seed)), aim)
 
 
 def alike(bonds, default_rate, **changes):
@@ -38,12 +42,80 @@ def test_tabulated_normal_scores_match_scipy(degrees):
     assert Copula(TABLE_5, degrees).normal_scores(t) == pytest.approx(scores, abs=1e-4)
 
 
-@pytest.mark.parametrize("issuers", [1, 7, 3000])
+def noise(seed, paths, issuers, first=0):
+    factors, ones = np.zeros((1, len(paths)), np.float32), np.ones(max(len(paths), issuers), np.float32)
+    return latents(seed, paths, first, np.zeros(issuers, np.intp), ones[:issuers], factors, ones[: len(paths)])
+
+
+@pytest.mark.parametrize("issuers", [3, 7, 3000])
 def test_noise_is_normal_and_any_path_can_be_drawn_again(issuers):
     paths = np.arange(max(60_000 // issuers, 50))
-    whole = OwnNoise(5, issuers)(paths)
+    whole = noise(5, paths, issuers)
     assert stats.kstest(whole.ravel(), "norm").pvalue > 0.01
-    assert np.array_equal(OwnNoise(5, issuers)(paths[3::11]), whole[3::11])
+    assert np.array_equal(noise(5, paths[3::11].copy(), issuers - 2, first=2), whole[2:, 3::11])
+
+
+def test_noise_is_the_transform_of_splitmix64():
+    """The first five words for this seed are those of the reference implementation."""
+    words = [6457827717110365317, 3203168211198807973, 9817491932198370423, 4593380528125082431, 16408922859458223821]
+    length, turn = np.array(words, np.uint64).view(np.uint32).reshape(-1, 2).T
+    radius = np.sqrt(-2 * np.log((length + 0.5) / 2**32))
+    angle = turn.view(np.int32) * np.pi / 2**32
+    expected = radius * np.array([np.sin(angle), np.cos(angle) * np.where(turn % 2, 1, -1)])
+    assert noise(1234567, np.arange(1, 6), 2) == pytest.approx(expected, abs=1e-6)
+
+
+def test_noise_has_normal_tails_and_no_dependence_between_issuers_or_paths():
+    drawn = noise(9, np.arange(250_000), 16).astype(float)
+    for score in (2.0, 3.0, 4.0):
+        for beyond in (drawn > score, drawn < -score):
+            assert stats.binomtest(int(beyond.sum()), drawn.size, stats.norm.sf(score)).pvalue > 0.001
+    for values in (drawn, drawn**2):
+        correlations = np.corrcoef(np.vstack([values[:, 1:], values[:, :-1]]))
+        assert np.abs(correlations - np.eye(32)).max() < 4.5 / np.sqrt(250_000)
+
+
+def mixed_book(seed):
+    """Long and short bonds and a few CDS, several to an issuer, some of which cannot default."""
+    rng, book = np.random.default_rng(seed), random_book(120, seed)
+    cds = rng.uniform(0.02, 0.1, (10, 1)) * np.tanh(np.expm1(LOG_MOVES) / 8) * 8
+    issuers = {"issuer": np.arange(120) % 41, "issuer_grade": book.issuer_grade[:41]}
+    changes = {"default_rate": 5 * book.default_rate[:41], "size": book.size * rng.choice([1, 1, -1], 120)}
+    return replace(book, spread_bp=book.spread_bp * rng.choice([1, 5], 120), cds_losses=cds, **issuers, **changes)
+
+
+@pytest.mark.parametrize(("seed", "degrees"), [(0, 2.0), (1, 3.0), (2, 30.0), (3, None)])
+def test_issuers_tables_give_the_losses_of_their_positions_path_by_path(seed, degrees):
+    book, copula = mixed_book(seed), Copula(TABLE_5, degrees)
+    fast = run(book, copula, 10_000, 0.999)
+    plain = Simulation(LossModel(book, copula), fast.years)
+    assert isinstance(fast.model, IssuerLosses)
+    assert np.abs(fast.losses - plain.losses).max() < 1e-4 * np.abs(book.size).sum()
+    for level in (0.5, 0.999):
+        assert fast.total().quantile(level).es == pytest.approx(plain.total().quantile(level).es, rel=1e-4)
+    paths, weights = fast.total().tail(0.99)
+    ours, theirs = (each.model.weighted_losses(fast.years, paths, weights) for each in (fast, plain))
+    assert ours == pytest.approx(theirs, abs=1e-4)
+
+
+@pytest.mark.parametrize("other", [Copula(np.full((4, 4), 0.5), 3.0), Copula(TABLE_5, 10.0)])
+def test_shared_draws_and_tables_change_no_figure(other):
+    draws, model = Draws(np.random.default_rng(0)), loss_model(mixed_book(0), PAPER_COPULA)
+    simulate(model, 5000, draws, 0.999).total()
+    assert np.array_equal(
+        simulate(model.under(other), 5000, draws, 0.999).losses, run(mixed_book(0), other, 5000, 0.999).losses
+    )
+
+
+def test_a_scenario_adds_up_to_its_quantile_and_follows_the_papers_formula():
+    book = replace(mixed_book(1), cds_losses=np.zeros((0, LOG_MOVES.size)))
+    sample = run(book, paths=5000, aim=0.999)
+    found = [sample.samples["total"].quantile(level) for level in (0.5, 0.999)]
+    for at, year in zip(found, sample.scenarios([at.path for at in found], "total"), strict=True):
+        widening = np.minimum(1 - (1 + year.change_bp / 1e4) ** -book.duration, 0.6)
+        assert year.loss / book.size == pytest.approx(np.where(year.defaulted, 0.6, widening), abs=1e-4)
+        assert year.loss.sum() == pytest.approx(at.loss, rel=1e-12)
+    assert year.defaulted.any()
 
 
 def test_the_default_tail_matches_the_one_factor_integral():

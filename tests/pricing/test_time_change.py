@@ -127,6 +127,12 @@ def test_the_vectorisable_functions_match_numpys(x):
     assert vector_math.log(np.exp(x)) == pytest.approx(np.log(np.exp(x)), rel=2e-15, abs=1e-16)
 
 
+@given(st.floats(-0.99, 50) | st.floats(-1e-6, 1e-6, allow_subnormal=False))
+def test_the_vectorisable_functions_stay_exact_near_zero(x):
+    assert vector_math.expm1(x) == pytest.approx(np.expm1(x), rel=2e-15, abs=0)
+    assert vector_math.log1p(x) == pytest.approx(np.log1p(x), rel=2e-15, abs=1e-300)
+
+
 def test_svensson_recovers_a_curve_of_its_own_form():
     def zero_pct(t):
         first, second = t / 1.3, t / 9.0

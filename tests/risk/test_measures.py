@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from spreadrisk.models.weighted_losses import allocate
 from spreadrisk.risk import measures
 
 samples = st.lists(st.floats(-1e6, 1e6), min_size=2, max_size=300).map(np.sort)
@@ -44,4 +45,4 @@ def test_a_stored_distribution_places_a_loss():
 
 @given(st.floats(-1e3, 1e3), st.lists(st.floats(1, 1e3) | st.floats(-1e3, -1), min_size=1, max_size=9))
 def test_allocated_parts_add_up(total, parts):
-    assert measures.allocate(total, np.array(parts)).sum() == pytest.approx(total, abs=1e-8)
+    assert allocate(total, np.array(parts)).sum() == pytest.approx(total, abs=1e-8)

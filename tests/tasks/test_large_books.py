@@ -1,6 +1,7 @@
 """What keeps a large book within memory must not move a number."""
 
 from datetime import date, timedelta
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,14 +10,18 @@ import pytest
 from bond_books import underlyings
 from workspaces import POSITIONS, book, make_workspace, query, run_days, small_workspace
 
+from spreadrisk.risk.measures import PROBABILITIES
 from spreadrisk.schemas.bond_settings import GRADES, BondSettings
 from spreadrisk.schemas.operation_settings import ComputeSettings
-from spreadrisk.tasks import running, simulate, stored_fits
+from spreadrisk.schemas.results import CONTRIBUTIONS
+from spreadrisk.tasks import backtest, simulate, stored_fits, workers
+from spreadrisk.tasks.batching import batched
 from spreadrisk.tasks.bond_inputs import bond_history, bond_universe
 from spreadrisk.tasks.ingest import ingest_files
-from spreadrisk.tasks.running import batched
+from spreadrisk.tasks.output import Block, Output
+from spreadrisk.tasks.stage_inputs import StageInputs
 from spreadrisk.tasks.stages import STAGES
-from spreadrisk.warehouse import bond_queries
+from spreadrisk.warehouse import backtest_queries, bond_queries, queries
 from spreadrisk.warehouse.connection import Warehouse
 from spreadrisk.warehouse.views import LATEST
 
@@ -103,30 +108,80 @@ def test_groups_of_portfolios_and_arrays_in_pieces_give_the_same_forecasts(tmp_p
         )
 
 
+def test_leaving_out_the_years_before_all_data_moves_no_figure(tmp_path, monkeypatch):
+    held = "portfolio,isin,notional\nfirm/a,XS0,100\nfirm/b,XS1,300\nfirm/b,XS5,400\n"
+    files = {"iboxx.csv": underlyings("2019-01-02"), "held.csv": held}
+    cut, whole = (make_workspace(tmp_path / name, files) for name in "ab")
+    stages = ["simulate", "pnl", "stress", "capital_measures"]
+    run_days(cut, "2021-09-30", only=stages)
+    monkeypatch.setattr(bond_queries, "first_spread_date", lambda _: date(1990, 1, 1))
+    run_days(whole, "2021-09-30", only=stages)
+    for view in ("forecasts", "pnl", "stress_results", "capital", "capital_workings", "notices"):
+        found = [query(each, f"FROM {view} ORDER BY ALL") for each in (cut, whole)]
+        assert len(found[0])
+        pd.testing.assert_frame_equal(*found, check_exact=True)
+    with Warehouse.of(cut).reading() as connection:
+        assert queries.most_positions(connection, LATEST) == 6  # Each in its desk, and in the firm.
+
+
+def test_blocks_are_the_rows_that_they_stand_for():
+    day, desks = date(2021, 9, 30), [[("a", "1", "ALFA"), ("a", "2", "BRAVO")], [], [("b", "1", "ALFA")]]
+    blocks, rows, rng = Output(), Output(), np.random.default_rng(0)
+    for level, (number, held) in product((0.95, 0.99), enumerate(desks)):
+        key, figures = (day, f"desk{number}", "hs", 10, level), rng.normal(size=(2, len(held)))
+        blocks.add_block(CONTRIBUTIONS, day, Block(key, held, figures, "EUR"))
+        rows.add(
+            CONTRIBUTIONS, day, ((*key, *own, *amounts, "EUR") for own, *amounts in zip(held, *figures, strict=True))
+        )
+    ours, plain = (each.frames("simulate")["contributions"] for each in (blocks, rows))
+    assert len(plain) == 6
+    pd.testing.assert_frame_equal(ours.astype(plain.dtypes), plain)
+
+
+def test_distributions_stored_at_other_probabilities_are_read_at_todays(tmp_path, monkeypatch):
+    workspace = small_workspace(tmp_path, positions=POSITIONS + book(names=["ALFA", "BRAVO"]))
+    run_days(workspace, "2021-09-28", "2021-09-30", only=["simulate"])
+    with Warehouse.of(workspace).writing() as connection:
+        straight = "probabilities = [0.0, 1.0], losses = [0.0, 50.0]"
+        connection.execute(f"UPDATE store.distributions SET {straight} WHERE as_of = '2021-09-29'")
+    monkeypatch.setattr(backtest_queries, "_ROWS_AT_ONCE", 2)
+    days = [date(2021, 9, 30)]
+    inputs = StageInputs(Warehouse.of(workspace), workspace.settings, LATEST, LATEST, days[0], days[0])
+    ((name, found),) = backtest.read(inputs, days).records[0].distributions.items()
+    official = f"model = '{workspace.settings.models.official}' AND horizon_days = 1"
+    stored = query(workspace, f"SELECT std, losses FROM distributions WHERE {official} ORDER BY as_of")
+    assert np.array_equal(found[-3:, 0], stored["std"]), name
+    assert found[-3:, 1:] == pytest.approx(np.array([stored["losses"][0], 50 * PROBABILITIES, stored["losses"][2]]))
+    assert np.isnan(found[:-3]).all()
+
+
 @pytest.mark.parametrize(
-    ("days", "positions", "workers", "lengths"),
+    ("stage", "days", "positions", "series", "cores", "lengths"),
     [
-        (10, 100, 2, [10]),
-        (10, 1500, 2, [5, 5]),
-        (60, 100, 1, [20, 20, 20]),
-        (60, 100, 2, [15, 15, 15, 15]),
-        (3, 100_000, 2, [1, 1, 1]),
+        ("simulate", 10, 100, 100, 2, [10]),
+        ("simulate", 10, 1500, 100, 2, [5, 5]),
+        ("simulate", 60, 100, 100, 1, [20, 20, 20]),
+        ("simulate", 60, 100, 100, 2, [15, 15, 15, 15]),
+        ("simulate", 3, 100_000, 100, 2, [1, 1, 1]),
+        ("calibrate", 6, 100, 3000, 1, [2, 2, 2]),
+        ("pnl", 6, 100, 3000, 1, [6]),
     ],
 )
-def test_batches_are_even_and_shrink_as_the_book_grows(days, positions, workers, lengths):
+def test_batches_are_even_and_shrink_as_the_book_grows(stage, days, positions, series, cores, lengths):
     dates = [date(2021, 1, 1) + timedelta(step) for step in range(days)]
-    inputs = SimpleNamespace(most_positions=positions)
-    batches = batched(STAGES["simulate"], dates, inputs, ComputeSettings(workers=workers))
+    inputs = SimpleNamespace(most_positions=positions, most_series=series)
+    batches = batched(STAGES[stage], dates, inputs, ComputeSettings(workers=cores))
     assert [len(batch) for batch in batches] == lengths
     assert [day for batch in batches for day in batch] == dates
 
 
-@pytest.mark.parametrize(("asked", "limit", "used"), [(0, 1, 1), (3, 1, 3), (0, 2, 0)])
-def test_a_large_book_starts_workers_only_if_they_are_asked_for(tmp_path, monkeypatch, asked, limit, used):
-    monkeypatch.setattr(running, "_MOST_POSITIONS_ON_WORKERS", limit)
-    workspace = small_workspace(
-        tmp_path, positions=POSITIONS + book(names=["ALFA", "BRAVO"]), compute={"workers": asked}
-    )
-    ingest_files(workspace)
-    with running.open_run(workspace, "backfill", date(2021, 9, 1), date(2021, 9, 30), ["pnl"]) as run:
-        assert run.compute.workers == used
+@pytest.mark.parametrize(("asked", "megabytes", "on_workers"), [(0, 2, False), (3, 2, True), (0, 0.5, True)])
+def test_large_batches_start_workers_only_if_they_are_asked_for(monkeypatch, asked, megabytes, on_workers):
+    monkeypatch.setattr(workers, "MOST_BYTES_ON_WORKERS", 1_000_000)
+    monkeypatch.setattr(workers, "local_workers", lambda _: 3)
+    monkeypatch.setattr(workers, "compute_batch", lambda _: "here")
+    monkeypatch.setattr(workers.Workers, "_on_processes", lambda _, batches, __: ((b.days, "there") for b in batches))
+    job = {"rows": np.zeros(int(megabytes * 62_500)), "every other": np.zeros(int(megabytes * 125_000))[::2]}
+    batches = (workers.Batch("pnl", job, None, [day]) for day in range(3))
+    found = workers.Workers(ComputeSettings(workers=asked)).map(batches, 3)
+    assert list(found) == [([day], "there" if on_workers else "here") for day in range(3)]
