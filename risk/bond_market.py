@@ -200,4 +200,5 @@ def open_days(links: list[Link]) -> Flags:
 
 def _logs(spreads: Floats) -> Floats:
     """A spread that is not positive has no logarithm, and is a gap."""
-    return np.log(np.where(spreads > 0, spreads, np.nan))
+    logs = np.where(spreads > 0, spreads, np.nan)
+    return np.log(logs, out=logs)

@@ -38,15 +38,13 @@ def replay(log_spreads: Floats, proxy: Floats, market_days: Flags, stale_days: i
 
     The catch-up of a name that was long unquoted did not happen in a day, so the proxy's move takes its place.
     """
-    clock, levels = market_days.cumsum(), np.empty(log_spreads.shape[::-1])
-    for own, spreads, followed in zip(levels, _table(log_spreads.T), _table(proxy.T), strict=True):
-        _replay(spreads, followed, clock, stale_days, own)
-    return levels.T
+    return _replay(_table(log_spreads.T), _table(proxy.T), market_days, stale_days).T
 
 
 def _table(values: Floats) -> Floats:
     """One layout, so that one compiled version of each kernel serves every caller."""
-    return np.require(values, np.float64, ("C", "W"))
+    table = np.ascontiguousarray(values, np.float64)
+    return table if table.flags.writeable else table.copy()
 
 
 @njit(cache=True, nogil=True)
@@ -65,19 +63,22 @@ def _follow(log_spreads: Floats, proxy: Floats) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def _replay(log_spreads: Floats, proxy: Floats, clock: NDArray[np.int64], stale_days: int, levels: Floats) -> None:
-    """One series, as `follow` marks it. `clock` counts the days with market data."""
-    if not levels.size:
-        return
-    anchor = latest = 0
-    while anchor < levels.size - 1 and not np.isfinite(log_spreads[anchor]):
-        anchor += 1
-    before, level = log_spreads[anchor] + (proxy[0] - proxy[anchor]), 0.0
-    levels[0] = level
-    for t in range(1, levels.size):
-        absent = clock[t] - clock[latest] > stale_days
-        if np.isfinite(log_spreads[t]):
-            anchor = latest = t
-        followed = log_spreads[anchor] + (proxy[t] - proxy[anchor])
-        level += proxy[t] - proxy[t - 1] if absent else followed - before
-        levels[t], before = level, followed
+def _replay(log_spreads: Floats, proxies: Floats, market_days: Flags, stale_days: int) -> Floats:
+    """A row for each series, which is marked as `follow` marks it."""
+    count, days = log_spreads.shape
+    levels = np.zeros((count, days))
+    for i in range(count if days else 0):
+        own, proxy, anchor = log_spreads[i], proxies[i], 0
+        while anchor < days - 1 and not np.isfinite(own[anchor]):
+            anchor += 1
+        quote, base, level, unquoted = own[anchor], proxy[anchor], 0.0, 0
+        before = quote + (proxy[0] - base)
+        for t in range(1, days):
+            unquoted += market_days[t]
+            absent = unquoted > stale_days
+            if np.isfinite(own[t]):
+                quote, base, unquoted = own[t], proxy[t], 0
+            followed = quote + (proxy[t] - base)
+            level += proxy[t] - proxy[t - 1] if absent else followed - before
+            levels[i, t], before = level, followed
+    return levels

@@ -15,7 +15,7 @@ from ..risk.backtest_window import Backtest, Sample
 from ..risk.book import lineage
 from ..risk.measures import PROBABILITIES
 from ..schemas.backtest_rules import DESK_MODEL, RULE_DAYS, RULE_LEVEL, BacktestRules, backtest_rules
-from ..schemas.results import BACKTESTS
+from ..schemas.results import BACKTESTS, FORECASTS, PNL
 from ..schemas.settings import Settings
 from ..warehouse import backtest_queries, queries
 from ..warehouse.connection import Connection
@@ -117,14 +117,13 @@ def _record(connection: Connection, inputs: StageInputs, horizon: int, days: lis
     first = inputs.calendar.back(days[0], max(horizon * settings.backtest.window_periods, horizon + RULE_DAYS))
     grid = inputs.calendar.between(first, last)
     record = Record(horizon, grid)
-    forecasts, pnl = queries.outcomes(connection, upto, horizon, first, last)
-    for row in forecasts:
+    series = backtest_queries.series
+    for row in series(connection, upto, FORECASTS, horizon, grid, ["portfolio", "model", "level"], ["var", "es"]):
         key = row["portfolio"], row["model"], row["level"]
-        record.var[key], record.es[key] = (_on_grid(grid, row["days"], row[name]) for name in ("var", "es"))
-        record.since[key] = row["since"]
-    for row, basis in product(pnl, BASES):
+        record.var[key], record.es[key], record.since[key] = row["var"], row["es"], row["since"]
+    for row, basis in product(series(connection, upto, PNL, horizon, grid, ["portfolio"], BASES), BASES):
         if np.isfinite(row[basis]).any():
-            record.pnl[row["portfolio"], basis] = _on_grid(grid, row["days"], row[basis])
+            record.pnl[row["portfolio"], basis] = row[basis]
     if horizon == 1:
         found = backtest_queries.theoretical_pnl(connection, upto, first, last)
         for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():

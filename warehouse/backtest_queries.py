@@ -1,20 +1,55 @@
-"""What the backtests read beside VaR and P&L, and the users' comments on exceptions."""
+"""What the backtests read, and the users' comments on exceptions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..schemas.attribution_results import THEORETICAL_PNL
 from ..schemas.errors import InputError
 from ..schemas.results import DISTRIBUTIONS
 from ..schemas.settings import nearest
+from ..schemas.table import Table
 from . import views
 from .connection import Connection
-from .rows import insert, login, now, scalar
+from .rows import insert, login, now, records, scalar
 
 _ROWS_AT_ONCE = 50_000
+
+
+def series(
+    connection: Connection,
+    upto: int,
+    table: Table,
+    horizon_days: int,
+    days: NDArray[np.datetime64],
+    keys: Sequence[str],
+    amounts: Sequence[str],
+) -> list[dict[str, Any]]:
+    """A row for each series of one horizon: its `keys`, `since`, and its `amounts` on the `days`, NaN where missing.
+
+    `since` is its first date, which may be before them. Rows are streamed, as there can be tens of millions.
+    """
+    key, first = ", ".join(keys), days[0]
+    chosen = f"horizon_days = {horizon_days:d} AND as_of <= '{days[-1]}'"
+    rows = f"(SELECT * FROM ({views.current_result(table, upto)}) WHERE {chosen})"
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP TABLE numbered AS SELECT *, (row_number() OVER () - 1)::INTEGER AS number
+            FROM (SELECT {key}, min(as_of) AS since FROM {rows} GROUP BY {key})"""
+    )
+    found = records(connection, f"SELECT {key}, since FROM numbered ORDER BY number")
+    values = np.full((len(amounts), len(found), len(days)), np.nan)
+    places = np.full((days[-1] - first).astype(int) + 1, -1)
+    places[(days - first).astype(int)] = np.arange(len(days))
+    query = f"""SELECT number, as_of - DATE '{first}' AS day, {", ".join(amounts)}
+                FROM {rows} JOIN numbered USING ({key}) WHERE as_of >= '{first}'"""
+    for batch in connection.sql(query).to_arrow_reader(_ROWS_AT_ONCE):
+        number, day, *columns = (column.to_numpy(zero_copy_only=False) for column in batch.columns)
+        kept = places[day] >= 0
+        values[:, number[kept], places[day[kept]]] = np.array(columns)[:, kept]
+    return [row | dict(zip(amounts, values[:, number], strict=True)) for number, row in enumerate(found)]
 
 
 def distributions(

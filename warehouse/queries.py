@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..schemas import inputs, results
+from ..schemas import inputs
 from ..schemas.table import Table
 from . import views
 from .connection import Connection
@@ -128,35 +128,3 @@ def step_rows(connection: Connection, table: Table, run_id: int, stage: str, day
     query = f"""SELECT {", ".join(table.names)} FROM store.{table.name}
                 WHERE run_id = ? AND stage = ? AND step_date IN (SELECT unnest(?::DATE[]))"""
     return frame(connection, query, [run_id, stage, list(days)])
-
-
-def outcomes(
-    connection: Connection, upto: int, horizon_days: int, first: date, last: date
-) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """One horizon's VaR and P&L over a span: a row for each series, with arrays of `days` and of values in like order.
-
-    A series of VaR also has `since`, the date of its first forecast, which may be before `first`.
-    """
-    parameters = {"horizon": horizon_days, "last": last}
-
-    def series(table: Table, keys: Sequence[str], amounts: Sequence[str]) -> list[dict[str, Any]]:
-        key = ", ".join(keys)
-        chosen = f"({views.current_result(table, upto)}) WHERE horizon_days = $horizon AND as_of <= $last"
-        found = records(connection, f"SELECT {key}, min(as_of) AS since FROM {chosen} GROUP BY {key}", parameters)
-        lists = ", ".join(f"list(coalesce({name}, 'NaN')) AS {name}" for name in amounts)
-        columns = connection.execute(
-            f"""SELECT {key}, list(as_of - DATE '1970-01-01') AS days, {lists}
-                FROM {chosen} AND as_of >= $first GROUP BY {key}""",
-            parameters | {"first": first},
-        ).fetchnumpy()
-        places = {own: n for n, own in enumerate(zip(*(columns[name].tolist() for name in keys), strict=True))}
-        for row in found:
-            place = places.get(tuple(row[name] for name in keys))
-            for name, kind in (dict.fromkeys(amounts, "float64") | {"days": "datetime64[D]"}).items():
-                row[name] = np.asarray([] if place is None else columns[name][place]).astype(kind)
-        return found
-
-    return (
-        series(results.FORECASTS, ["portfolio", "model", "level"], ["var", "es"]),
-        series(results.PNL, ["portfolio"], ["hypothetical", "actual"]),
-    )
