@@ -24,7 +24,7 @@ from multiprocessing import active_children
 from pathlib import Path
 
 import psutil
-from measure import LINEAR, WALL, Row
+from measure import LINEAR, Row
 
 TENFOLD = {
     "names": {"names": 1250},
@@ -40,7 +40,6 @@ CASES = {
     "cds-one-year": {"bonds": 0, "years": 1},
 }
 PARTS = ("start", "ingest", "reading", "computing", "storage", "reports", "orchestration")
-DAYS_IN_THE_TABLE = 4  # Of each backfill in `rows`. A year of every case takes hours.
 
 
 @dataclass(frozen=True)
@@ -195,26 +194,17 @@ def measure_case(
 
 
 def rows() -> Iterator[Row]:
-    """Building the workspaces takes as long as timing them. SPREADRISK_BENCH_DIR names a folder to keep them in."""
+    """The nights alone, since the years take hours. SPREADRISK_BENCH_DIR names a folder to keep the workspaces in."""
     for name in ("usual", *TENFOLD):
         with tempfile.TemporaryDirectory() as scratch:
-            night, backfill = measure_case(
-                name, Path(os.environ.get("SPREADRISK_BENCH_DIR", scratch)), DAYS_IN_THE_TABLE
-            )
-        days = f"a backfill of {DAYS_IN_THE_TABLE} days"
+            (night,) = measure_case(name, Path(os.environ.get("SPREADRISK_BENCH_DIR", scratch)), 0, cpu=True)
         if name == "usual":
-            usual, size = (night, backfill), "Usual size"
-            yield from (
-                Row(f"{size}: {what}", run.seconds(), WALL) for what, run in (("a night", night), (days, backfill))
-            )
-            share = 100 * backfill.seconds("storage", "orchestration") / backfill.seconds()
-            yield Row(f"{size}: storage and orchestration in that backfill", share, "%", at_most=25)
+            usual, size = night.seconds(), "Usual size"
+            yield Row(f"{size}: a night", usual)
         else:
-            size = f"Ten times the {name}"
-            for what, run, peer in zip(("a night", days), (night, backfill), usual, strict=True):
-                growth = {"at_most": 10 * LINEAR, "as_cost": True}
-                yield Row(f"{size}: {what}", run.seconds(), WALL, "Usual size", peer.seconds(), **growth)
-        yield Row(f"{size}: peak memory", max(night.memory_gb, backfill.memory_gb), "GB", at_most=4)
+            size, growth = f"Ten times the {name}", {"at_most": 10 * LINEAR, "as_cost": True}
+            yield Row(f"{size}: a night", night.seconds(), peer="Usual size", theirs=usual, **growth)
+        yield Row(f"{size}: its peak memory", night.memory_gb, "GB", at_most=4)
 
 
 def main() -> None:

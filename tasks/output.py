@@ -85,6 +85,6 @@ def _block_frame(table: Table, dated: list[tuple[date, Block]]) -> pd.DataFrame:
     found = {"step_date": pd.to_datetime(days).array.take(of_block)}
     for column, (values, rows) in zip(table.columns, columns, strict=True):
         dtype: Any = "category" if column.type == "VARCHAR" else DTYPES[column.type]
-        typed = pd.array(values, dtype, copy=False)
+        typed = pd.Series(values, dtype=dtype, copy=False).array
         found[column.name] = typed if rows is None else typed.take(rows)
     return pd.DataFrame(found, copy=False)

@@ -25,6 +25,7 @@ from .kernels import Singles
 
 COMPONENTS = ("spread", "default", "total")
 _BLOCK_CELLS, _FEWEST_PATHS = 32_768, 32  # With fewer paths the loops over them are not vectorised.
+_LARGEST_MOVE = 50  # In log spread. Single precision overflows at 88.
 
 
 class Stretch(NamedTuple):
@@ -130,7 +131,8 @@ class LossModel:
     def spread_losses_at(self, scores: Singles) -> Singles:
         """(scores, N), per unit of size, if every issuer had each of these normal scores and kept its rating."""
         parts = np.split(scores, range(self._step, len(scores), self._step))
-        return np.vstack([self._spread_losses(np.outer(part, self._volatility))[0] for part in parts])
+        moves = (np.minimum(np.outer(part, self._volatility), _LARGEST_MOVE) for part in parts)
+        return np.vstack([self._spread_losses(each)[0] for each in moves])
 
     def _outcomes(self, years: Years, paths: Columns) -> Outcomes:
         latent = self.latents(years.part(paths), slice(0, None))

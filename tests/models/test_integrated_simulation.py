@@ -152,6 +152,12 @@ def test_widening_never_loses_more_than_default():
     assert sample.losses[2].max() == pytest.approx(0.6)
 
 
+def test_a_wild_volatility_leaves_every_figure_finite():
+    sample = run(alike(2, 0.01, volatility=np.array([15.0, 0.4]), duration=np.array([0.0, 5.0])), paths=2000)
+    assert np.isfinite(sample.losses).all()
+    assert sample.contributions(0.99) == pytest.approx([0.3, 0.3], abs=0.2)
+
+
 def test_bonds_of_one_issuer_default_together():
     book = replace(
         alike(2, 0.05), issuer=np.zeros(2, int), issuer_grade=np.zeros(1, int), default_rate=np.full(1, 0.05)
