@@ -92,7 +92,7 @@ class CreditYears:
         """Only the worst years are sorted, if they are enough."""
         for least in np.quantile(losses[::_SAMPLED], _SORTED_FROM), -np.inf:
             worst = np.flatnonzero(losses >= least)
-            order = worst[np.argsort(-losses[worst])]
+            order = worst[np.argsort(-losses[worst], kind="stable")]
             weights = _world(self.paths)[1][order]
             beyond = weights.cumsum()
             error = 1.96 * np.sqrt(np.sum(weights[: beyond.searchsorted(1 - level) + 1] ** 2))

@@ -103,7 +103,8 @@ class StageInputs:
         isins = sorted({row["isin"] for row in bonds if row["isin"]})
         with self.warehouse.reading() as connection:
             # Of the empty years before all data, no more is kept than a model's window can reach.
-            starts = bond_queries.first_spread_date(connection), self._earliest, *history.panel.days[:1].tolist()
+            quoted = bond_queries.first_spread_date(connection, list(self.settings.bonds.indices.values()))
+            starts = quoted, self._earliest, *history.panel.days[:1].tolist()
             first = self.calendar.back(min(starts), self.settings.models.window_days + 1)
             days = self.calendar.between(max(first, history_start(self._earliest, self.settings.market)), self.last)
             return replace(history, bonds=bond_history(connection, self.last_load_id, isins, days, self.settings.bonds))

@@ -18,7 +18,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from importlib import import_module
-from itertools import chain
 from typing import Any, Protocol
 
 import pandas as pd
@@ -63,6 +62,9 @@ def compute_batch(batch: Batch) -> Frames:
 @contextmanager
 def _own_garbage() -> Iterator[None]:
     """A large book makes millions of objects and hardly any cycles, so the collector seldom looks, and only at them."""
+    if threading.current_thread() is not threading.main_thread():  # The collector's state is the whole process's.
+        yield
+        return
     thresholds = gc.get_threshold()
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
@@ -83,23 +85,25 @@ class Workers:
         self._client: Any = None
 
     def map(self, batches: Iterable[Batch], count: int) -> Iterator[tuple[list[date], Frames]]:
-        """Each batch's dates and frames, in order."""
+        """Each batch's dates and frames, in order. From the first that is too large for workers, they are done here."""
         if count > 1 and self._settings.dask_scheduler:
             yield from self._on_dask(batches)
             return
-        cores = local_workers(self._settings) if count > 1 else 1
-        if cores > 1 and not self._settings.workers:
-            rest = iter(batches)
-            first = next(rest)
-            if _size(first) > MOST_BYTES_ON_WORKERS:
-                cores = 1
-                self.close()
-            batches = chain(iter([first]), rest)
-            del first
-        if cores > 1:
-            yield from self._on_processes(batches, cores)
-        else:  # Unlike a loop, this lets go of a batch before the next is read.
-            yield from map(_computed, batches)
+        rest, large, cores = iter(batches), list[Batch](), local_workers(self._settings)
+
+        def small() -> Iterator[Batch]:
+            for batch in rest:
+                if not self._settings.workers and _size(batch) > MOST_BYTES_ON_WORKERS:
+                    large.append(batch)
+                    return
+                yield batch
+
+        if count > 1 and cores > 1:
+            yield from self._on_processes(small(), cores)
+        if large:
+            self.close()
+            yield _computed(large.pop())
+        yield from map(_computed, rest)  # Unlike a loop, this lets go of a batch before the next is read.
 
     def close(self) -> None:
         if self._pool is not None:

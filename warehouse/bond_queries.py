@@ -24,6 +24,8 @@ Days = NDArray[np.datetime64]
 _GRADE_OF = {rating: GRADES.index(letter_grade(rating)) for rating in SCALE if rating != "D"}
 _RECENT = timedelta(days=14)  # Nearly every live bond has a row this recent, which spares a search of all history.
 _ROWS_AT_ONCE = 1_000_000
+_SPREAD_SERIES = """frequency = 'daily'
+                    AND (kind = 'spread' AND rating IS NOT NULL OR list_contains($named::VARCHAR[], name))"""
 _ROW = "(SELECT unnest($days::DATE[]) AS date, unnest(range(len($days::DATE[])))::INTEGER AS row)"
 
 
@@ -32,13 +34,13 @@ def holds_bonds(connection: Connection, upto: int) -> bool:
     return bool(scalar(connection, query))
 
 
-def first_spread_date(connection: Connection) -> date:
-    """No bond, and no daily series, has a row before this."""
-    query = """SELECT min(date) FROM (
+def first_spread_date(connection: Connection, named: Sequence[str]) -> date:
+    """No bond, and none of the `spread_series`, has a row before this."""
+    query = f"""SELECT min(date) FROM (
                    SELECT min(date) AS date FROM store.bonds
-                   UNION ALL SELECT min(date) FROM store.series WHERE frequency = 'daily'
+                   UNION ALL SELECT min(date) FROM store.series WHERE {_SPREAD_SERIES}
                )"""
-    return scalar(connection, query) or date.max
+    return scalar(connection, query, {"named": list(named)}) or date.max
 
 
 def bond_terms(
@@ -115,8 +117,7 @@ def spread_series(connection: Connection, upto: int, days: Days, named: Sequence
         SELECT name, arg_min(rating, row) AS rating, list(row) AS rows, list(value) AS values,
                list(known_on - DATE '1970-01-01') AS known_on
         FROM ({views.current_input(inputs.SERIES, upto)}) JOIN {_ROW} USING (date)
-        WHERE frequency = 'daily' AND (kind = 'spread' AND rating IS NOT NULL OR list_contains($named::VARCHAR[], name))
-        GROUP BY name ORDER BY name
+        WHERE {_SPREAD_SERIES} GROUP BY name ORDER BY name
     """
     return records(connection, query, {"days": days.tolist(), "named": list(named)})
 

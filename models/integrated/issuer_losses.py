@@ -18,13 +18,15 @@ from .losses import COMPONENTS, LossModel, Years, single
 
 _HALF_NODES = 512  # At equal steps of t / (KNEE + |t|), as the normal scores are.
 _TILE_ISSUERS, _TILE_PATHS = 32, 4096  # A tile of latent variables stays in the processor's cache.
+_POSITION_BYTES, _ISSUER_BYTES, _MOST_BYTES = 16 * _HALF_NODES, 64 * _HALF_NODES, 500_000_000
 
 
 def loss_model(
     exposures: Exposures, copula: Copula, migration: Migration | None = None, recovery_sensitivity: float = 0.0
 ) -> LossModel:
-    """The quickest that can do the job."""
-    if migration or recovery_sensitivity:
+    """The quickest that can do the job within bounded memory."""
+    size = _POSITION_BYTES * len(exposures.issuer) + _ISSUER_BYTES * len(exposures.issuer_grade)
+    if migration or recovery_sensitivity or size > _MOST_BYTES:
         return LossModel(exposures, copula, migration, recovery_sensitivity)
     return IssuerLosses(exposures, copula)
 
@@ -84,10 +86,7 @@ class IssuerLosses(LossModel):
         sums = np.zeros((len(self.thresholds), 2 * _HALF_NODES + 2, 2))
         for rows, issuers, latent in self._tiles(years, paths):
             _share_out(latent, self.thresholds[issuers], weights[rows], sums[issuers].reshape(len(latent), -1))
-        at_nodes, issuer = sums[:, :-1, 0] - sums[:, :-1, 1], self.exposures.issuer
-        at_nodes[:, 1:] += sums[:, :-2, 1]
-        surviving = np.einsum("jk,kj->j", at_nodes[issuer], self._tables.surviving)
-        return np.asarray(surviving + sums[issuer, -1, 0] * self.on_default)
+        return _weighted_losses(sums, self.exposures.issuer, self._tables.surviving, self.on_default)
 
     def _tiles(self, years: Years, paths: Columns | None = None) -> Iterator[tuple[slice, slice, Singles]]:
         for first in range(0, len(years.scale if paths is None else paths), _TILE_PATHS):
@@ -158,3 +157,16 @@ def _share_out(latent: Singles, thresholds: Singles, weights: Floats, sums: Floa
         for p in range(weights.size):
             place, weight = np.uint64(places[p]), weights[p]
             own[place], own[place + np.uint64(1)] = own[place] + weight, own[place + np.uint64(1)] + weight * shares[p]
+
+
+@njit(cache=True, nogil=True)
+def _weighted_losses(sums: Floats, issuer: Columns, surviving: Singles, on_default: Singles) -> Floats:
+    nodes, found = len(surviving), np.empty(issuer.size)
+    for j in range(issuer.size):
+        own = sums[issuer[j]]
+        total = own[nodes, 0] * on_default[j]
+        for node in range(nodes):
+            loss, following = surviving[node, j], surviving[min(node + 1, nodes - 1), j]
+            total += own[node, 0] * loss + own[node, 1] * (following - loss)
+        found[j] = total
+    return found

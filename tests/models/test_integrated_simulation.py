@@ -107,6 +107,11 @@ def test_shared_draws_and_tables_change_no_figure(other):
     )
 
 
+def test_a_book_whose_tables_would_fill_the_memory_is_revalued_by_position():
+    found = [type(loss_model(random_book(bonds), PAPER_COPULA)) for bonds in (10_000, 20_000)]
+    assert found == [IssuerLosses, LossModel]
+
+
 def test_a_scenario_adds_up_to_its_quantile_and_follows_the_papers_formula():
     book = replace(mixed_book(1), cds_losses=np.zeros((0, LOG_MOVES.size)))
     sample = run(book, paths=5000, aim=0.999)

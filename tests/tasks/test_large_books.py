@@ -114,7 +114,7 @@ def test_leaving_out_the_years_before_all_data_moves_no_figure(tmp_path, monkeyp
     cut, whole = (make_workspace(tmp_path / name, files) for name in "ab")
     stages = ["simulate", "pnl", "stress", "capital_measures"]
     run_days(cut, "2021-09-30", only=stages)
-    monkeypatch.setattr(bond_queries, "first_spread_date", lambda _: date(1990, 1, 1))
+    monkeypatch.setattr(bond_queries, "first_spread_date", lambda *_: date(1990, 1, 1))
     run_days(whole, "2021-09-30", only=stages)
     for view in ("forecasts", "pnl", "stress_results", "capital", "capital_workings", "notices"):
         found = [query(each, f"FROM {view} ORDER BY ALL") for each in (cut, whole)]
@@ -175,13 +175,16 @@ def test_batches_are_even_and_shrink_as_the_book_grows(stage, days, positions, s
     assert [day for batch in batches for day in batch] == dates
 
 
-@pytest.mark.parametrize(("asked", "megabytes", "on_workers"), [(0, 2, False), (3, 2, True), (0, 0.5, True)])
-def test_large_batches_start_workers_only_if_they_are_asked_for(monkeypatch, asked, megabytes, on_workers):
+@pytest.mark.parametrize(
+    ("asked", "megabytes", "on_workers"),
+    [(0, [2, 2, 2], 0), (3, [2, 2, 2], 3), (0, [0.5, 0.5, 0.5], 3), (0, [0.5, 1.5, 0.5], 1)],
+)
+def test_large_batches_go_to_workers_only_if_they_are_asked_for(monkeypatch, asked, megabytes, on_workers):
     monkeypatch.setattr(workers, "MOST_BYTES_ON_WORKERS", 1_000_000)
     monkeypatch.setattr(workers, "local_workers", lambda _: 3)
     monkeypatch.setattr(workers, "compute_batch", lambda _: "here")
     monkeypatch.setattr(workers.Workers, "_on_processes", lambda _, batches, __: ((b.days, "there") for b in batches))
-    job = {"rows": np.zeros(int(megabytes * 62_500)), "every other": np.zeros(int(megabytes * 125_000))[::2]}
-    batches = (workers.Batch("pnl", job, None, [day]) for day in range(3))
+    jobs = ((np.zeros(int(size * 62_500)), np.zeros(int(size * 125_000))[::2]) for size in megabytes)
+    batches = (workers.Batch("pnl", job, None, [day]) for day, job in enumerate(jobs))
     found = workers.Workers(ComputeSettings(workers=asked)).map(batches, 3)
-    assert list(found) == [([day], "there" if on_workers else "here") for day in range(3)]
+    assert list(found) == [([day], "there" if day < on_workers else "here") for day in range(3)]
