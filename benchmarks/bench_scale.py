@@ -147,7 +147,7 @@ def in_own_process(*arguments: object) -> tuple[float, dict[float, int]]:
         while child.poll() is None:
             with suppress(psutil.Error):
                 memory[time.time()] = sum(each.memory_info().rss for each in (child, *child.children(recursive=True)))
-            time.sleep(0.1)
+            time.sleep(0.2)
     if child.returncode:
         raise SystemExit(f"{' '.join(map(str, arguments))} ended with exit code {child.returncode}.")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
