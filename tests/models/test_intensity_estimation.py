@@ -75,8 +75,8 @@ def test_the_block_sampler_and_the_particle_filter_give_one_posterior_at_zero(mo
 def test_particle_mcmc_recovers_known_parameters():
     values = np.array([0.7, 0.2, -0.3, 0.1, 2.0, 1.0, 0.002, 0.001, 0.003])
     names = simulated_names(MultiParameters.of(values), 40, 0.02, 12)
-    chain = MarginalChain(names, 0.02, multi_start(names, 0.02), 150, 500, np.random.default_rng(0))
-    chain.advance(1200)
+    chain = MarginalChain(names, 0.02, multi_start(names, 0.02), 150, 1500, np.random.default_rng(0))
+    chain.advance(2200)
     logs = np.log(np.abs(chain.draws))
     assert (np.abs(logs.mean(axis=0) - np.log(np.abs(values))) < 3 * logs.std(axis=0)).all()
     assert (logs.std(axis=0)[1:4] < 0.2).all()
