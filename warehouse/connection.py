@@ -24,6 +24,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 }
 _POLL_SECONDS = 0.02  # Short, to slip in between the writes of a backfill.
 _MAGIC, _MAGIC_OFFSET = b"DUCK", 8
+_CHECKPOINT_MB_A_THREAD = 128  # About the least that DuckDB asks for.
 
 _accepted: set[tuple[Path, int | None]] = set()
 """Files that this process has found to be of its own format, and need not look at read-only before each write."""
@@ -99,6 +100,19 @@ class Warehouse:
                 migrate(connection, version)
             yield connection
             connection.commit()
+            self._close_in_little_memory(connection)
+
+    def _close_in_little_memory(self, connection: Connection) -> None:
+        """Closing folds the log into the file and merges row groups, which takes over a gigabyte if it may.
+
+        Under a limit it spills to disk instead. Should it fail, the log stays, and is folded in without the limit.
+        """
+        with suppress(duckdb.Error):
+            ((threads,),) = connection.execute("SELECT current_setting('threads')").fetchall()
+            connection.execute(f"SET memory_limit = '{_CHECKPOINT_MB_A_THREAD * threads:d}MB'")
+            connection.close()
+            if self.log.exists():
+                duckdb.connect(self.path, config=_CONFIG).close()
 
     @contextmanager
     def _writer(self) -> Iterator[Connection]:
