@@ -8,7 +8,7 @@ V0, the common factor, is a Student t with nu0 degrees of freedom and unit varia
 V is a raw multivariate Student t with nu degrees of freedom, whose variance nu / (nu - 2) step 5 divides out of b.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ from .filters import STORED, FilterState, fit_filters, fit_series, run_filters, 
 from .garch import run_filter
 from .interface import Estimate, Fit, Scenarios, Status
 from .levels import bonds
-from .paths import Singles, simulate_paths
+from .paths import Singles, simulate_in_blocks
 from .student_t import fit_scaled_t
 from .window import Floats, Window, observed_mean
 
@@ -101,12 +101,11 @@ class MultivariateArGarch:
     def simulate(
         self, state: MagState, horizons: Sequence[int], paths: int, rng: np.random.Generator
     ) -> dict[int, Scenarios]:
-        draw = ResidualDraw(state, paths, rng)
-        return simulate_paths(state.filters, draw, horizons, paths)
+        return simulate_in_blocks(state.filters, ResidualDraw(state, paths, rng), horizons, paths)
 
 
 class ResidualDraw:
-    """One day's residuals by (10), (factors, paths), each time it is called. The next call overwrites them.
+    """One day's residuals by (10) each time it is called: blocks of (factors, paths), each overwriting the last.
 
     The distribution is symmetric, so the second half of the paths mirrors the first, which halves the cost.
     """
@@ -119,19 +118,20 @@ class ResidualDraw:
             (rows, np.column_stack([lower[rows, : rows.stop], state.a[rows]]).astype(np.float32)) for rows in blocks
         ]
         self._factors = np.empty((count + 1, -(-paths // 2)), np.float32)
-        self._residuals = np.empty((count, paths), np.float32)
+        self._residuals = np.empty((min(count, _BLOCK_ROWS), paths), np.float32)
 
-    def __call__(self) -> Singles:
-        state, rng, factors, residuals = self._state, self._rng, self._factors, self._residuals
+    def __call__(self) -> Iterator[tuple[slice, Singles]]:
+        state, rng, factors = self._state, self._rng, self._factors
         half = factors.shape[1]
         rng.standard_normal(dtype=np.float32, out=factors)
         factors[:-1] *= np.sqrt(state.nu / rng.chisquare(state.nu, half)).astype(np.float32)
         common = factors[-1] * np.sqrt((state.nu0 - 2) / rng.chisquare(state.nu0, half)).astype(np.float32)
         for rows, loadings in reversed(self._loadings):
             factors[rows.stop] = common  # Only later rows load on the factor that it replaces.
-            np.matmul(loadings, factors[: rows.stop + 1], out=residuals[rows, :half])
-            np.negative(residuals[rows, : residuals.shape[1] - half], out=residuals[rows, half:])
-        return residuals
+            residuals = self._residuals[: len(loadings)]
+            np.matmul(loadings, factors[: rows.stop + 1], out=residuals[:, :half])
+            np.negative(residuals[:, : residuals.shape[1] - half], out=residuals[:, half:])
+            yield rows, residuals
 
 
 def _common_factor(window: Window, filters: Fit, residuals: Floats) -> tuple[Floats, Estimate, Fit]:

@@ -1,6 +1,6 @@
 """Paths of the AR-GARCH recursion, driven by whatever residuals a model draws."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from numba import njit
@@ -27,12 +27,20 @@ def simulate_paths(
     state: FilterState, draw: Callable[[], Singles], horizons: Sequence[int], paths: int
 ) -> dict[int, Scenarios]:
     """Cumulative log returns at each horizon. `draw` gives one day's standardised residuals, (factors, paths)."""
+    return simulate_in_blocks(state, lambda: [(slice(None), draw())], horizons, paths)
+
+
+def simulate_in_blocks(
+    state: FilterState, draw: Callable[[], Iterable[tuple[slice, Singles]]], horizons: Sequence[int], paths: int
+) -> dict[int, Scenarios]:
+    """`simulate_paths` on a day's residuals that come some factors at a time, and need never be in memory together."""
     mean, variance = (np.repeat(start.astype(np.float32)[:, None], paths, 1) for start in (state.mean, state.variance))
     total = np.zeros_like(mean)
     parameters = state.parameters.astype(np.float32)
     found = {}
     for day in range(1, max(horizons, default=0) + 1):
-        advance(draw(), parameters, mean, variance, total)
+        for rows, residuals in draw():
+            advance(residuals, parameters[rows], mean[rows], variance[rows], total[rows])
         if day in horizons:
             found[day] = Scenarios(total if day == max(horizons) else total.copy())
     return found

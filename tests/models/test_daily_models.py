@@ -19,6 +19,11 @@ B = np.sqrt((1 - A**2) * (NU - 2) / NU)
 C, PHI, OMEGA, ALPHA, BETA = 0.0, 0.2, 2e-5, 0.12, 0.83
 
 
+def one_day(draw):
+    blocks = {rows.start: residuals.copy() for rows, residuals in draw()}
+    return np.concatenate([blocks[first] for first in sorted(blocks)])
+
+
 def ar_garch(residuals, mean=0.0, variance=OMEGA / (1 - ALPHA - BETA)):
     """Equations (7) to (9) of Cont and Kan (2011), a day at a time."""
     returns = []
@@ -57,7 +62,7 @@ def test_mag_recovers_known_parameters(fitted):
 
 def test_mags_simulated_residuals_have_the_covariance_of_the_fitted_ones(fitted):
     _, _, state = fitted
-    simulated = ResidualDraw(state, 400_001, np.random.default_rng(1))()
+    simulated = one_day(ResidualDraw(state, 400_001, np.random.default_rng(1)))
     assert simulated.shape == (5, 400_001)
     assert np.cov(simulated) == pytest.approx(np.cov(state.filters.residuals[1:].T), abs=0.05)
 
@@ -190,7 +195,7 @@ def test_kendall_tau_matches_scipy_on_a_wide_panel_with_holes():
 def test_the_residuals_of_many_factors_are_those_of_the_whole_cholesky_factor():
     count, half, rng = 600, 4, np.random.default_rng(1)
     a, b, correlation = rng.uniform(size=count), rng.uniform(size=count), 0.3 + 0.7 * np.eye(count)
-    found = ResidualDraw(MagState(None, a, b, NU0, NU, correlation), 2 * half - 1, np.random.default_rng(2))()
+    found = one_day(ResidualDraw(MagState(None, a, b, NU0, NU, correlation), 2 * half - 1, np.random.default_rng(2)))
     rng = np.random.default_rng(2)
     normals = rng.standard_normal((count + 1, half), dtype=np.float32)
     own = np.linalg.cholesky(correlation) @ normals[:-1] * np.sqrt(NU / rng.chisquare(NU, half))
