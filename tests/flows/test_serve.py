@@ -1,4 +1,5 @@
 import signal
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import httpx
@@ -7,18 +8,24 @@ from workspaces import drop, free_port, query, run_days, small_workspace, start,
 
 
 def test_a_real_server_fires_a_night_that_waits_catches_up_and_reports(tmp_path, webhook):
-    days = pd.bdate_range(end=datetime.now(UTC).date(), periods=150).date
+    now = datetime.now(UTC)
+    noon = f"Etc/GMT{now.hour - 12:+d}"  # The zone where it is midday, so that the date cannot change meanwhile.
+    days = pd.bdate_range(end=now.date(), periods=150).date
     quotes, port = synthetic_quotes(days[0], days[-1]), free_port()
-    schedule = {"cron": "* * * * * */15", "port": port, "poll_seconds": 0.5}
+    schedule = {"cron": "* * * * * */15", "timezone": noon, "port": port, "poll_seconds": 0.5}
     alerts = {"block": "custom-webhook/desk", "var_limits": {"book": 1}}
     workspace = small_workspace(tmp_path, quotes[quotes["date"] < str(days[-1])], schedule=schedule, alerts=alerts)
     run_days(workspace, days[-3], only=None)
 
     def api(path, **body):
-        try:
-            return httpx.post(f"http://127.0.0.1:{port}/api/{path}", json=body, timeout=60).json()
-        except httpx.TransportError:
-            return []
+        """Like Prefect's client, it asks again after a 503: the answer to a write that meets another in SQLite."""
+
+        def answer():
+            with suppress(httpx.ConnectError):
+                response = httpx.post(f"http://127.0.0.1:{port}/api/{path}", json=body, timeout=240)
+                return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response
+
+        return wait_for(answer, pause=0.5).raise_for_status().json()
 
     server = start(tmp_path, "serve")
     try:
@@ -29,9 +36,7 @@ def test_a_real_server_fires_a_night_that_waits_catches_up_and_reports(tmp_path,
         block = {"name": "desk", "url": webhook.url, "json_data": {"text": "{{body}}"}, "allow_private_urls": True}
         api("block_documents/", name="desk", block_type_id=kind, block_schema_id=schema, data=block)
 
-        wait_for(
-            lambda: api("task_runs/filter"), pause=1
-        )  # The first night has looked, and found the day's file missing.
+        wait_for(lambda: api("task_runs/filter"), pause=1)  # The first night looks, and the day's file is missing.
         nightly = next(each for each in deployments if each["schedules"])
         api(f"deployments/{nightly['id']}/pause_deployment")
         drop(workspace, "today.csv", quotes[quotes["date"] == str(days[-1])])
@@ -47,4 +52,4 @@ def test_a_real_server_fires_a_night_that_waits_catches_up_and_reports(tmp_path,
     nights = query(workspace, "SELECT as_of FROM runs WHERE flow = 'nightly' AND status = 'completed' ORDER BY run_id")
     assert nights["as_of"].dt.date.tolist() == list(days[-2:]), output
     assert (workspace.reports / f"backtest-{days[-1]}.html").exists()
-    assert any("above its limit" in body["text"] for body in webhook.received)
+    assert any("above its limit" in body["text"] for body in webhook.received), output
