@@ -133,7 +133,7 @@ def _lines(portfolio: Portfolio, market: Market, names: dict[str, str], notices:
             continue
         grade = GRADES.index(letter_grade(rating))
         lines.append(Line(holding, exposure, units, grade, int(np.searchsorted(BUCKET_EDGES_YEARS, years))))
-        if bond:
+        if bond and not bond.covered:  # A covered bond's rating is its collateral's.
             of_bonds[names[holding.name]] = max(grade, of_bonds.get(names[holding.name], 0))
     if unrated:
         raise PortfolioError(

@@ -91,7 +91,7 @@ STAGES = {
             "integrated",
             (*_MARKET, "forecast", "integrated"),
             (*_BOOK, "default_rates", "transitions"),
-            method=3,
+            method=4,
             bulky=True,
         ),
         Stage(

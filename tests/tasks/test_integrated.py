@@ -109,6 +109,23 @@ def test_protection_hedges_the_default_of_its_issuer_only(tmp_path):
     assert loss(workspace, "bare", "default", 0.99) == pytest.approx(0.6 * 1_020_000)
 
 
+def test_a_swap_takes_the_rating_of_its_issuers_bond_unless_that_is_covered(tmp_path):
+    positions = "portfolio,instrument,name,side,notional,currency,maturity,rating,spread_bp,duration,covered\n"
+    for portfolio, covered in (("senior", "false"), ("covered", "true")):
+        positions += f"{portfolio},bond,BANK,long,1,USD,2026-09-30,A,60,4,{covered}\n"
+        positions += f"{portfolio},cds,BANK,sell,1000000,USD,5Y,,,,\n"
+    files = {
+        "positions.csv": positions,
+        "quotes.csv": synthetic_quotes(names=["BANK"]),
+        "entities.csv": "name,kind,rating\nBANK,single_name,BBB\n",
+    }
+    workspace = bond_workspace(tmp_path, "", files, **RATES)
+    assert not run_days(workspace, DAY, only=ONLY).problems
+    means = query(workspace, "SELECT portfolio, mean FROM loss_distributions WHERE component = 'default'")
+    expected = {"senior": 0.01 * 0.6 * 1_000_000, "covered": 0.02 * 0.6 * 1_000_000}
+    assert dict(means.to_numpy()) == pytest.approx(expected, rel=0.1)
+
+
 def test_an_index_is_a_basket_whose_names_can_default(tmp_path):
     files = {"quotes.csv": synthetic_quotes(names=["IDX"]), "entities.csv": "name,kind,rating\nIDX,index,BBB\n"}
     positions = "book,XS0,1,,,,,,,,\nbook,,1000000,cds,IDX,sell,USD,5Y,,,\n"
