@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+export UV_COMPILE_BYTECODE ?= true
 
 .PHONY: install demo test test-crashes lint bench docs constraints
 
@@ -8,14 +9,14 @@ install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/python -m pip install --quiet uv; }
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[dev]'
 	touch $@
 
 demo: install
 	$(BIN)/spreadrisk demo
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile -m 'not exhaustive'
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m 'not exhaustive'
 
 test-crashes: install
 	$(BIN)/pytest -m exhaustive -rP

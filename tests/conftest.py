@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -8,10 +9,19 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 from workspaces import clean_environment, make_workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(200_000)  # Imports and Numba's compiler make millions of objects, and a collection visits them all.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_thread_for_linear_algebra():
+    """As in a stage. BLAS threads spin while they wait for each other, which on busy cores is many times slower."""
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -29,7 +29,7 @@ from workspaces import (
 from spreadrisk.schemas.workspace import Workspace
 from spreadrisk.tasks.publish import publish
 
-FIRST, LAST = "2021-09-01", "2021-09-30"
+FIRST, LAST = "2021-09-23", "2021-09-30"
 COMMANDS = {
     "ingest": ("ingest",),
     "backfill": ("backfill", "--from", FIRST, "--to", LAST),
@@ -49,7 +49,7 @@ TORN_LOADS = (
 
 
 def fresh(root, **compute):
-    workspace = small_workspace(root, compute={"batch_days": 4} | compute)
+    workspace = small_workspace(root, compute={"batch_days": 3} | compute)
     for number in range(4):  # Several files, so that an ingest has several moments to die in.
         synthetic_quotes(names=[f"EXTRA{number}"], seed=number + 1).to_csv(
             workspace.inbox / f"extra{number}.csv", index=False
@@ -79,12 +79,13 @@ def assert_recovers(workspace, expected, **environment):
     assert "unfinished" not in query(workspace, "SELECT status FROM runs")["status"].tolist()
 
 
-def has_started(workspace):
-    return lambda: (workspace.state / "run.holder").exists()
+def wait_until_started(workspace):
+    wait_for((workspace.state / "run.holder").exists)
 
 
-def has_stored(workspace, stage):
-    return lambda: value(workspace, "SELECT count(*) FROM store.steps WHERE stage = ?", stage)
+def wait_until_stored(workspace, stage):
+    """It looks seldom, since each look keeps the writer out and takes a core from it."""
+    wait_for(lambda: value(workspace, "SELECT count(*) FROM store.steps WHERE stage = ?", stage), pause=0.4)
 
 
 def kill_nine(process):
@@ -118,7 +119,7 @@ def durations(tmp_path_factory, undisturbed):
         workspace, began = prepared(tmp_path_factory.mktemp(command) / "ws", command, undisturbed), time.monotonic()
         with start(workspace.root, *arguments) as process:
             if command != "report":  # A report takes no lock, so its start cannot be seen.
-                wait_for(has_started(workspace))
+                wait_until_started(workspace)
             idle = time.monotonic() - began
             process.communicate()
         total = time.monotonic() - began
@@ -133,7 +134,7 @@ def test_kill_nine_at_a_random_moment(tmp_path, undisturbed, durations, moment):
     workspace, (idle, total) = prepared(tmp_path / "ws", command, undisturbed), durations[command]
     process = start(workspace.root, *COMMANDS[command])
     if command != "report" and moment % 5:  # Most moments fall in the work itself, and the rest in the start-up.
-        wait_for(has_started(workspace))
+        wait_until_started(workspace)
         time.sleep(random.Random(moment).uniform(0, 0.8 * (total - idle)))
     else:
         time.sleep(random.Random(moment).uniform(0.5 * idle, 0.9 * total if command == "report" else idle))
@@ -144,14 +145,12 @@ def test_kill_nine_at_a_random_moment(tmp_path, undisturbed, durations, moment):
 
 def test_kill_nine_in_an_ingest_a_backfill_and_a_report(tmp_path, undisturbed, prefect_url):
     workspace, rng = fresh(tmp_path, workers=2), random.Random(1)
-    moments = (
-        ("ingest", has_started(workspace)),
-        ("backfill", has_stored(workspace, "simulate")),
-        ("report", lambda: True),
-    )
-    for command, condition in moments:
-        process = start(workspace.root, *COMMANDS[command], PREFECT_API_URL=prefect_url)
-        wait_for(condition)
+    for command, arguments in COMMANDS.items():
+        process = start(workspace.root, *arguments, PREFECT_API_URL=prefect_url)
+        if command == "ingest":
+            wait_until_started(workspace)
+        elif command == "backfill":
+            wait_until_stored(workspace, "simulate")
         time.sleep(rng.uniform(1, 2) if command == "report" else rng.uniform(0, 0.3))
         kill_nine(process)
         assert_whole(workspace)
@@ -167,7 +166,7 @@ def test_ctrl_c_ends_cleanly_and_other_commands_work_meanwhile(tmp_path, undistu
         tmp_path, compute={"workers": 2}, storage={"queue_seconds": 0}, forecast={"paths": 100_000}
     )
     process = start(workspace.root, "backfill", "--from", "2021-04-15", "--to", LAST, PREFECT_API_URL=prefect_url)
-    wait_for(has_stored(workspace, "calibrate"))
+    wait_until_stored(workspace, "calibrate")
     assert "running" in cli(tmp_path, "status").stdout
     second = cli(tmp_path, "run", PREFECT_API_URL=prefect_url)
     assert second.returncode == 1
@@ -184,7 +183,7 @@ def test_ctrl_c_ends_cleanly_and_other_commands_work_meanwhile(tmp_path, undistu
 def test_a_write_that_fails_is_reported_and_loses_nothing(tmp_path, undisturbed, prefect_url):
     workspace = fresh(tmp_path)
     run_days(workspace, FIRST, only=["validate"])
-    room = workspace.warehouse.stat().st_size + 1_000_000
+    room = workspace.warehouse.stat().st_size + 300_000
 
     def full_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))

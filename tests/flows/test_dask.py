@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 from workspaces import all_results, assert_same_results, free_port, run_days, small_workspace, start, value, wait_for
 
-FIRST, LAST = "2021-09-01", "2021-09-30"
+FIRST, LAST = "2021-09-23", "2021-09-30"
 
 
 def test_a_backfill_on_dask_equals_the_local_one_though_a_worker_is_killed(tmp_path, prefect_url):
@@ -26,9 +26,9 @@ def test_a_backfill_on_dask_equals_the_local_one_though_a_worker_is_killed(tmp_p
         local = small_workspace(tmp_path / "local")
         run_days(local, FIRST, LAST, only=None)
 
-        remote = small_workspace(tmp_path / "remote", compute={"dask_scheduler": address, "batch_days": 3})
+        remote = small_workspace(tmp_path / "remote", compute={"dask_scheduler": address, "batch_days": 2})
         with start(remote.root, "backfill", "--from", FIRST, "--to", LAST, PREFECT_API_URL=prefect_url) as backfill:
-            wait_for(lambda: value(remote, "SELECT count(*) FROM forecasts") or backfill.poll() is not None)
+            wait_for(lambda: value(remote, "SELECT count(*) FROM forecasts") or backfill.poll() is not None, pause=0.3)
             workers[0].kill()
             assert value(remote, "SELECT count(*) FROM stress_results") == 0
             output, _ = backfill.communicate(timeout=300)

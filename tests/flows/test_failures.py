@@ -17,8 +17,8 @@ def test_a_transient_fault_is_retried_and_a_refused_file_is_not(tmp_path, prefec
     os.utime(workspace.inbox / "quotes.csv", (ahead, ahead))
     drop(workspace, "junk.csv", "what,is\nthis,thing\n")
     with start(tmp_path, "run", PREFECT_API_URL=prefect_url) as process:
-        with wait_for(lambda: reader_after_first_load(workspace)):
-            wait_for(lambda: retried(prefect_url))
+        with wait_for(lambda: reader_after_first_load(workspace), pause=0.2):
+            wait_for(lambda: retried(prefect_url), pause=0.5)
         output, _ = process.communicate(timeout=300)
     assert process.returncode == 3, output
     assert [body["kind"] for body in webhook.received if body["kind"] != "var_exception"] == ["file_refused"]

@@ -4,8 +4,11 @@ import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from datetime import date
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,6 +22,7 @@ from spreadrisk.tasks.finishing import finish_run
 from spreadrisk.tasks.ingest import ingest_files
 from spreadrisk.tasks.running import open_run, run_stage
 from spreadrisk.tasks.stages import chosen_stages
+from spreadrisk.warehouse.connection import Warehouse
 
 QUICK = {
     "ingest": {"settle_seconds": 0},
@@ -42,7 +46,16 @@ def configure(root, **sections):
             text += "".join(f'"{key}" = {toml_value(value)}\n' for key, value in table.items())
     root.mkdir(parents=True, exist_ok=True)
     (root / "spreadrisk.toml").write_text(text)
+    if not (warehouse := root / "warehouse.duckdb").exists():
+        warehouse.write_bytes(empty_warehouse())
     return create_workspace(root)
+
+
+@cache
+def empty_warehouse():
+    """Migrating a new file takes longer than most tests, so it is done once."""
+    with tempfile.TemporaryDirectory() as folder:
+        return create_workspace(Path(folder)).warehouse.read_bytes()
 
 
 def make_workspace(root, inbox=None, **sections):
@@ -98,11 +111,12 @@ def value(workspace, sql, *parameters):
 def all_results(workspace, until=date.max):
     """Every result view in key order, without its lineage, and with arrays as text so that frames compare."""
     found = {}
-    for name, table in RESULTS.items():
-        columns = [f"{each.name}::VARCHAR AS {each.name}" if "[]" in each.type else each.name for each in table.columns]
-        known = "date" if "date" in table.names else table.key[0]
-        sql = f"SELECT {', '.join(columns)} FROM {name} WHERE {known} <= ? ORDER BY {', '.join(table.key)}"
-        found[name] = query(workspace, sql, until)
+    with Warehouse.of(workspace).reading() as connection:
+        for name, table in RESULTS.items():
+            columns = [f"{c.name}::VARCHAR AS {c.name}" if "[]" in c.type else c.name for c in table.columns]
+            known = "date" if "date" in table.names else table.key[0]
+            sql = f"SELECT {', '.join(columns)} FROM {name} WHERE {known} <= ? ORDER BY {', '.join(table.key)}"
+            found[name] = connection.execute(sql, [until]).df()
     return found
 
 
