@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 export UV_COMPILE_BYTECODE ?= true
 
-.PHONY: install demo test test-crashes lint bench docs constraints
+.PHONY: install demo test test-slow test-crashes lint bench docs constraints
 
 install: $(INSTALLED)
 
@@ -18,8 +18,11 @@ demo: install
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m 'not exhaustive'
 
+test-slow: install
+	$(BIN)/pytest -m exhaustive
+
 test-crashes: install
-	$(BIN)/pytest -m exhaustive -rP
+	$(BIN)/pytest -m exhaustive -rP tests/flows/test_crashes.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -17,6 +17,12 @@ settings.load_profile("seeded")
 gc.set_threshold(200_000)  # Imports and Numba's compiler make millions of objects, and a collection visits them all.
 
 
+def pytest_collection_modifyitems(items):
+    """The kernels' tests come first, so that each is compiled once, and the long flows next, so that none ends last."""
+    places = {"models": 0, "pricing": 0, "risk": 0, "flows": 1}
+    items.sort(key=lambda item: min((places[part] for part in item.nodeid.split("/") if part in places), default=2))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def one_thread_for_linear_algebra():
     """As in a stage. BLAS threads spin while they wait for each other, which on busy cores is many times slower."""

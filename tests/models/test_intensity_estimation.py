@@ -72,6 +72,7 @@ def test_the_block_sampler_and_the_particle_filter_give_one_posterior_at_zero(mo
     assert posterior.smoothed_states([chain])[-1, 0] == pytest.approx(weights @ ends, rel=0.3)
 
 
+@pytest.mark.exhaustive
 def test_particle_mcmc_recovers_known_parameters():
     values = np.array([0.7, 0.2, -0.3, 0.1, 2.0, 1.0, 0.002, 0.001, 0.003])
     names = simulated_names(MultiParameters.of(values), 40, 0.02, 12)
