@@ -41,7 +41,7 @@ def fit(spreads_bp: pd.DataFrame, model: str = "mag", *, index: str = "", window
 
     Returns the columns `name`, `parameter`, `value`, `std_error` and `status`, as in the view `calibrations`.
     """
-    from .risk.own_data import fit_frame
+    from .risk.user_frames import fit_frame
 
     return fit_frame(pd.DataFrame(spreads_bp), model, index, window_days)
 
@@ -51,7 +51,7 @@ def backtest(pnl: ArrayLike, var: ArrayLike, level: float = 0.99) -> pd.DataFram
 
     The record starts at the first period that has both. Returns a row for each test, as in the view `backtests`.
     """
-    from .risk.own_data import backtest_frame
+    from .risk.user_frames import backtest_frame
 
     if isinstance(pnl, pd.Series) and isinstance(var, pd.Series) and not pnl.index.equals(var.index):
         raise InputError("pnl and var have different indexes. Align them, so that each row is one period.")

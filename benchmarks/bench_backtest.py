@@ -15,9 +15,9 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 from spreadrisk.risk.backtesting.right_model import RightModel
-from spreadrisk.risk.measures import PROBABILITIES
-from spreadrisk.schemas.settings import Settings
-from spreadrisk.tasks import backtest
+from spreadrisk.risk.var.measures import PROBABILITIES
+from spreadrisk.schemas.settings.root import Settings
+from spreadrisk.tasks.var import backtest
 
 SETTINGS = Settings()
 

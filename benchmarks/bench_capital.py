@@ -8,8 +8,9 @@ from capital_books import TRANSITIONS, entities
 from measure import Row, timed
 from workspaces import POSITIONS, book, run_days, small_workspace, synthetic_quotes
 
-from spreadrisk.tasks.running import open_run, run_stage
-from spreadrisk.tasks.stages import chosen_stages
+from spreadrisk.tasks.engine.graph import chosen_stages
+from spreadrisk.tasks.engine.running import open_run, run_stage
+from spreadrisk.tasks.registry import STAGES
 
 NAMES = [f"NAME{n:02}" for n in range(68)]
 SPAN = date(2021, 7, 1), date(2021, 9, 8)
@@ -28,7 +29,7 @@ def rows():
         daily = {}
         with open_run(workspace, "backfill", *SPAN, chosen_stages(["capital"])) as run:
             for stage in run.days:
-                seconds, days = timed(run_stage, run, stage)
+                seconds, days = timed(run_stage, run, STAGES[stage])
                 daily[stage] = seconds / max(days, 1)  # A monthly stage may have none.
     what, ours = "A day of both capital stages, 68 synthetic names", daily["capital_measures"] + daily["capital"]
     yield Row(what, ours, peer="The stage `simulate`", theirs=daily["simulate"], as_cost=True)

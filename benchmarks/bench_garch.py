@@ -14,7 +14,7 @@ from arch.univariate import ARX, GARCH, StudentsT
 from measure import Row, real_data, timed
 from threadpoolctl import threadpool_limits
 
-from spreadrisk.models.garch import fit_garch
+from spreadrisk.models.garch.fit import fit_garch
 
 WINDOW, WINDOWS, SEED = 500, 600, 2011
 FEWEST_RETURNS = 250

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from measure import LINEAR, WALL, Row, best_seconds, peak_gb, timed
 
-from spreadrisk.schemas.ingest_settings import IngestSettings
-from spreadrisk.schemas.settings import Settings
-from spreadrisk.tasks.creation import create_workspace
-from spreadrisk.tasks.ingest import ingest_files
-from spreadrisk.tasks.running import check_loaded_quotes
+from spreadrisk.schemas.settings.ingest import IngestSettings
+from spreadrisk.schemas.settings.root import Settings
+from spreadrisk.tasks.ingest.files import ingest_files
+from spreadrisk.tasks.ingest.validate import check_loaded_quotes
+from spreadrisk.tasks.operations.init import create_workspace
 
 DAYS, TENORS, REPEATS = 2500, ("1Y", "3Y", "5Y", "10Y"), 3
 FEW, MANY = 1_250_000, 5_000_000

@@ -19,7 +19,7 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing import active_children
 from pathlib import Path
 
@@ -101,18 +101,20 @@ def timed_command(arguments: list[str], result: Path, clock: Callable[[], float]
     """With workers, computing is the time that the flow's process waits for them, or else their CPU time."""
     watch = Stopwatch(clock)
     from spreadrisk.cli.main import main as command
-    from spreadrisk.tasks import finishing, ingest, publish, running, workers
-    from spreadrisk.tasks.stages import STAGES
+    from spreadrisk.tasks.engine import finishing, running, workers
+    from spreadrisk.tasks.engine.stage import Stage
+    from spreadrisk.tasks.ingest import files as ingest
+    from spreadrisk.tasks.reporting import publish
     from spreadrisk.warehouse.connection import Warehouse
 
     watch.watch(ingest, "ingest_files", "ingest")
     watch.watch(publish, "publish_all", "reports")
     watch.watch(finishing, "publish_snapshot", "storage snapshot")
-    for name, stage in STAGES.items():
-        watch.watch(stage.module, "read", f"reading {name}")
     run_stage, results, writing = running.run_stage, workers.Workers.map, Warehouse.writing
 
-    def timed_stage(run: running.Run, name: str) -> int:
+    def timed_stage(run: running.Run, stage: Stage) -> int:
+        name = stage.spec.name
+
         def timed_results(*given: object) -> Iterator[object]:
             batches = results(*given)
             while batch := watch.part(f"computing {name}")(next)(batches, None):
@@ -125,7 +127,7 @@ def timed_command(arguments: list[str], result: Path, clock: Callable[[], float]
 
         workers.Workers.map, Warehouse.writing, before = timed_results, timed_writing, workers_cpu_seconds()
         try:
-            return run_stage(run, name)
+            return run_stage(run, replace(stage, read=watch.part(f"reading {name}")(stage.read)))
         finally:
             if clock is time.process_time:
                 watch.seconds[f"computing {name}"] += (workers_cpu_seconds() - before).total()

@@ -10,9 +10,9 @@ from measure import Row, best_seconds, timed
 from scenario_markets import PARAMETERS, plain_paths, seeded, synthetic_files
 
 from spreadrisk.models.ar_egarch.generator import Generator
-from spreadrisk.risk.scenario_history import monthly_history
-from spreadrisk.risk.scenario_run import run_scenarios
-from spreadrisk.schemas.scenario_settings import ScenarioSettings
+from spreadrisk.risk.scenarios.history import monthly_history
+from spreadrisk.risk.scenarios.run import run_scenarios
+from spreadrisk.schemas.settings.scenario import ScenarioSettings
 
 PATHS, MONTHS, AS_OF = 10_000, 360, date(2020, 12, 31)
 

@@ -18,7 +18,7 @@ from spreadrisk.models.extremes.methods import fit, stress_series
 from spreadrisk.models.extremes.monthly import Monthly
 from spreadrisk.models.extremes.terms import Shocks, Terms
 from spreadrisk.models.extremes.track_record import past_stresses
-from spreadrisk.schemas.spread_stress_settings import SpreadStressSettings
+from spreadrisk.schemas.settings.spread_stress import SpreadStressSettings
 
 JANUARY_1919 = -51 * 12
 TERMS = Terms.of(SpreadStressSettings(), seed=1)

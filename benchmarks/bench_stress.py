@@ -9,10 +9,10 @@ from pathlib import Path
 from measure import Row, best_seconds, real_data
 from workspaces import POSITIONS, book, drop, make_workspace, synthetic_quotes, value
 
-from spreadrisk.schemas.risk_settings import StressSettings
-from spreadrisk.tasks import stress
-from spreadrisk.tasks.ingest import ingest_files
-from spreadrisk.tasks.running import open_run
+from spreadrisk.schemas.settings.risk import StressSettings
+from spreadrisk.tasks.engine.running import open_run
+from spreadrisk.tasks.ingest.files import ingest_files
+from spreadrisk.tasks.stress import daily as stress
 
 DAYS, LAST = 20, date(2012, 4, 27)
 

@@ -13,15 +13,15 @@ from arch import arch_model
 from measure import Row, best_seconds, timed
 from scipy import stats
 
-from spreadrisk.models.correlation import repair
+from spreadrisk.models.stats.correlation import repair
 from spreadrisk.pricing.schedule import standard_maturity
-from spreadrisk.risk.history import History
-from spreadrisk.risk.market import Market
-from spreadrisk.risk.panel import Panel
+from spreadrisk.risk.market.as_of import Market
+from spreadrisk.risk.market.history import History
+from spreadrisk.risk.market.panel import Panel
 from spreadrisk.risk.study.portfolios import holding, random_portfolios, unit_positions
 from spreadrisk.schemas.curves import Curve, Factor
-from spreadrisk.schemas.settings import Settings
-from spreadrisk.tasks import study_days
+from spreadrisk.schemas.settings.root import Settings
+from spreadrisk.tasks.study import days as study_days
 
 NAMES, DAYS, SCENARIOS = 125, 500, 10_000
 

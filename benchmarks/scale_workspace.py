@@ -11,17 +11,18 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from spreadrisk.schemas.bond_settings import GRADES
-from spreadrisk.schemas.catalogue import RESULTS
-from spreadrisk.schemas.contracts import shaped
-from spreadrisk.schemas.inputs import BONDS, QUARANTINE
-from spreadrisk.schemas.parsed import ParsedFile
+from spreadrisk.schemas.settings.bond import GRADES
+from spreadrisk.schemas.tables.catalogue import RESULTS
+from spreadrisk.schemas.tables.contracts import shaped
+from spreadrisk.schemas.tables.inputs import BONDS, QUARANTINE
+from spreadrisk.schemas.tables.parsed import ParsedFile
 from spreadrisk.schemas.workspace import Workspace
-from spreadrisk.sources.demo import write_demo_inbox
-from spreadrisk.tasks.creation import create_workspace
-from spreadrisk.tasks.ingest import ingest_files
-from spreadrisk.tasks.running import end_run, open_run, run_stage
-from spreadrisk.tasks.stages import ALL
+from spreadrisk.sources.demo.market import write_demo_inbox
+from spreadrisk.tasks.engine.graph import ALL
+from spreadrisk.tasks.engine.running import end_run, open_run, run_stage
+from spreadrisk.tasks.ingest.files import ingest_files
+from spreadrisk.tasks.operations.init import create_workspace
+from spreadrisk.tasks.registry import STAGES
 from spreadrisk.warehouse.connection import Warehouse
 from spreadrisk.warehouse.ledger import Origin
 from spreadrisk.warehouse.loads import store_file
@@ -91,7 +92,7 @@ def build(root: Path, size: Size) -> Workspace:
         raise SystemExit("\n".join(refused))
     with open_run(workspace, "backfill", STORED_UNTIL, STORED_UNTIL, ALL) as run:
         for stage in run.days:
-            run_stage(run, stage)
+            run_stage(run, STAGES[stage])
         end_run(run, "completed")
     _copy_results(workspace, size.years)
     return workspace

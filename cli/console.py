@@ -11,7 +11,7 @@ from typing import Annotated, Any, overload
 import typer
 
 from ..schemas.errors import InputError
-from ..tasks.progress import watcher
+from ..tasks.engine.progress import watcher
 
 FAILED, BAD_INPUT, PARTIAL, INTERRUPTED = 1, 2, 3, 130
 

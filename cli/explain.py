@@ -18,7 +18,7 @@ def explain(
     first, last = parse_date(date_from, "--from"), parse_date(date_to, "--to")
     opened = Workspace.open(workspace)
     from ..reports.var_change import summary_lines
-    from ..tasks.explain import explain as explain_change
+    from ..tasks.var.explain import explain as explain_change
 
     found = explain_change(opened, first, last)
     print("\n".join(summary_lines(found.changes)))

@@ -31,9 +31,8 @@ def ingest(
 ) -> None:
     """Load files, and check the new quotes and the positions. A file that is loaded already changes nothing."""
     from ..schemas.workspace import Workspace
-    from ..tasks.ingest import ingest_files
-    from ..tasks.position_check import position_warnings
-    from ..tasks.run_lock import exclusive
+    from ..tasks.engine.run_lock import exclusive
+    from ..tasks.ingest.files import ingest_files, position_warnings
 
     opened, options = (
         Workspace.open(workspace),
@@ -124,7 +123,7 @@ def withdraw(
 ) -> None:
     """Take a whole load out of use, as if its file had never come."""
     from ..schemas.workspace import Workspace
-    from ..tasks.run_lock import exclusive
+    from ..tasks.engine.run_lock import exclusive
     from ..warehouse import ledger
     from ..warehouse.connection import Warehouse
 
@@ -146,7 +145,7 @@ def _decide(
     narrowing: tuple[str | None, ...],
 ) -> None:
     from ..schemas.workspace import Workspace
-    from ..tasks.run_lock import exclusive
+    from ..tasks.engine.run_lock import exclusive
     from ..warehouse.connection import Warehouse
     from ..warehouse.decisions import QuoteFilter, decide
 
@@ -160,8 +159,8 @@ def _decide(
 
 
 def _after_change(workspace: "Workspace") -> None:
-    from ..tasks.planning import outdated_span
-    from ..tasks.running import check_loaded_quotes
+    from ..tasks.engine.planning import outdated_span
+    from ..tasks.ingest.validate import check_loaded_quotes
 
     if found := check_loaded_quotes(workspace):
         print(f"Findings on the dates checked: {found:,}. `spreadrisk report data-quality` shows them.")

@@ -11,7 +11,7 @@ from ..schemas.phrases import listed
 from .console import HERE, WorkspaceOption, log
 
 if TYPE_CHECKING:
-    from ..schemas.parsed import ParsedFile
+    from ..schemas.tables.parsed import ParsedFile
 
 Name = Annotated[str | None, typer.Option(help="The entity or series of a file that names none.")]
 Unit = Annotated[str | None, typer.Option(help="The unit of its values: bp, percent, decimal, index or years.")]
@@ -32,10 +32,10 @@ def inspect(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Show how a file would be read. Stores nothing, and needs no workspace."""
-    from ..schemas.ingest_settings import IngestSettings
+    from ..schemas.settings.ingest import IngestSettings
     from ..schemas.workspace import SETTINGS_FILE, Workspace
     from ..sources.reading import read_file
-    from ..tasks.ingest import mapping_of
+    from ..tasks.ingest.files import mapping_of
 
     opened = Workspace.open(workspace) if workspace != HERE or Path(SETTINGS_FILE).exists() else None
     mapping = mapping_of(opened, file, mapping_options(name=name, unit=unit, tenor=tenor, date_order=date_order))
@@ -53,7 +53,7 @@ def inspect(
 def mapping_options(**given: str | None) -> dict[str, str]:
     from pydantic import ValidationError
 
-    from ..schemas.ingest_settings import FileMapping
+    from ..schemas.settings.ingest import FileMapping
 
     options = {name: value for name, value in given.items() if value is not None}
     try:
@@ -67,7 +67,7 @@ def mapping_options(**given: str | None) -> dict[str, str]:
 
 
 def _describe(file: Path, parsed: "ParsedFile") -> None:
-    from ..schemas.inputs import INPUTS
+    from ..schemas.tables.inputs import INPUTS
 
     print(f"file: {file}\nlayout: {parsed.layout}")
     for fact, value in parsed.facts.items():
@@ -91,7 +91,7 @@ def _describe(file: Path, parsed: "ParsedFile") -> None:
 
 def _print_rows(parsed: "ParsedFile") -> None:
     """The file's main table, which is its largest, in key order."""
-    from ..schemas.inputs import INPUTS
+    from ..schemas.tables.inputs import INPUTS
 
     main = max(parsed.tables, key=lambda name: len(parsed.tables[name]))
     table = INPUTS[main]

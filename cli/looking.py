@@ -46,7 +46,7 @@ def sql(
 def verify(run: Annotated[int, typer.Argument(metavar="RUN")], workspace: WorkspaceOption = HERE) -> None:
     """Recompute a run from the inputs and settings that it had. Exits with 1 if anything differs."""
     from ..schemas.workspace import Workspace
-    from ..tasks.verify import verify_run
+    from ..tasks.operations.verify import verify_run
 
     with progress_shown():
         result = verify_run(Workspace.open(workspace), run)

@@ -31,7 +31,7 @@ def report(
     from ..schemas.workspace import Workspace
 
     day, opened = parse_date(as_of, "--as-of"), Workspace.open(workspace)
-    from ..tasks.publish import publish
+    from ..tasks.reporting.publish import publish
 
     for path in publish(opened, kind, day, parse_list(formats), restated=restated, quarter=quarter):
         print(path)
@@ -46,8 +46,8 @@ def comment(
     """Record the explanation of a backtesting exception. The backtest report shows it."""
     from ..pricing.calendars import TradingCalendar
     from ..schemas.workspace import Workspace
-    from ..warehouse.backtest_queries import add_comment
     from ..warehouse.connection import Warehouse
+    from ..warehouse.queries.backtest import add_comment
 
     when, opened = parse_date(day, "DATE"), Workspace.open(workspace)
     if not TradingCalendar(opened.settings.calendar).is_trading_day(when):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..schemas.errors import InputError
-from ..tasks.summary import Summary
+from ..tasks.engine.summary import Summary
 from .console import HERE, INTERRUPTED, PARTIAL, WorkspaceOption, log, parse_date, parse_list, progress_shown
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ Only = Annotated[
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Make a workspace. Settings and data that are there already are kept."""
-    from ..tasks.creation import create_workspace
+    from ..tasks.operations.init import create_workspace
 
     workspace = create_workspace(folder)
     print(f"Workspace: {workspace.root}")
@@ -35,8 +35,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("spreadrisk-demo")) -> None:
     """Make a workspace with a synthetic market, and run everything on it."""
-    from ..sources.demo import FIRST_FORECAST, LAST_QUOTE
-    from ..tasks.creation import create_demo_workspace
+    from ..sources.demo.market import FIRST_FORECAST, LAST_QUOTE
+    from ..tasks.operations.init import create_demo_workspace
 
     workspace = create_demo_workspace(folder)
     _run_flow(workspace, "backfill", date_from=FIRST_FORECAST, date_to=LAST_QUOTE)
@@ -88,14 +88,14 @@ def _opened(folder: Path) -> "Workspace":
 
 
 def _stages(only: str | None) -> list[str]:
-    from ..tasks.stages import chosen_stages
+    from ..tasks.engine.graph import chosen_stages
 
     return list(chosen_stages(parse_list(only)))
 
 
 def _run_flow(workspace: "Workspace", name: str, module: str = "daily", **parameters: Any) -> None:
     from ..flows.embedded import prefect_api, silence_prefect
-    from ..tasks.run_lock import refuse_if_busy
+    from ..tasks.engine.run_lock import refuse_if_busy
 
     refuse_if_busy(workspace)
     with _stoppable(), prefect_api(workspace) as ready:

@@ -25,7 +25,7 @@ def paths(
     from ..schemas.workspace import Workspace
 
     day, opened = parse_date(as_of, "--as-of"), Workspace.open(workspace)
-    from ..tasks.export_paths import export_paths
+    from ..tasks.scenarios.export_paths import export_paths
 
     with progress_shown():
         export = export_paths(opened, file, day, count, years, step_months)

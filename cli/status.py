@@ -5,15 +5,16 @@ from datetime import date
 from typing import Any
 
 from ..schemas.workspace import Workspace
-from ..tasks.planning import Plan
-from ..tasks.remapped import remapped_loads
-from ..tasks.run_lock import current_holder
-from ..tasks.stages import STAGES
-from ..tasks.summary import describe_failure
-from ..warehouse import runs, summaries
+from ..tasks.engine.graph import SPECS
+from ..tasks.engine.planning import Plan
+from ..tasks.engine.run_lock import current_holder
+from ..tasks.engine.summary import describe_failure
+from ..tasks.ingest.remapped import remapped_loads
+from ..warehouse import runs
 from ..warehouse.connection import Warehouse
 from ..warehouse.ledger import ALWAYS
 from ..warehouse.migrate import latest_version
+from ..warehouse.queries import summaries
 from .console import print_table
 
 _SHOWN = 10
@@ -45,7 +46,7 @@ def print_status(workspace: Workspace) -> None:
             run["status"] = "running" if holder else "interrupted"
         run["message"] = run["message"].partition("\n")[0] if run["status"] == "failed" else ""
     _table("Latest runs", latest_runs, ["run_id", "flow", "date_from", "as_of", "status", "started_at", "message"])
-    stored = [{"stage": stage} | _span(days) for stage, days in plan.steps.items() if stage in STAGES]
+    stored = [{"stage": stage} | _span(days) for stage, days in plan.steps.items() if stage in SPECS]
     _table("Results", stored, ["stage", *_span([date.min])])
     _lines("Refused files", [row["message"] for row in refusals])
     _table(

@@ -18,7 +18,7 @@ def study(
 ) -> None:
     """Compare the models on random portfolios, and write the validation report."""
     from ..schemas.errors import InputError
-    from ..tasks.study_steps import periods_of
+    from ..tasks.engine.study_steps import periods_of
 
     first, last = parse_date(date_from, "--from"), parse_date(date_to, "--to")
     if not (first and last):

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from spreadrisk.schemas.catalogue import RESULTS
-from spreadrisk.schemas.inputs import INPUTS, QUARANTINE
-from spreadrisk.schemas.lineage import LINEAGE
-from spreadrisk.schemas.section import Section
-from spreadrisk.schemas.settings import Settings, section_type
-from spreadrisk.schemas.settings_template import toml_value
-from spreadrisk.schemas.table import Table
+from spreadrisk.schemas.settings.root import Settings, section_type
+from spreadrisk.schemas.settings.section import Section
+from spreadrisk.schemas.settings.template import toml_value
+from spreadrisk.schemas.tables.catalogue import RESULTS
+from spreadrisk.schemas.tables.declaration import Table
+from spreadrisk.schemas.tables.inputs import INPUTS, QUARANTINE
+from spreadrisk.schemas.tables.lineage import LINEAGE
 
 _LINEAGE_VIEWS = ("loads", "runs", "decisions", "comments", "reports", "alerts")
 _VIEW_EXTRAS = {

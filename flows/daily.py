@@ -10,15 +10,15 @@ from prefect import flow
 
 from ..schemas.errors import InputError
 from ..schemas.workspace import Workspace
-from ..tasks import pipeline
-from ..tasks.alerts import Alert, risk_alerts, send_alerts
-from ..tasks.awaiting import Night, plan_night
-from ..tasks.finishing import finish_run, publish_snapshot
-from ..tasks.planning import outdated_span
-from ..tasks.run_lock import exclusive
-from ..tasks.running import latest_data_date, open_run, require_inputs
-from ..tasks.stages import ALL, chosen_stages
-from ..tasks.summary import Summary
+from ..tasks import prefect_tasks as pipeline
+from ..tasks.engine.due_dates import Night, plan_night
+from ..tasks.engine.finishing import finish_run, publish_snapshot
+from ..tasks.engine.graph import ALL, chosen_stages
+from ..tasks.engine.planning import outdated_span
+from ..tasks.engine.run_lock import exclusive
+from ..tasks.engine.running import latest_data_date, open_run, require_inputs
+from ..tasks.engine.summary import Summary
+from ..tasks.operations.alerts import Alert, risk_alerts, send_alerts
 from .session import load_inbox, session, show_summaries
 
 log = logging.getLogger(__name__)

@@ -15,9 +15,9 @@ from prefect.states import Crashed
 
 from ..models.registry import configured_models
 from ..schemas.workspace import Workspace
-from ..tasks import pipeline
-from ..tasks.alerts import Alert, send_alerts
-from ..tasks.summary import Summary
+from ..tasks import prefect_tasks as pipeline
+from ..tasks.engine.summary import Summary
+from ..tasks.operations.alerts import Alert, send_alerts
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from prefect import flow
 
-from ..tasks import pipeline
-from ..tasks.finishing import publish_snapshot
-from ..tasks.report_validation import study_headlines
-from ..tasks.run_lock import exclusive
-from ..tasks.running import end_run, open_run, require_inputs
-from ..tasks.study_steps import STUDY, periods_of
-from ..tasks.summary import Summary
+from ..tasks import prefect_tasks as pipeline
+from ..tasks.engine.finishing import publish_snapshot
+from ..tasks.engine.run_lock import exclusive
+from ..tasks.engine.running import end_run, open_run, require_inputs
+from ..tasks.engine.study_steps import STUDY, periods_of
+from ..tasks.engine.summary import Summary
+from ..tasks.reporting.validation import study_headlines
 from .session import load_inbox, session, show_summaries
 
 

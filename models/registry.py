@@ -4,17 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 from ..schemas.errors import InputError
-from ..schemas.intensity_settings import SINGLE_NAME
-from ..schemas.risk_settings import ModelSettings
-from ..schemas.settings import nearest
+from ..schemas.settings.intensity import SINGLE_NAME
+from ..schemas.settings.risk import ModelSettings
+from ..schemas.settings.root import nearest
 from .ajd.model import AffineJumpDiffusion
-from .ewma import Ewma
-from .factor_fhs import FactorFhs
-from .fhs import FilteredHistoricalSimulation
-from .hs import HistoricalSimulation
+from .daily.ewma import Ewma
+from .daily.factor_fhs import FactorFhs
+from .daily.fhs import FilteredHistoricalSimulation
+from .daily.hs import HistoricalSimulation
+from .daily.mag import MultivariateArGarch
+from .daily.random_walk import RandomWalk
 from .interface import Model
-from .mag import MultivariateArGarch
-from .random_walk import RandomWalk
 
 MODELS: dict[str, Callable[[ModelSettings], Model[Any]]] = {
     "fhs": lambda settings: FilteredHistoricalSimulation(),

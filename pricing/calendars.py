@@ -7,7 +7,7 @@ import numpy as np
 import QuantLib as ql
 from numpy.typing import NDArray
 
-from ..schemas.risk_settings import CalendarSettings
+from ..schemas.settings.risk import CalendarSettings
 
 Days = NDArray[np.datetime64]
 

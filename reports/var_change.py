@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..schemas.stress_results import CAUSES
-from .backtest_data import model_name, percent
+from ..schemas.tables.stress import CAUSES
+from .backtest.data import model_name, percent
 from .charts import BLUE, GREY, PALE, money_scale, styled_figure
 from .document import Block, Callout, Chart, Field, Paragraph, Section, Table, table_of
 from .lineage import Lineage, lineage_section

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from .errors import InputError
-from .settings import Settings, read_settings
+from .settings.root import Settings, read_settings
 
 SETTINGS_FILE = "spreadrisk.toml"
 

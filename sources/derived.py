@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from ..schemas.contracts import from_records, validated
 from ..schemas.errors import InputError
-from ..schemas.ingest_settings import DerivedSpread
-from ..schemas.inputs import SERIES
+from ..schemas.settings.ingest import DerivedSpread
+from ..schemas.tables.contracts import from_records, validated
+from ..schemas.tables.inputs import SERIES
 
 # LTGOVTBD runs from 1925 to June 2000, so preferring it leaves the NBER series the years before and GS20 those after.
 _LONG_GOVERNMENT = ("LTGOVTBD", "M1333AUSM156NNBR", "GS20")

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..schemas.table import Table
+from ..schemas.tables.declaration import Table
 from .fields import Field, categorical
-from .grid import Indices, Mask
+from .formats.grid import Indices, Mask
 from .sheet import Sheet
 
 

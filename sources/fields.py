@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..schemas.errors import InputError
 from ..schemas.phrases import listed
-from . import dates, numbers, vocabulary
-from .grid import Floats, Indices, Mask
+from .cells import dates, numbers, vocabulary
+from .formats.grid import Floats, Indices, Mask
 from .sheet import Sheet
 
 _MARK_SAMPLE_CELLS = 5000

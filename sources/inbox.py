@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..schemas.errors import InputError
-from ..schemas.ingest_settings import IngestSettings
+from ..schemas.settings.ingest import IngestSettings
 
 _UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", ".swp", "~")
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini"}

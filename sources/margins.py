@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from ..schemas.errors import InputError
 from ..schemas.ratings import is_rating
-from .dates import is_date, is_spelt_date
-from .grid import Cells, Grid, Indices
-from .numbers import is_number
-from .vocabulary import is_missing, key
+from .cells.dates import is_date, is_spelt_date
+from .cells.numbers import is_number
+from .cells.vocabulary import is_missing, key
+from .formats.grid import Cells, Grid, Indices
 
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum(me)?|mean|average|median|min(imum)?|max(imum)?|st\.? ?dev|count|rows|records)"

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from statistics import median
 
-from ..schemas.inputs import QUOTES, SERIES
-from ..schemas.table import Table
-from . import dates, fields, periods, units
+from ..schemas.tables.declaration import Table
+from ..schemas.tables.inputs import QUOTES, SERIES
+from . import fields, periods, units
+from .cells import dates
+from .cells.numbers import is_number
+from .cells.vocabulary import is_missing
 from .draft import Draft
 from .fields import Field
-from .numbers import is_number
 from .sheet import DATE_HEADINGS, NothingToRead, Sheet
 from .units import Convention
-from .vocabulary import is_missing
 
 _HEADER_BLOCK_ROWS = 12
 _JUDGED_CELLS = 24

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .draft import Draft
 from .fields import categorical
-from .grid import Days, Mask
+from .formats.grid import Days, Mask
 
 _MONTHS = {"monthly": 1, "quarterly": 3, "annual": 12}
 _SHORTEST_GAP_DAYS = {"annual": 360, "quarterly": 85, "monthly": 26, "weekly": 6}

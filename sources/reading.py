@@ -9,21 +9,21 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from ..schemas.contracts import from_records
 from ..schemas.errors import InputError
-from ..schemas.ingest_settings import FileMapping, IngestSettings
-from ..schemas.inputs import POSITIONS, QUARANTINE
-from ..schemas.parsed import ParsedFile
 from ..schemas.phrases import listed
+from ..schemas.settings.ingest import FileMapping, IngestSettings
+from ..schemas.tables.contracts import from_records
+from ..schemas.tables.inputs import POSITIONS, QUARANTINE
+from ..schemas.tables.parsed import ParsedFile
+from .cells.vocabulary import key
 from .draft import Draft
-from .formats import Contents
-from .grid import Grid
+from .formats.detect import Contents
+from .formats.grid import Grid
 from .inbox import is_offered
 from .layouts import positions
 from .recognition import recognise
 from .screening import screen
 from .sheet import NothingToRead, Reading
-from .vocabulary import key
 
 
 def read_file(path: Path, mapping: FileMapping, limits: IngestSettings, label: str) -> ParsedFile:

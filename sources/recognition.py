@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..schemas.errors import InputError
-from ..schemas.inputs import INPUTS
 from ..schemas.phrases import listed
-from .dates import is_spelt_date
+from ..schemas.tables.inputs import INPUTS
+from .cells.dates import is_spelt_date
+from .cells.numbers import is_number
+from .cells.vocabulary import key
 from .draft import Draft
-from .grid import Grid
+from .formats.grid import Grid
 from .layouts import (
     bloomberg,
     bloomberg_indices,
@@ -31,9 +33,7 @@ from .layouts import (
     web_export,
     wide,
 )
-from .numbers import is_number
 from .sheet import NothingToRead, Reading, Sheet
-from .vocabulary import key
 
 # The search for a header gives up early in a very wide table, so that a refusal is quick.
 _MAX_HEADER_CELLS = 5000

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from ..schemas.contracts import breaches, shaped
 from ..schemas.errors import InputError
-from ..schemas.ingest_settings import IngestSettings
-from ..schemas.table import Table
+from ..schemas.settings.ingest import IngestSettings
+from ..schemas.tables.contracts import breaches, shaped
+from ..schemas.tables.declaration import Table
 from .draft import Draft, Fault
-from .grid import Indices, Mask
+from .formats.grid import Indices, Mask
 
 _CONTENT_CELLS = 40  # Of a wider row, quarantine keeps the first cell and the one at fault.
 _CONTENT_CHARACTERS = 1000

@@ -12,11 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..schemas.errors import InputError
-from ..schemas.ingest_settings import FileMapping
 from ..schemas.phrases import listed
+from ..schemas.settings.ingest import FileMapping
 from . import margins
-from .grid import Cells, Grid, Indices
-from .vocabulary import is_missing, key
+from .cells.vocabulary import is_missing, key
+from .formats.grid import Cells, Grid, Indices
 
 DATE_HEADINGS = (
     *("date", "dates", "observationdate", "asof", "asofdate", "businessdate", "cobdate", "valuationdate", "pricedate"),

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .fields import Field, signed_numbers
-from .grid import Floats
+from .formats.grid import Floats
 from .sheet import Sheet
 
 _BASIS_POINTS = {"bp": 1, "percent": 100, "decimal": 10_000}

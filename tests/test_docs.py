@@ -12,7 +12,7 @@ import typer
 from spreadrisk import api
 from spreadrisk.cli.main import app
 from spreadrisk.models.registry import MODELS
-from spreadrisk.schemas.ingest_settings import FileMapping, IngestSettings
+from spreadrisk.schemas.settings.ingest import FileMapping, IngestSettings
 from spreadrisk.sources import recognition
 from spreadrisk.sources.reading import read_file
 

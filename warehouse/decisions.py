@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from ..schemas.errors import InputError
-from ..schemas.inputs import QUOTES
+from ..schemas.tables.inputs import QUOTES
 from . import views
 from .connection import Connection
 from .ledger import Change, Origin, next_load_id, record_load

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from ..schemas.errors import InputError, TransientError
-from ..schemas.results import CALIBRATION_ARRAYS, CONTRIBUTIONS
+from ..schemas.tables.daily import CALIBRATION_ARRAYS, CONTRIBUTIONS
 from ..schemas.workspace import replacing
 from .connection import Connection, Warehouse
 from .rows import insert, records, scalar

@@ -6,10 +6,10 @@ from datetime import date
 
 import pandas as pd
 
-from ..schemas.contracts import validated
-from ..schemas.inputs import INPUTS, POSITIONS, QUARANTINE
-from ..schemas.parsed import ParsedFile
-from ..schemas.table import Table
+from ..schemas.tables.contracts import validated
+from ..schemas.tables.declaration import Table
+from ..schemas.tables.inputs import INPUTS, POSITIONS, QUARANTINE
+from ..schemas.tables.parsed import ParsedFile
 from . import views
 from .connection import Connection
 from .ledger import ALWAYS, Change, Origin, next_load_id, record_load

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import duckdb
 
-from ..schemas.catalogue import RESULTS
-from ..schemas.inputs import INPUTS, QUARANTINE
-from ..schemas.lineage import LINEAGE
+from ..schemas.tables.catalogue import RESULTS
+from ..schemas.tables.inputs import INPUTS, QUARANTINE
+from ..schemas.tables.lineage import LINEAGE
 from ..schemas.workspace import Cutoff
 from .views import create_views
 

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from .. import __version__
-from ..schemas.settings import Settings
+from ..schemas.settings.root import Settings
 from . import views
 from .connection import Connection
 from .ledger import last_load_id

@@ -5,9 +5,9 @@ The views are made when a file is created or migrated, so a change to one needs 
 
 import duckdb
 
-from ..schemas.catalogue import RESULTS
-from ..schemas.inputs import INPUTS
-from ..schemas.table import Table
+from ..schemas.tables.catalogue import RESULTS
+from ..schemas.tables.declaration import Table
+from ..schemas.tables.inputs import INPUTS
 
 LATEST = 2**62
 """A load or run id beyond any real one."""

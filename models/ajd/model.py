@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...schemas.notices import Notice
+from ..daily.levels import carried_spreads_bp, lacks_levels
 from ..interface import Estimate, Fit, Scenarios, Status
-from ..levels import carried_spreads_bp, lacks_levels
 from ..window import Columns, Floats, Window
 from .estimation import DAY_YEARS, Part, common_weights, fit_part, intensity_loadings, risk_neutral
 from .transform import PAYMENT_YEARS, Process, par_spread, transform

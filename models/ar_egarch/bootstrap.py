@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...schemas.scenario_results import CHECK_BAND, COPULA, EQUITY, INDICES, RATES, SEGMENTS
+from ...schemas.tables.scenario import CHECK_BAND, COPULA, EQUITY, INDICES, RATES, SEGMENTS
 from ..window import Floats
 from .calibration import Calibration
 from .copula import pseudo_observations

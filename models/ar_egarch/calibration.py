@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...schemas.scenario_results import EQUITY, INDICES, RATES, SEGMENTS
-from ...schemas.scenario_settings import ScenarioSettings
+from ...schemas.settings.scenario import ScenarioSettings
+from ...schemas.tables.scenario import EQUITY, INDICES, RATES, SEGMENTS
 from ..window import Floats
 from .copula import Copula, fit_copula, kendall_correlation, pseudo_observations
 from .generator import Generator, Spread

@@ -13,8 +13,8 @@ from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, stdtr, stdtrit
 
-from ...schemas.scenario_settings import LOWEST_NU
-from ..correlation import kendall_tau, repair
+from ...schemas.settings.scenario import LOWEST_NU
+from ..stats.correlation import kendall_tau, repair
 from ..window import Floats
 from .noise import HIGHEST_NU
 

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...schemas.scenario_results import COPULA, INDICES, RATES
-from ...schemas.scenario_settings import INDEX_VARIANTS
+from ...schemas.settings.scenario import INDEX_VARIANTS
+from ...schemas.tables.scenario import COPULA, INDICES, RATES
 from ..window import Floats
 from .bootstrap import YEAR, Bootstrap
 from .calibration import Calibration, index_history, index_terms

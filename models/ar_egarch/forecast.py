@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.scenario_results import INDICES, RATES
-from ...schemas.scenario_settings import ScenarioSettings
+from ...schemas.settings.scenario import ScenarioSettings
+from ...schemas.tables.scenario import INDICES, RATES
 from ..window import Floats
 from .generator import Generator, Paths, Streams
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...schemas.scenario_results import COPULA, EQUITY, INDICES, MODEL_ID, RATES, SEGMENTS, UNITS
-from ...schemas.scenario_settings import ScenarioSettings
+from ...schemas.settings.scenario import ScenarioSettings
+from ...schemas.tables.scenario import COPULA, EQUITY, INDICES, MODEL_ID, RATES, SEGMENTS, UNITS
 from ..interface import random_stream
 from ..window import Floats
 from .copula import Copula

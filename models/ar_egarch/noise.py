@@ -8,7 +8,7 @@ from numba import njit
 from scipy.optimize import minimize_scalar
 from scipy.special import stdtr, stdtrit
 
-from ...schemas.scenario_settings import LOWEST_NU
+from ...schemas.settings.scenario import LOWEST_NU
 from ..window import Floats
 
 HIGHEST_NU = 100.0  # A few hundred months cannot tell this from the normal.

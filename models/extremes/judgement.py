@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...schemas.spread_stress_settings import SpreadStressSettings
+from ...schemas.settings.spread_stress import SpreadStressSettings
 from ..window import Floats
 from .methods import Stress
 from .monthly import Monthly

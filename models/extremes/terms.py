@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from ...schemas.spread_stress_settings import SpreadStressSettings
+from ...schemas.settings.spread_stress import SpreadStressSettings
 from ..interface import random_stream
 from ..window import Floats
 from .monthly import YEAR, Monthly

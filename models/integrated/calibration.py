@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ...schemas.bond_settings import BUCKETS, GRADES
+from ...schemas.settings.bond import BUCKETS, GRADES
 from ..window import Columns, Flags, Floats
 
 Places = NDArray[np.int32]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...schemas.bond_settings import GRADES, IntegratedSettings
 from ...schemas.ratings import is_rating, letter_grade
+from ...schemas.settings.bond import GRADES, IntegratedSettings
 from ..window import Floats
 
 Rows = Sequence[Mapping[str, Any]]

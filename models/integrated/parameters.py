@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.bond_settings import BUCKETS, GRADES, IntegratedSettings
 from ...schemas.notices import Notice
-from ..correlation import repair
+from ...schemas.settings.bond import BUCKETS, GRADES, IntegratedSettings
 from ..interface import Estimate, Fit
+from ..stats.correlation import repair
 from ..window import Columns, Flags, Floats
 from .calibration import DAYS_A_YEAR, SHAPE, BondPanel, PanelEstimates, estimate
 from .copula import Copula

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..weighted_losses import descending
+from ..stats.weighted_losses import descending
 from ..window import Floats
 from .copula import Copula
 from .kernels import Singles

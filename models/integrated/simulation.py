@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..weighted_losses import WeightedLosses, allocate
+from ..stats.weighted_losses import WeightedLosses, allocate
 from ..window import Flags, Floats
 from .losses import COMPONENTS, LossModel, Years
 from .sampling import Draws, find_tilt

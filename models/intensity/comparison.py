@@ -2,7 +2,7 @@
 
 import math
 
-from ..diebold_mariano import diebold_mariano
+from ..stats.diebold_mariano import diebold_mariano
 from ..window import Floats
 
 FEWEST_DAYS = 20

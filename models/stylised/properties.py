@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ..garch import fit_garch, run_filter
+from ..garch.fit import fit_garch, run_filter
 from ..window import Floats
 from . import serial, tails
 from .components import information_criteria, principal_components

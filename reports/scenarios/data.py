@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...schemas.scenario_results import COPULA
-from ...schemas.scenario_settings import ScenarioSettings
+from ...schemas.settings.scenario import ScenarioSettings
+from ...schemas.tables.scenario import COPULA
 from ..lineage import Lineage
 
 NAMES = {

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ...schemas.scenario_results import INDICES, RATES, SEGMENTS, UNITS
+from ...schemas.tables.scenario import INDICES, RATES, SEGMENTS, UNITS
 from ..charts import AMBER, BLUE, GREY, INK, PALE, styled_figure
 from .data import NAMES, NORMAL_95, UNIT_WORDS, ScenarioData
 

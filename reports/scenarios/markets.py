@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from ...schemas.scenario_results import COPULA, EQUITY, INDICES, RATES, SEGMENTS
+from ...schemas.tables.scenario import COPULA, EQUITY, INDICES, RATES, SEGMENTS
 from ..document import Block, Chart, Field, Paragraph, Section, Table
 from . import figures
 from .data import NAMES, ScenarioData

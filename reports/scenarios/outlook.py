@@ -1,6 +1,6 @@
 """The scenario report's opening, and the order of its sections."""
 
-from ...schemas.scenario_results import EQUITY, INDICES, RATES, SEGMENTS, UNITS
+from ...schemas.tables.scenario import EQUITY, INDICES, RATES, SEGMENTS, UNITS
 from ..document import Block, Callout, Chart, Field, Section, Table, counted
 from ..lineage import lineage_section
 from . import figures

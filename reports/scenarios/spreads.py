@@ -2,7 +2,7 @@
 
 import math
 
-from ...schemas.scenario_results import SEGMENTS
+from ...schemas.tables.scenario import SEGMENTS
 from ..document import Block, Chart, Field, Paragraph, Section, Table
 from . import figures
 from .data import NORMAL_95, SIGNIFICANCE, TESTS, ScenarioData, verdict

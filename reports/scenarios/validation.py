@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...schemas.scenario_results import INDICES, SEGMENTS
+from ...schemas.tables.scenario import INDICES, SEGMENTS
 from ..document import Block, Chart, Field, Paragraph, Section, Table, table_of
 from . import figures
 from .data import NAMES, ScenarioData

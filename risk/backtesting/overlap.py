@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.window import Columns, Floats
-from ...schemas.backtest_rules import RULE_DAYS
+from ...schemas.rules.backtest import RULE_DAYS
 
 RECORDS = 100_000
 """Enough for ten records beyond the red zone's 99.99%."""

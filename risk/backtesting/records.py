@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...models.window import Columns, Flags, Floats
-from ..backtests import coverage_ratio, independence_ratio
+from .classical import coverage_ratio, independence_ratio
 
 SHAPE_BOUNDS = (0.001, 10.0)  # Of the Weibull shape, as in rugarch.
 _MOST_STEPS, _CONVERGED = 60, 1e-7

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import gammaln, logit, xlogy
 
 from ...models.window import Columns, Floats
-from ...schemas.risk_settings import BacktestSettings
-from ..backtests import coverage_ratio
-from ..measures import PROBABILITIES
+from ...schemas.settings.risk import BacktestSettings
+from ..var.measures import PROBABILITIES
 from . import records, shortfall
+from .classical import coverage_ratio
 from .records import DynamicQuantile, Records
 
 _TIE = 1e-9  # Statistics this close are the same outcome, reached by another order of sums.

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import bdtr
 
 from ...models.window import Floats
-from ...schemas.backtest_rules import RULE_DAYS, RULE_LEVEL, BacktestRules
-from ..backtests import AMBER_FROM, NOT_ENOUGH_DATA, RED_FROM, traffic_light
+from ...schemas.rules.backtest import RULE_DAYS, RULE_LEVEL, BacktestRules
+from .classical import AMBER_FROM, NOT_ENOUGH_DATA, RED_FROM, traffic_light
 
 _RULE_TAIL = round(1 - RULE_LEVEL, 12)
 

@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...models.window import Floats
-from ...schemas.backtest_rules import RULE_DAYS, BacktestRules
-from ...schemas.capital_measures import BASEL, INTERNAL, MARGINS, MEASURES, PEAK_TO_TROUGH
-from ...schemas.capital_rules import Rules
-from ...schemas.capital_settings import MEAN_DAYS, WEEK_DAYS, CapitalSettings
+from ...schemas.rules.backtest import RULE_DAYS, BacktestRules
+from ...schemas.rules.capital import Rules
+from ...schemas.rules.capital_measures import BASEL, INTERNAL, MARGINS, MEASURES, PEAK_TO_TROUGH
+from ...schemas.settings.capital import MEAN_DAYS, WEEK_DAYS, CapitalSettings
 from ..backtesting.supervisory import capital_factors
 from .figures import Figure, Findings, Line, caution, lacking, product
 

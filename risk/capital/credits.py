@@ -7,18 +7,17 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 
-from ...schemas.bond_settings import INVESTMENT_GRADES
-from ...schemas.capital_rules import Rules
 from ...schemas.curves import tenor_years
 from ...schemas.ratings import LETTER_GRADES, letter_grade
-from ...schemas.settings import Settings
-from ..bond_position import DAYS_A_YEAR
-from ..bond_terms import Bond
-from ..book import Book, Portfolio
-from ..cds_position import Exposure, Holding
-from ..history import History, Row
-from ..issuers import issuers_of
-from ..market import Market
+from ...schemas.rules.capital import Rules
+from ...schemas.settings.bond import INVESTMENT_GRADES
+from ...schemas.settings.root import Settings
+from ..instruments.bond import DAYS_A_YEAR, Bond
+from ..instruments.cds import Exposure, Holding
+from ..market.as_of import Market
+from ..market.history import History, Row
+from ..portfolio.book import Book, Portfolio
+from ..portfolio.issuers import issuers_of
 
 SOVEREIGNS = ("sovereign", "development_bank")
 _STAND_IN_BP = 100.0  # It moves no figure: the measures that rest on a spread refuse such a bond.

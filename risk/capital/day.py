@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...schemas.capital_rules import Rules, capital_rules
-from ..book import Book, Portfolio
-from ..history import Row
-from ..market import Market
+from ...schemas.rules.capital import Rules, capital_rules
+from ..market.as_of import Market
+from ..market.history import Row
+from ..portfolio.book import Book, Portfolio
 from .credits import Credit, credits_of
 from .default_models import DefaultModels
 from .delta import delta_figure

@@ -9,13 +9,13 @@ from ...models.credit_factors import CreditYears, Issuer, Shares, fit_shares
 from ...models.integrated.default_rates import chosen_matrix, stated_rates, unknown_year
 from ...models.window import Floats
 from ...pricing.bond import BondContract
-from ...schemas.bond_settings import GRADES
-from ...schemas.capital_rules import Rules
-from ...schemas.capital_settings import WEEK_DAYS
 from ...schemas.ratings import letter_grade
-from ..book import Book
-from ..cds_position import Exposure
-from ..history import Row
+from ...schemas.rules.capital import Rules
+from ...schemas.settings.bond import GRADES
+from ...schemas.settings.capital import WEEK_DAYS
+from ..instruments.cds import Exposure
+from ..market.history import Row
+from ..portfolio.book import Book
 from .credits import Credit, sector_classes, spelling, worst_grade
 from .figures import Figure, Findings, Line, caution, lacking, named
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...models.window import Floats
 from ...pricing.bond import BP
-from ...schemas.capital_rules import Rule
-from ..market import Market
+from ...schemas.rules.capital import Rule
+from ..market.as_of import Market
 from .credits import Credit
 from .figures import STANDARD_FORMULA, Figure, Line
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...models.window import Floats
-from ...schemas.capital_measures import MARGINS
-from ...schemas.capital_rules import Rule, Rules
-from ...schemas.capital_settings import CapitalSettings
 from ...schemas.notices import Notice
-from ..measures import quantiles
+from ...schemas.rules.capital import Rule, Rules
+from ...schemas.rules.capital_measures import MARGINS
+from ...schemas.settings.capital import CapitalSettings
+from ..var.measures import quantiles
 from .credits import SOVEREIGNS, Credit
 from .figures import Figure, Findings, Line, caution, lacking, named, product
 from .replay import LEAST_OBSERVED, BookYears, Replay, Years

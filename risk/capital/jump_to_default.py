@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ...schemas.capital_rules import Rule
+from ...schemas.rules.capital import Rule
 from .credits import Credit
 from .figures import STANDARD_FORMULA, Figure, Line, product
 

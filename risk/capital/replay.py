@@ -7,10 +7,10 @@ import numpy as np
 from numba import njit
 
 from ...models.window import Columns, Flags, Floats
-from ..bond_market import Link, open_days
-from ..book import Book
-from ..cds_position import Exposure
-from ..marks import last_seen
+from ..instruments.cds import Exposure
+from ..market.bond_market import Link, open_days
+from ..market.marks import last_seen
+from ..portfolio.book import Book
 from .credits import Credit
 
 LEAST_OBSERVED = 0.5  # A year counts if this share of its periods has data, as does a risk factor within a year.

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...schemas.capital_rules import Rule, Rules
-from ...schemas.capital_settings import CapitalSettings
-from ..book import Book
-from ..history import Row
+from ...schemas.rules.capital import Rule, Rules
+from ...schemas.settings.capital import CapitalSettings
+from ..market.history import Row
+from ..portfolio.book import Book
 from .credits import SOVEREIGNS, Credit, spelling
 from .figures import STANDARD_FORMULA, Figure, Findings, Line, caution, named, product
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from arch.bootstrap import MCS
 
-from ...models.diebold_mariano import diebold_mariano
+from ...models.stats.diebold_mariano import diebold_mariano
 from ...models.window import Floats
-from ...schemas.study_results import FEWEST_COMPARED_DAYS
+from ...schemas.tables.study import FEWEST_COMPARED_DAYS
 
 
 def compare_scores(scores: Floats, rival: Floats) -> tuple[float, float]:

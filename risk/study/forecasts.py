@@ -1,4 +1,4 @@
-"""One model's one-day VaR and ES for hundreds of portfolios at once. The rules are those of `risk/forecast.py`."""
+"""One model's one-day VaR and ES for hundreds of portfolios at once. The rules are those of `risk/var/forecast.py`."""
 
 import math
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ import numpy as np
 
 from ...models.interface import Forecast, Scenarios
 from ...models.window import Floats
-from ..book import Book
-from ..calibration_window import ModelledMarket
-from ..measures import es_scenarios, normal_tail_risk, tail_risk
+from ..portfolio.book import Book
+from ..var.calibration_window import ModelledMarket
+from ..var.measures import es_scenarios, normal_tail_risk, tail_risk
 from .portfolios import Portfolios
 
 _AT_ONCE = 100  # Portfolios whose losses are held together: few enough to stay in the processor's cache.

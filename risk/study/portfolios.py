@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...models.window import Floats
-from ...schemas.inputs import POSITIONS
-from ..calibration_window import modelled_market
-from ..cds_position import defaults_of
-from ..history import History, Row
-from ..market import Market
+from ...schemas.tables.inputs import POSITIONS
+from ..instruments.cds import defaults_of
+from ..market.as_of import Market
+from ..market.history import History, Row
+from ..var.calibration_window import modelled_market
 
 SIDES, SIZES = ("short", "long", "long_short"), ("large", "medium", "small")
 """As in the paper, "short" sells protection."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ...models.window import Flags, Floats
-from ..backtests import enough_data, kupiec
+from ..backtesting.classical import enough_data, kupiec
 
 SMALLEST_ES = 1e-6  # A hundredth of a basis point of notional. FZ0 and (13) are not defined for an ES of zero or less.
 BAND_PERCENTILES = (2.5, 50.0, 97.5)

@@ -8,11 +8,11 @@ from datetime import date
 import numpy as np
 
 from ...models.window import Flags, Floats
-from ...schemas.capital_results import STUDY_RESULTS
-from ...schemas.settings import Settings
-from ...schemas.study_results import STUDY_BANDS, STUDY_COMPARISONS, STUDY_EXCEPTIONS
-from ...schemas.table import Table
-from ..panel import Days
+from ...schemas.settings.root import Settings
+from ...schemas.tables.capital import STUDY_RESULTS
+from ...schemas.tables.declaration import Table
+from ...schemas.tables.study import STUDY_BANDS, STUDY_COMPARISONS, STUDY_EXCEPTIONS
+from ..market.panel import Days
 from . import scores
 from .comparison import compare_scores, confidence_set_p_values
 from .forecasts import TailForecasts

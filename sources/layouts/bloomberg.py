@@ -3,8 +3,9 @@
 import re
 
 from ...schemas.phrases import listed
-from .. import panel, vocabulary
-from ..dates import is_spelt_date
+from .. import panel
+from ..cells import vocabulary
+from ..cells.dates import is_spelt_date
 from ..draft import Draft
 from ..panel import Curve
 from ..sheet import Sheet

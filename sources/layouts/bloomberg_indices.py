@@ -2,11 +2,12 @@
 
 import re
 
-from .. import catalogue, panel
+from .. import panel
 from ..draft import Draft
 from ..panel import Series
 from ..sheet import Sheet
 from ..units import Convention
+from . import fred_catalogue as catalogue
 
 _RATINGS = {"LUACTRUU": "IG", "LF98TRUU": "HY"}
 _HEADING = re.compile(r"(l[a-z\d]{3}tr[a-z]{2})index(oas|duration|ytw|pxlast)")

@@ -2,8 +2,9 @@
 
 import re
 
-from ...schemas.inputs import QUOTES, RATES
-from .. import fields, units, vocabulary
+from ...schemas.tables.inputs import QUOTES, RATES
+from .. import fields, units
+from ..cells import vocabulary
 from ..draft import Draft
 from ..sheet import DATE_HEADINGS, NothingToRead, Sheet
 from .native import read_column, spellings

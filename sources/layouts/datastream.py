@@ -4,7 +4,8 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from .. import panel, vocabulary
+from .. import panel
+from ..cells import vocabulary
 from ..draft import Draft
 from ..panel import Curve
 from ..sheet import Sheet

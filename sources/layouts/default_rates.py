@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...schemas.inputs import DEFAULT_RATES
 from ...schemas.ratings import common_rating, is_rating
+from ...schemas.tables.inputs import DEFAULT_RATES
 from .. import fields, periods, units
 from ..draft import Draft
 from ..sheet import Sheet

@@ -5,11 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from .. import catalogue, fields, panel, periods
+from .. import fields, panel, periods
+from ..cells.vocabulary import free_text
 from ..draft import Draft
 from ..panel import Series
 from ..sheet import Sheet
-from ..vocabulary import free_text
+from . import fred_catalogue as catalogue
 
 _SHORT, _LONG = catalogue.SHORT_GOVERNMENT_YIELD, catalogue.LONG_GOVERNMENT_YIELD
 _VARIABLES = {

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...schemas.phrases import listed
 from ...schemas.ratings import is_rating
-from .. import catalogue, fields, panel, periods
+from .. import fields, panel, periods
 from ..draft import Draft
 from ..panel import Series
 from ..sheet import DATE_HEADINGS, Sheet
+from . import fred_catalogue as catalogue
 from .fx import pairs_draft
 from .treasury import par_curve_draft
 

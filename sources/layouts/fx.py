@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping
 
-from ...schemas.inputs import FX_RATES
+from ...schemas.tables.inputs import FX_RATES
 from .. import fields, panel
+from ..cells.vocabulary import free_text
 from ..draft import Draft
 from ..sheet import DATE_HEADINGS, Sheet
-from ..vocabulary import free_text
 
 _PAIR_HEADINGS = ("pair", "currency pair", "ccy pair")
 # Only known codes make a heading a pair: six letters are also a ticker.

@@ -2,9 +2,10 @@
 
 import re
 
-from .. import catalogue, panel
+from .. import panel
 from ..draft import Draft
 from ..sheet import Sheet
+from . import fred_catalogue as catalogue
 from .treasury import par_curve_draft
 
 _TREASURY = re.compile(r"riflgfc([my])(\d\d)n(b|wf|m)")

@@ -3,8 +3,9 @@
 import re
 from functools import partial
 
-from ...schemas.inputs import SERIES
-from .. import fields, panel, periods, vocabulary
+from ...schemas.tables.inputs import SERIES
+from .. import fields, panel, periods
+from ..cells import vocabulary
 from ..draft import Draft
 from ..panel import Series
 from ..sheet import Sheet

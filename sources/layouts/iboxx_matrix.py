@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ...schemas.inputs import BONDS
 from ...schemas.phrases import listed
-from .. import fields, panel, units, vocabulary
+from ...schemas.tables.inputs import BONDS
+from .. import fields, panel, units
+from ..cells import vocabulary
 from ..draft import Draft
 from ..sheet import NothingToRead, Sheet
 from . import wide

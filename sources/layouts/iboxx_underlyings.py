@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...schemas.inputs import BONDS
-from .. import fields, units, vocabulary
+from ...schemas.tables.inputs import BONDS
+from .. import fields, units
+from ..cells import vocabulary
 from ..draft import Draft
 from ..fields import Field
 from ..sheet import Sheet

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...schemas.inputs import ENTITIES, QUOTES
-from .. import fields, units, vocabulary
+from ...schemas.tables.inputs import ENTITIES, QUOTES
+from .. import fields, units
+from ..cells import vocabulary
 from ..draft import Draft
 from ..fields import Field
 from ..sheet import DATE_HEADINGS, Sheet

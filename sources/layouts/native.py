@@ -4,13 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...schemas.inputs import ENTITIES, INPUTS, SERIES
-from ...schemas.table import Column, Table
-from .. import catalogue, fields, periods, units, vocabulary
+from ...schemas.tables.declaration import Column, Table
+from ...schemas.tables.inputs import ENTITIES, INPUTS, SERIES
+from .. import fields, periods, units
+from ..cells import vocabulary
 from ..draft import Draft
 from ..fields import Field
 from ..money import money
 from ..sheet import DATE_HEADINGS, Sheet
+from . import fred_catalogue as catalogue
 
 SYNONYMS = {
     "date": DATE_HEADINGS,

@@ -7,11 +7,12 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from ...schemas.inputs import POSITIONS
-from .. import fields, vocabulary
+from ...schemas.tables.inputs import POSITIONS
+from .. import fields
+from ..cells import vocabulary
 from ..draft import Draft
 from ..fields import Field
-from ..grid import Grid, Mask
+from ..formats.grid import Grid, Mask
 from ..sheet import DATE_HEADINGS, Reading, Sheet
 from .native import read_column, spellings
 

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...schemas.inputs import TRANSITIONS
-from .. import fields, units, vocabulary
+from ...schemas.tables.inputs import TRANSITIONS
+from .. import fields, units
+from ..cells import vocabulary
+from ..cells.numbers import is_number
 from ..draft import Draft
 from ..fields import Field
-from ..numbers import is_number
 from ..sheet import Sheet
 from .native import setting
 

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping
 
-from ...schemas.inputs import RATES
-from .. import catalogue, panel, units
+from ...schemas.tables.inputs import RATES
+from .. import panel, units
+from ..cells.vocabulary import as_tenor
 from ..draft import Draft
 from ..sheet import DATE_HEADINGS, Sheet
-from ..vocabulary import as_tenor
+from . import fred_catalogue as catalogue
 
 _HEADING = re.compile(r"[\d.]+[ _]?(mo|month|yr)", re.IGNORECASE)
 _ALWAYS_QUOTED = {"3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y"}

@@ -2,11 +2,13 @@
 
 import re
 
-from .. import catalogue, panel, vocabulary
+from .. import panel
+from ..cells import vocabulary
 from ..draft import Draft
 from ..panel import Curve, Series
 from ..sheet import Sheet
 from ..units import CDS_IN_BP
+from . import fred_catalogue as catalogue
 from .fx import pair_in, pairs_draft
 from .wide import read_single
 

@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Mapping
 
 from ...schemas.ratings import is_rating
-from .. import catalogue, dates, margins, panel, units, vocabulary
+from .. import margins, panel, units
+from ..cells import dates, vocabulary
+from ..cells.numbers import is_number
 from ..draft import Draft
-from ..numbers import is_number
 from ..panel import Curve, Series
 from ..sheet import DATE_HEADINGS, NothingToRead, Sheet
+from . import fred_catalogue as catalogue
 from .native import setting
 
 _PLAIN_HEADINGS = {

@@ -27,7 +27,7 @@ from workspaces import (
 )
 
 from spreadrisk.schemas.workspace import Workspace
-from spreadrisk.tasks.publish import publish
+from spreadrisk.tasks.reporting.publish import publish
 
 FIRST, LAST = "2021-09-23", "2021-09-30"
 COMMANDS = {

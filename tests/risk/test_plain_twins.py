@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from spreadrisk.models import factor_filter
-from spreadrisk.models.paths import gathered
-from spreadrisk.risk.book import Portfolio
+from spreadrisk.models.daily import factor_filter
+from spreadrisk.models.daily.paths import gathered
 from spreadrisk.risk.capital.replay import rolling_largest
-from spreadrisk.risk.marks import replay
+from spreadrisk.risk.market.marks import replay
+from spreadrisk.risk.portfolio.book import Portfolio
 
 SEEDS = st.integers(0, 10_000)
 

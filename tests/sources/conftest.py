@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from spreadrisk.schemas.errors import InputError
-from spreadrisk.schemas.ingest_settings import FileMapping, IngestSettings
+from spreadrisk.schemas.settings.ingest import FileMapping, IngestSettings
 from spreadrisk.sources.reading import read_file
 
 

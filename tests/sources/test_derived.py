@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from spreadrisk.schemas.errors import InputError
-from spreadrisk.schemas.ingest_settings import DerivedSpread
-from spreadrisk.schemas.inputs import SERIES
+from spreadrisk.schemas.settings.ingest import DerivedSpread
+from spreadrisk.schemas.tables.inputs import SERIES
 from spreadrisk.sources.derived import DEFAULT_SPREADS, derive_spread
 
 YIELDS = """DATE,BAA,M1333AUSM156NNBR,LTGOVTBD,GS20

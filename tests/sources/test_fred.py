@@ -6,7 +6,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from spreadrisk.schemas.errors import InputError, TransientError
-from spreadrisk.sources import catalogue, fred
+from spreadrisk.sources import fred
+from spreadrisk.sources.layouts import fred_catalogue as catalogue
 
 CSV = b"observation_date,DBAA\n2024-01-15,5.5\n2024-01-16,5.6\n"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from spreadrisk.schemas.errors import InputError
-from spreadrisk.schemas.ingest_settings import FileMapping, IngestSettings
+from spreadrisk.schemas.settings.ingest import FileMapping, IngestSettings
 from spreadrisk.sources.inbox import wait_until_written, waiting_files
 from spreadrisk.sources.reading import companions, is_companion, mapping_for
 

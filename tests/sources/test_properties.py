@@ -6,8 +6,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from spreadrisk.schemas.errors import InputError
-from spreadrisk.schemas.ingest_settings import IngestSettings
-from spreadrisk.sources.delimited import split_with_arrow, split_with_csv
+from spreadrisk.schemas.settings.ingest import IngestSettings
+from spreadrisk.sources.formats.delimited import split_with_arrow, split_with_csv
 
 HEADER = ["date", "name", "tenor", "spread_bp"]
 QUOTES = st.dictionaries(

@@ -5,9 +5,9 @@ from functools import cache
 import pandas as pd
 import pytest
 
-from spreadrisk.schemas.contracts import validated
-from spreadrisk.schemas.ingest_settings import FileMapping, IngestSettings
-from spreadrisk.schemas.inputs import INPUTS
+from spreadrisk.schemas.settings.ingest import FileMapping, IngestSettings
+from spreadrisk.schemas.tables.contracts import validated
+from spreadrisk.schemas.tables.inputs import INPUTS
 from spreadrisk.sources.derived import DEFAULT_SPREADS, derive_spread
 from spreadrisk.sources.reading import mapping_for, read_file
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import stats
 
-from spreadrisk.risk import backtest_window as window
-from spreadrisk.risk.measures import PROBABILITIES
-from spreadrisk.schemas.risk_settings import BacktestSettings
+from spreadrisk.risk.backtesting import suite as window
+from spreadrisk.risk.var.measures import PROBABILITIES
+from spreadrisk.schemas.settings.risk import BacktestSettings
 
 DEFAULTS = BacktestSettings()
 _NORMAL = stats.norm.ppf(PROBABILITIES)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from spreadrisk.risk.calibration_window import modelled_market
-from spreadrisk.risk.history import History
-from spreadrisk.risk.market import Market
-from spreadrisk.risk.panel import Panel
+from spreadrisk.risk.market.as_of import Market
+from spreadrisk.risk.market.history import History
+from spreadrisk.risk.market.panel import Panel
+from spreadrisk.risk.var.calibration_window import modelled_market
 from spreadrisk.schemas.curves import Curve, Factor
-from spreadrisk.schemas.settings import Settings
+from spreadrisk.schemas.settings.root import Settings
 
 
 def panel_of(spreads):

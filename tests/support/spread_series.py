@@ -5,7 +5,7 @@ import pandas as pd
 
 from spreadrisk.models.extremes.monthly import Monthly
 from spreadrisk.models.extremes.terms import Terms
-from spreadrisk.schemas.spread_stress_settings import SpreadStressSettings
+from spreadrisk.schemas.settings.spread_stress import SpreadStressSettings
 
 JANUARY_1970 = 0
 FEW = {"paths": 20_000, "refit_paths": 2000, "resamples": 20}

@@ -14,14 +14,15 @@ import numpy as np
 import pandas as pd
 
 from spreadrisk import api
-from spreadrisk.schemas.catalogue import RESULTS
-from spreadrisk.schemas.settings_template import toml_value
+from spreadrisk.schemas.settings.template import toml_value
+from spreadrisk.schemas.tables.catalogue import RESULTS
 from spreadrisk.schemas.workspace import Workspace
-from spreadrisk.tasks.creation import create_workspace
-from spreadrisk.tasks.finishing import finish_run
-from spreadrisk.tasks.ingest import ingest_files
-from spreadrisk.tasks.running import open_run, run_stage
-from spreadrisk.tasks.stages import chosen_stages
+from spreadrisk.tasks.engine.finishing import finish_run
+from spreadrisk.tasks.engine.graph import chosen_stages
+from spreadrisk.tasks.engine.running import open_run, run_stage
+from spreadrisk.tasks.ingest.files import ingest_files
+from spreadrisk.tasks.operations.init import create_workspace
+from spreadrisk.tasks.registry import STAGES
 from spreadrisk.warehouse.connection import Warehouse
 
 QUICK = {
@@ -96,7 +97,7 @@ def run_days(workspace, first, last=None, only=DAILY, restate=True):
     span = date.fromisoformat(str(first)), date.fromisoformat(str(last or first))
     with open_run(workspace, "backfill", *span, chosen_stages(only), restate=restate) as run:
         for stage in run.days:
-            run_stage(run, stage)
+            run_stage(run, STAGES[stage])
         return finish_run(run, refused, [])
 
 

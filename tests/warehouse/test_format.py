@@ -9,14 +9,14 @@ import pandas as pd
 import pytest
 from workspaces import make_workspace, query, run_days, small_workspace, value
 
-from spreadrisk.schemas.catalogue import RESULTS
-from spreadrisk.schemas.contracts import validated
 from spreadrisk.schemas.errors import InputError, TransientError
-from spreadrisk.schemas.inputs import INPUTS, QUARANTINE
-from spreadrisk.schemas.lineage import LINEAGE
-from spreadrisk.schemas.results import FORECASTS
-from spreadrisk.tasks.finishing import publish_snapshot
-from spreadrisk.tasks.publish import publish
+from spreadrisk.schemas.tables.catalogue import RESULTS
+from spreadrisk.schemas.tables.contracts import validated
+from spreadrisk.schemas.tables.daily import FORECASTS
+from spreadrisk.schemas.tables.inputs import INPUTS, QUARANTINE
+from spreadrisk.schemas.tables.lineage import LINEAGE
+from spreadrisk.tasks.engine.finishing import publish_snapshot
+from spreadrisk.tasks.reporting.publish import publish
 from spreadrisk.warehouse import housekeeping, migrate
 from spreadrisk.warehouse.connection import Warehouse
 from spreadrisk.warehouse.views import create_views

@@ -9,7 +9,7 @@ from scipy import stats
 from spreadrisk.models.ar_egarch.bootstrap import _pooled_distributions, place_of, statistics
 from spreadrisk.models.ar_egarch.forecast import forecast, path_quantiles
 from spreadrisk.models.ar_egarch.generator import BLOCK_PATHS, Generator
-from spreadrisk.schemas.scenario_settings import ScenarioSettings
+from spreadrisk.schemas.settings.scenario import ScenarioSettings
 
 GENERATOR = Generator.from_parameters(PARAMETERS, ScenarioSettings())
 

@@ -1,0 +1,1 @@
+"""The daily VaR models, and the filters that they share."""

@@ -1,0 +1,1 @@
+"""AR(1)-GARCH(1,1) by maximum likelihood."""

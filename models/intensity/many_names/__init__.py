@@ -1,0 +1,1 @@
+"""The intensity model of many names, with a common factor and a common clock."""

@@ -1,0 +1,1 @@
+"""The VaR backtest report."""

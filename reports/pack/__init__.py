@@ -1,0 +1,1 @@
+"""The documents that only a pack holds."""

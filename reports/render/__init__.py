@@ -1,0 +1,1 @@
+"""A document to HTML, PDF or a workbook."""

@@ -1,0 +1,1 @@
+"""The systemic risk report."""

@@ -1,0 +1,101 @@
+"""The classical tests of VaR, with their large-sample p-values. Likelihoods are in logs, with 0 ln 0 = 0."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import bdtr, bdtrc, chdtrc, xlogy
+
+from ...models.window import Columns, Flags, Floats
+
+AMBER_FROM, RED_FROM = 0.95, 0.9999  # Cumulative binomial probabilities at which the zones start (MAR99.17).
+NOT_ENOUGH_DATA = "not enough data"
+
+Counts = int | Columns
+
+
+@dataclass(frozen=True)
+class TestResult:
+    __test__ = False  # Not a class for pytest to collect.
+
+    statistic: float
+    p_value: float
+
+    def verdict(self, significance: float) -> str:
+        return "reject" if self.p_value < significance else "pass"
+
+
+@lru_cache(maxsize=4096)
+def traffic_light(exceptions: int, days: int, tail: float) -> tuple[str, TestResult]:
+    """The Basel zone. The statistic is P(X <= exceptions) and the p-value P(X >= exceptions), for a right model.
+
+    While less than one exception is expected, green cannot be told, nor can anything from a single exception.
+    """
+    cumulative = float(bdtr(exceptions, days, tail))
+    result = TestResult(cumulative, float(bdtrc(exceptions - 1, days, tail)) if exceptions else 1.0)
+    if cumulative >= RED_FROM and exceptions > 1:
+        return "red", result
+    if not enough_data(days, tail) and (exceptions < 2 or cumulative < AMBER_FROM):
+        return NOT_ENOUGH_DATA, result
+    return "amber" if cumulative >= AMBER_FROM else "green", result
+
+
+def enough_data(days: int, tail: float) -> bool:
+    return round(days * tail, 9) >= 1
+
+
+def kupiec(exceptions: int, days: int, tail: float) -> TestResult:
+    """Likelihood-ratio test that exceptions occur at the rate `tail` (Kupiec, 1995)."""
+    return chi_square(float(coverage_ratio(exceptions, days, tail)), 1)
+
+
+def first_failure(day: int, tail: float) -> TestResult:
+    """Likelihood-ratio test of the wait for the first exception, counting from 1 (Kupiec, 1995)."""
+    return chi_square(float(coverage_ratio(1, day, tail)), 1)
+
+
+def coverage_ratio(exceptions: Counts, days: Counts, tail: float) -> Floats:
+    """Twice the log-likelihood ratio of the observed rate to `tail`, for one record or many."""
+    assumed = xlogy(exceptions, tail) + xlogy(days - exceptions, 1 - tail)
+    return np.asarray(2 * (_best_log_likelihood(exceptions, days - exceptions) - assumed))
+
+
+def transition_counts(hits: Flags) -> tuple[int, int, int, int]:
+    """n00, n01, n10 and n11: how often a day without (0) or with (1) an exception is followed by each."""
+    n00, n01, n10, n11 = np.bincount(2 * hits[:-1] + hits[1:], minlength=4).tolist()
+    return n00, n01, n10, n11
+
+
+def independence(n00: int, n01: int, n10: int, n11: int) -> TestResult:
+    """Likelihood-ratio test that an exception is no likelier the day after one (Christoffersen, 1998)."""
+    return chi_square(float(independence_ratio(n00, n01, n10, n11)), 1)
+
+
+def independence_ratio(n00: Counts, n01: Counts, n10: Counts, n11: Counts) -> Floats:
+    markov = _best_log_likelihood(n00, n01) + _best_log_likelihood(n10, n11)
+    return np.asarray(2 * (markov - _best_log_likelihood(n00 + n10, n01 + n11)))
+
+
+def conditional_coverage(coverage: TestResult, clustering: TestResult) -> TestResult:
+    """The Kupiec and independence tests together (Christoffersen, 1998)."""
+    return chi_square(coverage.statistic + clustering.statistic, 2)
+
+
+def ljung_box(hits: Flags, lags: int) -> TestResult | None:
+    """Portmanteau test for autocorrelated exceptions (Ljung and Box, 1978). Undefined if all days are alike."""
+    days = hits.size
+    if days <= lags or hits.all() or not hits.any():
+        return None
+    centred = hits - hits.mean()
+    terms = ((centred[lag:] @ centred[:-lag]) ** 2 / (days - lag) for lag in range(1, lags + 1))
+    return chi_square(days * (days + 2) * sum(terms) / (centred @ centred) ** 2, lags)
+
+
+def chi_square(statistic: float, degrees: int) -> TestResult:
+    statistic = max(float(statistic), 0.0)
+    return TestResult(statistic, float(chdtrc(degrees, statistic)))
+
+
+def _best_log_likelihood(a: Counts, b: Counts) -> Floats:
+    """Of `a` outcomes of one kind and `b` of the other, at their observed rates."""
+    return np.asarray(xlogy(a, a) + xlogy(b, b) - xlogy(a + b, a + b))

@@ -1,0 +1,1 @@
+"""The instruments that a position can hold, behind one interface."""

@@ -1,0 +1,1 @@
+"""Curves, scenarios and systemic measures from the intensity models."""

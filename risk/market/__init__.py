@@ -1,0 +1,1 @@
+"""Market data as it could be known on a date."""

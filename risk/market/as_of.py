@@ -1,0 +1,201 @@
+"""The market as it was known on one date."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from ...models.window import Columns, Flags, Floats
+from ...schemas.curves import BENCHMARK_TENOR, Curve, tenor_years
+from ...schemas.ratings import NOT_RATED
+from ...schemas.settings.root import Settings
+from .bond_market import BondMarket
+from .history import History, Row
+from .marks import follow, panel_level, replay
+
+MIN_PEERS = 3  # A sector with fewer names is too noisy a proxy, and the whole panel is used.
+SENIOR = ("", "SNRFOR")
+
+
+class Market:
+    """Everything here comes from the history cut at `as_of`, so nothing that uses it can look ahead."""
+
+    def __init__(self, history: History, as_of: date, settings: Settings, also_held: Iterable[str] = ()) -> None:
+        """`also_held` names stay in a universe of held names, as those sold since a forecast must for its P&L."""
+        self.as_of, self.settings = as_of, settings
+        self.history = history.for_days(as_of, as_of, settings.market)
+        self.panel = self.history.panel
+        if settings.market.universe == "held":
+            self.panel = self.panel.between(date.min, as_of, self._needed_names().union(also_held))
+
+    @property
+    def has_data(self) -> bool:
+        """Whether any CDS was quoted on the day."""
+        return bool(self.panel.market_days[-1:].any())
+
+    @cached_property
+    def entities(self) -> dict[str, Row]:
+        known: dict[str, Row] = {}
+        for row in self.history.entities:
+            known.setdefault(row["name"], {}).update({key: value for key, value in row.items() if value is not None})
+        for entity in known.values():
+            if entity.get("rating") == NOT_RATED:
+                del entity["rating"]
+        return known
+
+    @cached_property
+    def bonds(self) -> BondMarket:
+        """The rest of this class is about CDS. The bonds' risk factors are numbered after the panel's."""
+        return BondMarket(self.history, self.entities, self.settings)
+
+    def is_index(self, name: str) -> bool:
+        return name == self.settings.market.index or self.entities.get(name, {}).get("kind") == "index"
+
+    def sector(self, name: str) -> str | None:
+        return self.entities.get(name, {}).get("sector")
+
+    @cached_property
+    def last_quoted(self) -> Columns:
+        """(N,). The row of each factor's latest quote."""
+        return np.asarray(len(self.panel.days) - 1 - self.panel.quoted[::-1].argmax(axis=0))
+
+    @cached_property
+    def recent_returns(self) -> Columns:
+        """(N,). How many one-day returns each factor has in the models' window."""
+        quoted = self.panel.quoted[-self.settings.models.window_days - 1 :]
+        return np.asarray((quoted[1:] & quoted[:-1]).sum(axis=0))
+
+    @cached_property
+    def leads(self) -> dict[Curve, int]:
+        """Each curve's best-quoted factor: of those with nearly the most returns, the nearest to five years."""
+        leads = {}
+        for curve, columns in self.panel.curves.items():
+            if len(columns) > 1:
+                counts = self.recent_returns[columns]
+                columns = columns[counts >= 0.9 * counts.max()]
+            leads[curve] = int(min(columns, key=lambda i: abs(self.years[i] - tenor_years(BENCHMARK_TENOR))))
+        return leads
+
+    @cached_property
+    def lead(self) -> Columns:
+        """(N,). The lead of each factor's curve."""
+        return np.array([self.leads[factor.curve] for factor in self.panel.factors], dtype=np.intp)
+
+    @cached_property
+    def years(self) -> Floats:
+        return np.array([tenor_years(factor.tenor) for factor in self.panel.factors])
+
+    @cached_property
+    def curves_by_name(self) -> dict[str, list[Curve]]:
+        """Each name's curves, the best first: still quoted, senior, and with the most returns."""
+
+        def rank(curve: Curve) -> tuple[bool, bool, int]:
+            stale = self.days_unquoted(curve) > self.settings.market.stale_days
+            return stale, curve.seniority not in SENIOR, -self.recent_returns[self.leads[curve]]
+
+        found: dict[str, list[Curve]] = {}
+        for curve in self.panel.curves:
+            found.setdefault(curve.name, []).append(curve)
+        return {name: sorted(curves, key=rank) if len(curves) > 1 else curves for name, curves in found.items()}
+
+    def days_unquoted(self, curve: Curve) -> int:
+        return len(self.panel.days) - 1 - int(self.last_quoted[self.panel.curves[curve]].max())
+
+    def live_factors(self, curve: Curve) -> Columns:
+        """A curve's factors, without tenors that stopped being quoted well before the others."""
+        columns = self.panel.curves[curve]
+        latest = self.last_quoted[columns]
+        return np.asarray(columns[latest >= latest.max() - self.settings.market.stale_days])
+
+    def recovery(self, curve: Curve) -> float:
+        """The latest recovery quoted with the curve, else the one in the settings."""
+        if self.panel.recoveries is not None:
+            given = self.panel.recoveries[:, self.panel.curves[curve]]
+            if (rows := np.flatnonzero(np.isfinite(given).any(axis=1))).size:
+                return float(np.nanmedian(given[rows[-1]]))
+        return self.settings.market.recovery
+
+    @cached_property
+    def index(self) -> int | None:
+        """The factor of the credit index."""
+        chosen = self.settings.market.index
+        names = [name for name in self.curves_by_name if (name == chosen if chosen else self.is_index(name))]
+        return max((self.benchmark(name) for name in names), key=lambda i: self.recent_returns[i], default=None)
+
+    def benchmark(self, name: str) -> int:
+        return self.leads[self.curves_by_name[name][0]]
+
+    def proxy_of(self, name: str) -> int | None:
+        """The factor of the proxy that the settings give a name, if it has been quoted."""
+        proxy = self.settings.market.proxies.get(name)
+        return self.benchmark(proxy) if proxy in self.curves_by_name else None
+
+    @cached_property
+    def single_names(self) -> Flags:
+        """(N,). The leads of the single-name curves."""
+        single = np.array([not self.is_index(factor.curve.name) for factor in self.panel.factors], dtype=bool)
+        return np.asarray(single & (self.lead == np.arange(len(single))))
+
+    @cached_property
+    def log_quotes(self) -> Floats:
+        return np.log(self.panel.spreads_bp)
+
+    @cached_property
+    def proxy_levels(self) -> Floats:
+        """(T, N). What each factor moves with while it is unquoted.
+
+        A tenor follows its curve's lead. A lead follows the name's own proxy, else the index, else its peers.
+        """
+        logs, market_days = self.log_quotes, self.panel.market_days
+        names = [factor.curve.name for factor in self.panel.factors]
+        whole = panel_level(logs[:, self.single_names], market_days)
+        if self.index is not None:
+            levels = np.repeat(follow(logs[:, [self.index]], whole[:, None]), len(names), axis=1)
+            levels[:, self.index] = whole
+        else:
+            levels = np.repeat(whole[:, None], len(names), axis=1)
+            sectors = np.array([self.sector(name) or "" for name in names])
+            for sector in set(sectors) - {""}:
+                if (peers := self.single_names & (sectors == sector)).sum() >= MIN_PEERS:
+                    levels[:, sectors == sector] = panel_level(logs[:, peers], market_days, whole)[:, None]
+        if own := {i: proxy for i, name in enumerate(names) if (proxy := self.proxy_of(name)) is not None}:
+            proxies = list(own.values())
+            levels[:, list(own)] = follow(logs[:, proxies], levels[:, proxies])
+        others = np.flatnonzero(self.lead != np.arange(len(names)))
+        levels[:, others] = follow(logs[:, self.lead[others]], levels[:, self.lead[others]])
+        return levels
+
+    @cached_property
+    def marks_bp(self) -> Floats:
+        """(N,). Each factor's spread on the day: its quote, or its last quote moved with its proxy."""
+        last = self.last_quoted, np.arange(len(self.panel.factors))
+        marks: Floats = self.panel.spreads_bp[last] * np.exp(self.proxy_levels[-1] - self.proxy_levels[last])
+        return marks
+
+    def replayed_levels(self, columns: Columns) -> Floats:
+        """(T, len(columns)). Log levels whose changes replay history."""
+        quotes, proxy = self.log_quotes[:, columns], self.proxy_levels[:, columns]
+        return replay(quotes, proxy, self.panel.market_days, self.settings.market.stale_days)
+
+    def held_levels(self, factors: Columns, days: int) -> Floats:
+        """(factors, days). The latest `replayed_levels` of some ascending factors, those of bonds among them."""
+        count, levels = len(self.panel.factors), np.zeros((len(factors), days))
+        if (cds := factors[factors < count]).size:
+            levels[: cds.size, days - len(self.panel.days) :] = self.replayed_levels(cds).T
+        links = list(self.bonds.links)
+        for row in range(cds.size, len(factors)):
+            levels[row] = self.bonds.replayed_levels(links[factors[row] - count])[-days:]
+        return levels
+
+    def drop_working(self) -> None:
+        """Settle the marks, and free the matrices of days by factors that led to them."""
+        if self.panel.factors and self.marks_bp.size:
+            for working in ("log_quotes", "proxy_levels"):
+                vars(self).pop(working, None)
+
+    def _needed_names(self) -> set[str]:
+        held = {row["name"] for row in self.history.positions}
+        held |= {row["successor"] for row in self.history.credit_events}
+        indices = {name for name in self.entities if self.is_index(name)}
+        return held | indices | {self.settings.market.index, *self.settings.market.proxies.values()}

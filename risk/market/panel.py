@@ -1,0 +1,94 @@
+"""CDS quotes as a matrix of trading days by risk factors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Self, SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.window import Columns, Flags, Floats
+from ...schemas.curves import Curve, Factor, tenor_years
+
+Days = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    days: Days
+    """(T,), consecutive trading days."""
+    factors: tuple[Factor, ...]
+    """(N,), by curve and then by tenor."""
+    spreads_bp: Floats
+    """(T, N); NaN where there is no quote."""
+    recoveries: Floats | None = None
+    """(T, N), if any quote gives a recovery."""
+
+    @classmethod
+    def from_rows(
+        cls,
+        days: Days,
+        factors: Sequence[Factor],
+        factor: NDArray[np.integer],
+        day: Days,
+        spread_bp: Floats,
+        recovery: Floats,
+    ) -> Self:
+        """Arrange quotes in long form. Those that are not on one of `days`, such as weekend rows, are set aside."""
+        order = sorted(range(len(factors)), key=lambda i: (factors[i].curve, tenor_years(factors[i].tenor)))
+        kept = np.isin(day.view(np.int64), days.view(np.int64), kind="table")
+        at = np.searchsorted(days, day[kept]), np.argsort(order).astype(np.intp)[factor[kept]]
+
+        def matrix(values: Floats) -> Floats:
+            arranged = np.full((len(days), len(factors)), np.nan)
+            arranged[at] = values[kept]
+            return arranged
+
+        recoveries = matrix(recovery) if np.isfinite(recovery).any() else None
+        return cls(days, tuple(factors[i] for i in order), matrix(spread_bp), recoveries)
+
+    def between(self, first: date, last: date, names: set[str] | None = None) -> "Panel":
+        """The days from the first quote on or after `first`, to `last`, and the factors quoted in them.
+
+        The result does not depend on what else this panel holds, which is what rules out look-ahead.
+        """
+        start, stop = self.days.searchsorted(np.datetime64(first)), self.days.searchsorted(np.datetime64(last), "right")
+        quoted = self.quoted[start:stop]
+        wanted = quoted.any(axis=0)
+        if names is not None:
+            wanted &= np.array([factor.curve.name in names for factor in self.factors], dtype=bool)
+        columns = np.flatnonzero(wanted)
+        if columns.size == len(self.factors) > 0:  # The usual case, in which nothing is copied.
+            rows = slice(start + self.market_days[start:stop].argmax(), stop)
+            recoveries = None if self.recoveries is None else self.recoveries[rows]
+            return Panel(self.days[rows], self.factors, self.spreads_bp[rows], recoveries)
+        rows = slice(start + quoted[:, columns].any(axis=1).argmax() if columns.size else stop, stop)
+        return Panel(
+            self.days[rows],
+            tuple(self.factors[column] for column in columns),
+            self.spreads_bp[rows].take(columns, axis=1),
+            None if self.recoveries is None else self.recoveries[rows].take(columns, axis=1),
+        )
+
+    @cached_property
+    def quoted(self) -> Flags:
+        return np.isfinite(self.spreads_bp)
+
+    @cached_property
+    def market_days(self) -> Flags:
+        """(T,). Whether anything at all was quoted."""
+        return np.asarray(self.quoted.any(axis=1))
+
+    @cached_property
+    def curves(self) -> dict[Curve, Columns]:
+        """Each curve's factors, shortest tenor first."""
+        columns: dict[Curve, list[int]] = {}
+        for column, factor in enumerate(self.factors):
+            columns.setdefault(factor.curve, []).append(column)
+        return {curve: np.array(found) for curve, found in columns.items()}
+
+    def day(self, row: SupportsIndex) -> date:
+        found: date = self.days[row].item()
+        return found

@@ -1,0 +1,1 @@
+"""Hypothetical P&L and its attribution."""

@@ -1,0 +1,1 @@
+"""Books of positions, their issuers, and their revaluation."""

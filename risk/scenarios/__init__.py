@@ -1,0 +1,1 @@
+"""Long-horizon scenarios of spreads and markets."""

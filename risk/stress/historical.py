@@ -1,0 +1,61 @@
+"""Named past periods, replayed as proportional moves on today's spreads."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from ...models.window import Flags
+from ...schemas.notices import Notice
+from ...schemas.settings.stress_scenarios import StressScenario
+from ..portfolio.book import Portfolio
+from ..portfolio.historical_moves import PastMoves
+from .standard import StressLoss
+
+
+def replay_losses(past: PastMoves, scenarios: Sequence[StressScenario]) -> tuple[list[StressLoss], list[Notice]]:
+    """A period counts once it has ended, and only for a portfolio whose data covers both its ends."""
+    book = past.book
+    ended = [(each, each.replay) for each in scenarios if each.replay and each.replay[1] <= book.market.as_of]
+    found: list[tuple[Portfolio, StressScenario, int, int]] = []
+    notices = []
+    for portfolio in book.portfolios if ended and book.exposures else []:
+        is_open = past.open_days(portfolio, every_bond=True)
+        for scenario, period in ended:
+            start, end = (_latest_open(past, is_open, day) for day in period)
+            if start is not None and end is not None and start < end:
+                found.append((portfolio, scenario, start, end))
+            else:
+                notices.append(_uncovered(portfolio, scenario, period))
+    if not found:
+        return [], notices
+
+    periods = sorted({(start, end) for _, _, start, end in found})
+    changes = past.changes(past.quoted_moves(*np.array(periods).T))
+    losses = []
+    for portfolio, scenario, start, end in found:
+        loss = float(portfolio.losses(changes)[periods.index((start, end))])
+        text = f"{scenario.title}: {past.days[start]} to {past.days[end]}"
+        if unquoted := past.unquoted(portfolio, start, end):
+            text += f", with {unquoted} position{'s' * (unquoted > 1)} moved by proxy"
+        losses.append(StressLoss(portfolio.name, scenario.id, loss, text, portfolio.currency, scenario.source))
+    return losses, notices
+
+
+def _latest_open(past: PastMoves, is_open: Flags | None, day: date) -> int | None:
+    """The row of the last day with data on or before `day`, unless that is stale."""
+    if is_open is None:
+        return None
+    stop = int(past.days.searchsorted(np.datetime64(day), "right"))
+    rows = np.flatnonzero(is_open[:stop])
+    return int(rows[-1]) if rows.size and stop - 1 - rows[-1] <= past.book.market.settings.market.stale_days else None
+
+
+def _uncovered(portfolio: Portfolio, scenario: StressScenario, period: tuple[date, date]) -> Notice:
+    message = (
+        f'{portfolio.name}: "{scenario.title}" is not replayed, as the data within market.history_years does not '
+        f"cover {period[0]} to {period[1]}."
+    )
+    if scenario.id.startswith("own_"):
+        return Notice("stress_replay_skipped", "warning", message, portfolio.name, scenario.id)
+    return Notice("stress_replay_uncovered", "info", message, portfolio.name, scenario.id)

@@ -1,0 +1,1 @@
+"""From a calibration window to VaR and expected shortfall."""

@@ -1,0 +1,1 @@
+"""The constants that regulations set, each with its source."""

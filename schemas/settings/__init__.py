@@ -1,0 +1,1 @@
+"""The settings of a workspace, a module to a subject."""

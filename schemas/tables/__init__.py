@@ -1,0 +1,1 @@
+"""The warehouse's tables, each declared once, and their Pandera contracts."""

@@ -1,0 +1,1 @@
+"""A cell's text to a date, a number or a market term."""

@@ -1,0 +1,1 @@
+"""A file of any format to grids of text."""

@@ -1,0 +1,1 @@
+"""Loading files, and the checks on what was loaded."""

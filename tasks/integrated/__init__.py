@@ -1,0 +1,1 @@
+"""The stage of the one-year loss from spreads, migration and default."""

@@ -1,0 +1,1 @@
+"""Creating a workspace, verifying a run, and alerts."""

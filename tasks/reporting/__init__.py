@@ -1,0 +1,1 @@
+"""Gathering stored results for each report, and publishing it."""

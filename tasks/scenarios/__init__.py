@@ -1,0 +1,1 @@
+"""The monthly scenario stage, and the export of its paths."""

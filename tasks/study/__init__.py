@@ -1,0 +1,1 @@
+"""The study that compares the daily models."""

@@ -1,0 +1,187 @@
+"""Stage `simulate`: value the book, and forecast each portfolio's losses under each fitted model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from ...models.interface import Forecast, random_stream
+from ...models.registry import configured_models
+from ...models.window import Floats
+from ...risk.market.as_of import Market
+from ...risk.market.history import History
+from ...risk.portfolio.book import Book, Portfolio, in_groups
+from ...risk.var.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
+from ...risk.var.forecast import loss_distribution
+from ...risk.var.measures import PROBABILITIES
+from ...schemas.notices import Notice
+from ...schemas.settings.root import Settings
+from ...schemas.tables import daily as results
+from ...warehouse import housekeeping
+from ...warehouse.queries import as_of as queries
+from ..engine import graph
+from ..engine.output import Block, Output
+from ..engine.stage import Stage
+from ..engine.stage_inputs import StageInputs
+from .stored_fits import stored_fit
+
+_CELLS_AT_ONCE = 25_000_000  # Of exposures by scenarios: 200 MB.
+
+
+@dataclass(frozen=True)
+class Job:
+    history: History
+    estimates: pd.DataFrame
+    arrays: pd.DataFrame
+    pruned_before: date
+    """Fits of earlier dates have lost their arrays, and are made again: a fit depends on its window alone."""
+
+
+def read(inputs: StageInputs, days: list[date]) -> Job:
+    history = inputs.history(days)
+    with inputs.warehouse.reading() as connection:
+        estimates, arrays = (
+            queries.result_rows(connection, table, days[0], days[-1], inputs.run_id)
+            for table in (results.CALIBRATIONS, results.CALIBRATION_ARRAYS)
+        )
+        return Job(history, estimates, arrays, housekeeping.pruned_before(connection, results.CALIBRATION_ARRAYS.name))
+
+
+def compute(job: Job, settings: Settings, days: list[date]) -> Output:
+    output = Output()
+    for day in days:
+        book = Book(Market(job.history, day, settings))
+        output.add(results.VALUATIONS, day, _valuations(book))
+        output.note(day, book.notices)
+        if book.portfolios:
+            _forecast(book, job, output)
+        elif not book.failures and book.market.panel.factors:
+            output.note(day, [Notice("no_positions", "info", "No positions are loaded, so nothing was forecast.")])
+    return output
+
+
+def _forecast(book: Book, job: Job, output: Output) -> None:
+    day, settings = book.market.as_of, book.market.settings
+    try:
+        modelled = modelled_market(book.market)
+    except TooLittleHistoryError as lack:
+        for portfolio in book.portfolios:
+            output.note(day, [_lacking(book, portfolio, str(lack) if portfolio.needs_cds_quotes else BOND_HISTORY)])
+        return
+    lacks = {portfolio: modelled.lacks(portfolio) for portfolio in book.portfolios}
+    output.note(day, (_lacking(book, portfolio, lack) for portfolio, lack in lacks.items() if lack))
+    portfolios = [portfolio for portfolio, lack in lacks.items() if not lack]
+    output.note(day, _proxied_names(book, modelled))
+    horizons = settings.forecast.horizons_days
+    for name, model in configured_models(settings.models).items():
+        official = name == settings.models.official
+        if lacking := model.lacks(modelled.window):
+            output.note(day, _unforecast(book, f"{name} needs {lacking}") if official else [])
+            continue
+        pruned = day < job.pruned_before
+        fit = model.fit(modelled.window) if pruned else stored_fit(job.estimates, job.arrays, day, name)
+        rng = random_stream(settings.forecast.seed, day, name)
+        forecasts = dict(model.simulate(model.update(fit, modelled.window), horizons, settings.forecast.paths, rng))
+        for horizon in horizons:
+            if horizon in forecasts:
+                _store(book, portfolios, modelled, name, horizon, forecasts.pop(horizon), output)
+            else:
+                message = f"The window is too short for a {horizon}-day forecast by {name}."
+                output.note(day, [Notice("horizon_skipped", "error" if official else "warning", message, name=name)])
+
+
+def _store(
+    book: Book,
+    portfolios: list[Portfolio],
+    modelled: ModelledMarket,
+    model: str,
+    horizon: int,
+    forecast: Forecast,
+    output: Output,
+) -> None:
+    moves = forecast.log_moves
+    for group, rows in in_groups(portfolios, _CELLS_AT_ONCE // moves.shape[1]):
+        changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1], rows)
+        for portfolio in group:
+            store_forecast(book, portfolio, changes, model, horizon, forecast, output)
+        del changes
+
+
+def store_forecast(
+    book: Book, portfolio: Portfolio, changes: Floats, model: str, horizon: int, forecast: Forecast, output: Output
+) -> None:
+    day, settings = book.market.as_of, book.market.settings
+    official = model == settings.models.official
+    found = loss_distribution(portfolio, changes, forecast, settings.forecast.levels)
+    key, currency = (day, portfolio.name, model, horizon), portfolio.currency
+    output.add(results.DISTRIBUTIONS, day, [(*key, found.mean, found.std, PROBABILITIES, found.quantiles, currency)])
+    for at in found.levels:
+        figures = at.risk.var, at.risk.es, at.risk.var_std_error, at.risk.es_std_error
+        output.add(results.FORECASTS, day, [(*key, at.level, official, *figures, found.scenarios, currency)])
+    if official and (gaining := [at.level for at in found.levels if at.risk.var < 0 and at.level >= 0.95]):
+        message = (
+            f"{portfolio.name} has a negative {horizon}-day VaR at {100 * max(gaining):g}%: {model} expects a gain so "
+            "large that it outweighs the risk. Do not read it as an absence of risk."
+        )
+        output.note(day, [Notice("negative_var", "warning", message, portfolio.name, f"{horizon}-day")])
+    for at in found.levels:
+        block = Block((*key, at.level), portfolio.labels, (at.var_contributions, at.es_contributions), currency)
+        output.add_block(results.CONTRIBUTIONS, day, block)
+
+
+def _valuations(book: Book) -> Iterator[tuple[object, ...]]:
+    market = book.market
+    for desk, holdings in book.holdings.items():
+        for holding in holdings:
+            position, units = holding.position, holding.units
+            terms = (position[column] for column in ("instrument", "side", "notional", "currency"))
+            figures: tuple[object, ...] = position["coupon_bp"], None, 0.0, 0.0, 0.0, None
+            if exposure := holding.exposure:
+                contract = exposure.contract
+                amounts = contract.value, contract.cs01, contract.jump_to_default(exposure.recovery)
+                quoted = (
+                    holding.bond.quote_date
+                    if holding.bond
+                    else market.panel.day(market.last_quoted[exposure.factors].max())
+                )
+                figures = contract.coupon_bp, contract.par_spread_bp, *(units * each for each in amounts), quoted
+            yield (
+                market.as_of,
+                desk,
+                position["position_id"],
+                holding.name,
+                *terms,
+                holding.maturity,
+                *figures,
+                holding.status,
+            )
+
+
+def _proxied_names(book: Book, modelled: ModelledMarket) -> Iterator[Notice]:
+    for desk, holdings in book.holdings.items():
+        for holding in holdings:
+            exposure = holding.exposure
+            if (
+                exposure
+                and modelled.drives(exposure)
+                and not modelled.window.sufficient[modelled.driver[exposure.factors[0]]]
+            ):
+                message = f"{holding.name} has too little history for a fit of its own, and is proxied by its peers."
+                yield Notice("proxied_name", "warning", message, desk, holding.name)
+
+
+def _lacking(book: Book, portfolio: Portfolio, lack: str) -> Notice:
+    """Bonds in a workspace with no bond history at all are there for the one-year figures, which is no failure."""
+    message = f"{portfolio.name} has no forecast: the models need {lack}."
+    if portfolio.needs_cds_quotes or book.market.bonds.has_history or book.market.settings.bonds.indices:
+        return Notice("portfolio_failed", "error", message, portfolio.name)
+    return Notice("forecast_skipped", "warning", message, portfolio.name)
+
+
+def _unforecast(book: Book, reason: str) -> Iterator[Notice]:
+    for portfolio in book.portfolios:
+        yield Notice("portfolio_failed", "error", f"{portfolio.name} has no forecast: {reason}.", portfolio.name)
+
+
+STAGE = Stage(graph.SIMULATE, read, compute)

@@ -1,0 +1,1 @@
+"""Read-only queries, a module to a subject."""

@@ -1,0 +1,138 @@
+"""As-of queries for the stages: inputs as they stood after a load, results as they stood after a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...schemas.tables import inputs
+from ...schemas.tables.declaration import Table
+from ...schemas.tables.inputs import SERIES
+from .. import views
+from ..connection import Connection
+from ..rows import frame, records, scalar
+
+
+@dataclass(frozen=True)
+class QuoteRows:
+    """Quotes in long form. `factor` indexes `factors`, whose rows are (name, currency, seniority, clause, tenor)."""
+
+    factors: list[tuple[str, str, str, str, str]]
+    factor: NDArray[np.int32]
+    day: NDArray[np.datetime64]
+    spread_bp: NDArray[np.float64]
+    recovery: NDArray[np.float64]
+
+
+def quote_rows(connection: Connection, upto: int, first: date, last: date) -> QuoteRows:
+    key = ", ".join(inputs.QUOTES.key[1:])
+    span = f"date BETWEEN '{first}' AND '{last}'"
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP TABLE factors AS
+            SELECT *, (row_number() OVER (ORDER BY {key}) - 1)::INTEGER AS factor
+            FROM (SELECT DISTINCT {key} FROM ({views.input_versions(inputs.QUOTES, upto)}) WHERE {span})"""
+    )
+    columns = connection.execute(
+        f"""SELECT factor, date - DATE '1970-01-01' AS day, spread_bp, coalesce(recovery, 'NaN') AS recovery
+            FROM ({views.current_input(inputs.QUOTES, upto)}) JOIN factors USING ({key}) WHERE {span}"""
+    ).fetchnumpy()
+    return QuoteRows(
+        connection.execute(f"SELECT {key} FROM factors ORDER BY factor").fetchall(),
+        np.asarray(columns["factor"]),
+        np.asarray(columns["day"]).astype("datetime64[D]"),
+        np.asarray(columns["spread_bp"]),
+        np.asarray(columns["recovery"]),
+    )
+
+
+def input_rows(
+    connection: Connection, table: Table, upto: int, last: date, first: date = date.min
+) -> list[dict[str, Any]]:
+    """A table's rows from `first` to `last`, and its undated ones: those first, then by date."""
+    query = f"""SELECT {", ".join(table.names)} FROM ({views.current_input(table, upto)})
+                WHERE date IS NULL OR date BETWEEN ? AND ? ORDER BY date NULLS FIRST, {", ".join(table.key)}"""
+    return records(connection, query, [first, last])
+
+
+def rows_in_effect(
+    connection: Connection, table: Table, upto: int, first: date, last: date, by: Sequence[str]
+) -> list[dict[str, Any]]:
+    """The rows in effect from `first` to `last`, where each date's rows supersede earlier ones of their group."""
+    group = ", ".join(by)
+    source = views.input_versions(table, upto)
+    since = connection.execute(
+        f"SELECT min(latest) FROM (SELECT max(date) AS latest FROM ({source}) WHERE date <= ? GROUP BY {group})",
+        [first],
+    ).fetchall()[0][0]
+    query = f"""
+        SELECT {", ".join(table.names)} FROM ({views.current_input(table, upto)})
+        WHERE date IS NULL OR date BETWEEN $since AND $last
+        QUALIFY date IS NULL OR date > $first OR date = max(date) FILTER (date <= $first) OVER (PARTITION BY {group})
+        ORDER BY date NULLS FIRST, {", ".join(table.key)}
+    """
+    return records(connection, query, {"since": since or first, "first": first, "last": last})
+
+
+def position_sets(connection: Connection, upto: int, last: date) -> list[dict[str, Any]]:
+    query = f"""SELECT portfolio, date, problem FROM ({views.position_sets(upto)})
+                WHERE date IS NULL OR date <= ? ORDER BY date NULLS FIRST, portfolio"""
+    return records(connection, query, [last])
+
+
+def most_positions(connection: Connection, upto: int) -> int:
+    """How many positions there would be if every desk held its largest set, with each counted in its parents too."""
+    held = "count(*) * len(split(portfolio, '/'))"
+    sets = f"SELECT portfolio, {held} AS held FROM ({views.current_input(inputs.POSITIONS, upto)})"
+    query = (
+        f"SELECT sum(held) FROM (SELECT max(held) AS held FROM ({sets} GROUP BY portfolio, date) GROUP BY portfolio)"
+    )
+    return int(scalar(connection, query) or 0)
+
+
+def series_rows(connection: Connection, upto: int, known_by: date, names: Sequence[str] | None = None) -> pd.DataFrame:
+    """The values that could be known by a date, of some series or of all."""
+    query = f"""SELECT {", ".join(inputs.SERIES.names)} FROM ({views.current_input(inputs.SERIES, upto)})
+                WHERE known_on <= $day AND ($names::VARCHAR[] IS NULL OR list_contains($names::VARCHAR[], name))
+                ORDER BY name, date"""
+    return frame(connection, query, {"day": known_by, "names": None if names is None else list(names)})
+
+
+def input_span(connection: Connection, table: Table) -> tuple[date, date] | None:
+    """The first and last date of a table's current rows."""
+    day = "known_on" if table is inputs.SERIES else "date"
+    query = f"SELECT min({day}), max({day}) FROM ({views.current_input(table)})"
+    ((first, last),) = connection.execute(query).fetchall()
+    return None if first is None else (first, last)
+
+
+def quote_dates(connection: Connection, since: date) -> list[date]:
+    query = "SELECT DISTINCT date FROM quotes WHERE date >= ? ORDER BY date"
+    return [day for (day,) in connection.execute(query, [since]).fetchall()]
+
+
+def result_rows(
+    connection: Connection, table: Table, first: date, last: date, upto: int = views.LATEST, **equal: object
+) -> pd.DataFrame:
+    """A result table's rows from `first` to `last`, in key order, narrowed to the `equal` values of some columns."""
+    narrowed = "".join(f" AND {table.column(name).name} = ?" for name in equal)
+    query = f"""SELECT * FROM ({views.current_result(table, upto)}) WHERE {table.key[0]} BETWEEN ? AND ? {narrowed}
+                ORDER BY {", ".join(table.key)}"""
+    return frame(connection, query, [first, last, *equal.values()])
+
+
+def step_rows(connection: Connection, table: Table, run_id: int, stage: str, days: Sequence[date]) -> pd.DataFrame:
+    """The rows that one run's stage wrote for some dates."""
+    query = f"""SELECT {", ".join(table.names)} FROM store.{table.name}
+                WHERE run_id = ? AND stage = ? AND step_date IN (SELECT unnest(?::DATE[]))"""
+    return frame(connection, query, [run_id, stage, list(days)])
+
+
+def fed_rows(connection: Connection, upto: int, known_by: date) -> list[dict[str, Any]]:
+    """The loaded tables of the Federal Reserve's scenarios."""
+    query = f"""SELECT name, date, known_on, value FROM ({views.current_input(SERIES, upto)})
+                WHERE starts_with(name, 'FED_') AND unit = 'percent' AND known_on <= ? ORDER BY name, date"""
+    return records(connection, query, [known_by])
