@@ -12,7 +12,8 @@ from ...schemas.ratings import LETTER_GRADES, letter_grade
 from ...schemas.rules.capital import Rules
 from ...schemas.settings.bond import INVESTMENT_GRADES
 from ...schemas.settings.root import Settings
-from ..instruments.bond import DAYS_A_YEAR, Bond
+from ..instruments.bond import DAYS_A_YEAR
+from ..instruments.bond_terms import Bond
 from ..instruments.cds import Exposure, Holding
 from ..market.as_of import Market
 from ..market.history import History, Row

@@ -16,7 +16,7 @@ from ..market.as_of import SENIOR, Market
 from ..market.bond_market import Link
 from ..market.history import Row
 from ..market.rates_and_fx import Money
-from .bond import Bond
+from .bond_terms import Bond
 
 # Quotes linger until the auction, about a month after a default. Later ones are of the reorganised entity.
 AUCTION_PERIOD = timedelta(days=45)
