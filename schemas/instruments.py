@@ -1,0 +1,54 @@
+"""What a position in each instrument must state. The readers and the positions' contract take their rules from here.
+
+An instrument is valued by its module in `risk/instruments/`, under the same name.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A column that a position must fill, unless it fills another in its place."""
+
+    column: str
+    fault: str
+    """Follows the column's name in the reason for quarantine."""
+    unless: str | None = None
+
+
+@dataclass(frozen=True)
+class InstrumentSpec:
+    name: str
+    """As stored in the column `instrument`."""
+    title: str
+    """As in "does not suit a CDS"."""
+    sides: tuple[str, str]
+    """The side that holds the priced unit, whose notional counts as positive, and then its opposite."""
+    required: tuple[Requirement, ...] = ()
+    spellings: tuple[str, ...] = ()
+    """What else a file may call it, in lower case and without spaces."""
+
+
+CDS = InstrumentSpec(
+    "cds",
+    "a CDS",
+    sides=("buy", "sell"),
+    required=(
+        Requirement("name", "is missing, and a CDS needs one"),
+        Requirement("currency", "is missing, and a CDS needs one"),
+        Requirement("maturity", "is missing, and a CDS needs one", unless="tenor"),
+    ),
+    spellings=("creditdefaultswap",),
+)
+BOND = InstrumentSpec(
+    "bond",
+    "a bond",
+    sides=("long", "short"),
+    required=(
+        Requirement("name", "is missing, and so is the bond's isin", unless="isin"),
+        Requirement("currency", "is missing, and so is the bond's isin", unless="isin"),
+    ),
+    spellings=("bonds",),
+)
+
+INSTRUMENT_SPECS = {spec.name: spec for spec in (CDS, BOND)}
