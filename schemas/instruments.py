@@ -4,6 +4,7 @@ An instrument is valued by its module in `risk/instruments/`, under the same nam
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class InstrumentSpec:
     """As in "does not suit a CDS"."""
     sides: tuple[str, str]
     """The side that holds the priced unit, whose notional counts as positive, and then its opposite."""
+    funded: bool
+    """True if the holder has lent the principal, as with a bond. A derivative is not funded."""
+    spreads: Literal["cds", "bond"] | None
+    """The market whose spreads move it: CDS quotes, or bond-level data and rating indices. None without credit risk."""
     required: tuple[Requirement, ...] = ()
     spellings: tuple[str, ...] = ()
     """What else a file may call it, in lower case and without spaces."""
@@ -33,6 +38,8 @@ CDS = InstrumentSpec(
     "cds",
     "a CDS",
     sides=("buy", "sell"),
+    funded=False,
+    spreads="cds",
     required=(
         Requirement("name", "is missing, and a CDS needs one"),
         Requirement("currency", "is missing, and a CDS needs one"),
@@ -44,6 +51,8 @@ BOND = InstrumentSpec(
     "bond",
     "a bond",
     sides=("long", "short"),
+    funded=True,
+    spreads="bond",
     required=(
         Requirement("name", "is missing, and so is the bond's isin", unless="isin"),
         Requirement("currency", "is missing, and so is the bond's isin", unless="isin"),
