@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 export UV_COMPILE_BYTECODE ?= true
 
-.PHONY: install demo test test-slow test-crashes lint bench docs constraints
+.PHONY: install demo test test-slow test-crashes lint bench proof docs constraints
 
 install: $(INSTALLED)
 
@@ -33,6 +33,10 @@ lint: install
 
 bench: install
 	@$(BIN)/python benchmarks/run.py $(ONLY)
+
+proof: install
+	@$(BIN)/python -m tools.proof $(if $(BASE),--base $(BASE)) $(if $(ONLY),--only $(ONLY)) $(if $(CHECKS),--checks $(CHECKS)) \
+		$(if $(PROOF_CACHE),--cache $(PROOF_CACHE)) $(if $(filter 1,$(PLANT)),--plant)
 
 docs: install
 	$(BIN)/python docs/reference.py
