@@ -1,4 +1,8 @@
-"""The nightly and backfill flows. Both take the same stages in the same order, and so give the same numbers."""
+"""The nightly and backfill flows: ingest, validate, recalibrate, simulate, report.
+
+Both take the same stages in the same order, and so give the same numbers. The ingest decides which dates there are to
+run, so each flow does that first, and then hands the dates to `_run`, which has the other four phases.
+"""
 
 import logging
 import time
@@ -10,16 +14,18 @@ from prefect import flow
 
 from ..schemas.errors import InputError
 from ..schemas.workspace import Workspace
-from ..tasks import prefect_tasks as pipeline
+from ..tasks import prefect_tasks
 from ..tasks.engine.due_dates import Night, plan_night
 from ..tasks.engine.finishing import finish_run, publish_snapshot
 from ..tasks.engine.graph import ALL, chosen_stages
 from ..tasks.engine.planning import outdated_span
 from ..tasks.engine.run_lock import exclusive
-from ..tasks.engine.running import latest_data_date, open_run, require_inputs
+from ..tasks.engine.running import latest_data_date, open_run
 from ..tasks.engine.summary import Summary
 from ..tasks.operations.alerts import Alert, risk_alerts, send_alerts
-from .session import load_inbox, session, show_summaries
+from ..tasks.prefect_tasks import with_retries
+from . import phases
+from .session import session, show_summaries
 
 log = logging.getLogger(__name__)
 
@@ -38,10 +44,9 @@ def nightly(
         else:
             stages = chosen_stages(only)
             with exclusive(opened, "a nightly run"):
-                refused = load_inbox(opened) if "ingest" in stages else []
-                require_inputs(opened, refused)
+                loaded, refused = phases.ingest(opened, stages)
                 day = as_of or latest_data_date(opened)
-                summaries = [_run(opened, "nightly", day, day, stages, refused)]
+                summaries = [_run(opened, "nightly", day, day, stages, loaded, refused)]
                 publish_snapshot(opened)
         show_summaries(summaries)
         return summaries
@@ -61,12 +66,12 @@ def backfill(
     """
     with session(workspace, "backfill") as opened, exclusive(opened, "a backfill"):
         stages = chosen_stages(only)
-        refused = load_inbox(opened) if "ingest" in stages else []
-        require_inputs(opened, refused)
-        if restate and (outdated := outdated_span(opened)):
+        loaded, refused = phases.ingest(opened, stages)
+        outdated = outdated_span(opened) if restate else None
+        if outdated:
             date_from, date_to = date_from or outdated[0], date_to or outdated[1]
         if date_from and date_to and date_from <= date_to:
-            summary = _run(opened, "backfill", date_from, date_to, stages, refused, restate=restate)
+            summary = _run(opened, "backfill", date_from, date_to, stages, loaded, refused, restate=restate)
             publish_snapshot(opened)
         elif restate:
             summary = Summary(None, None, None, problems=tuple(refused), remarks=("Nothing needs restating.",))
@@ -86,8 +91,8 @@ def report(
 ) -> list[Path]:
     """Write a report from stored results."""
     with session(workspace, "report") as opened:
-        publish = pipeline.as_stage(pipeline.single_report, "report", opened)
-        written = publish(opened, kind, as_of, formats or (), restated=restated)
+        publish = with_retries(prefect_tasks.single_report, opened)
+        written = publish(opened, kind, as_of, formats or (), restated=restated).result
         show_summaries([Summary(None, None, None, remarks=tuple(f"Report: {path}" for path in written))])
         return written
 
@@ -98,15 +103,17 @@ def _run(
     first: date,
     last: date,
     stages: Sequence[str],
+    loaded: phases.Finished,
     problems: Sequence[str],
     *,
     restate: bool = True,
 ) -> Summary:
+    """The phases that follow the ingest, for the dates from `first` to `last`, as one run in the warehouse."""
     with open_run(workspace, flow, first, last, stages, restate=restate) as run:
-        for stage in run.days:
-            pipeline.as_stage(pipeline.compute, stage, workspace)(run, stage)
-        run.release()
-        reports = pipeline.as_stage(pipeline.report, "report", workspace)(run) if "report" in stages else []
+        checked = phases.validate(run, wait_for=loaded)
+        fitted = phases.recalibrate(run, wait_for=loaded)
+        simulated = phases.simulate(run, wait_for=loaded | fitted)
+        reports = phases.report(run, stages, wait_for=loaded | checked | fitted | simulated)
         if flow == "nightly":
             send_alerts(workspace, risk_alerts(workspace, run.id, last))
         return finish_run(run, problems, reports)
@@ -118,23 +125,23 @@ def _scheduled_night(workspace: Workspace) -> list[Summary]:
     deadline = time.monotonic() + 60 * schedule.wait_minutes
     while True:
         with exclusive(workspace, "a scheduled night"):
-            refused = load_inbox(workspace)
-            require_inputs(workspace, refused)
+            loaded, refused = phases.ingest(workspace)
             night = plan_night(workspace, started)
             if not night.worth_waiting or time.monotonic() >= deadline:
-                return _catch_up(workspace, night, refused)
+                return _catch_up(workspace, night, loaded, refused)
         log.info("%s Waiting.", night.late)
         time.sleep(max(min(schedule.poll_seconds, deadline - time.monotonic()), 0))
 
 
-def _catch_up(workspace: Workspace, night: Night, refused: list[str]) -> list[Summary]:
+def _catch_up(workspace: Workspace, night: Night, loaded: phases.Finished, refused: list[str]) -> list[Summary]:
     problems = [*refused, night.late] if night.late else refused
     if night.late:
         send_alerts(workspace, [Alert(f"late_data:{night.due}", None, "late_data", night.due, "quotes", night.late)])
     if not night.days:
         return [Summary(None, None, None, problems=tuple(problems), remarks=("No new date to run.",))]
     summaries = [
-        _run(workspace, "nightly", day, day, ALL, problems if day == night.days[-1] else []) for day in night.days
+        _run(workspace, "nightly", day, day, ALL, loaded, problems if day == night.days[-1] else [])
+        for day in night.days
     ]
     publish_snapshot(workspace)
     return summaries

@@ -43,9 +43,10 @@ def prefect_api(workspace: Workspace, *, scheduling: bool = False) -> Iterator[C
     home.mkdir(exist_ok=True)
     for name, value in _QUIET.items():
         os.environ.setdefault(name, value)
-    if given := os.environ.get("PREFECT_API_URL", ""):
+    shared_url = os.environ.get("PREFECT_API_URL", "")
+    if shared_url:
         os.environ.setdefault("PREFECT_HOME", str(home))
-        yield lambda: _reachable(given)
+        yield lambda: _reachable(shared_url)
         return
     os.environ["PREFECT_HOME"] = str(home)
     for name in ("NO_PROXY", "no_proxy"):
@@ -87,7 +88,7 @@ def silence_prefect() -> None:
     """Keep Prefect's own log off the console. Commands report for themselves, and the API still receives the log."""
     for name in ("", "prefect", "prefect.flow_runs", "prefect.task_runs", "prefect._internal"):
         logger = logging.getLogger(name)
-        logger.handlers = [each for each in logger.handlers if not isinstance(each, logging.StreamHandler)]
+        logger.handlers = [handler for handler in logger.handlers if not isinstance(handler, logging.StreamHandler)]
         logger.addHandler(logging.NullHandler())
 
 

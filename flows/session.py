@@ -1,6 +1,5 @@
 """What every flow does around its stages: alert on failure, and keep Prefect's own record true."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,11 +14,8 @@ from prefect.states import Crashed
 
 from ..models.registry import configured_models
 from ..schemas.workspace import Workspace
-from ..tasks import prefect_tasks as pipeline
 from ..tasks.engine.summary import Summary
 from ..tasks.operations.alerts import Alert, send_alerts
-
-log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -33,23 +29,6 @@ def session(folder: Path, flow: str) -> Iterator[Workspace]:
         message = f"The {flow} run failed: {error or type(error).__name__}"
         send_alerts(workspace, [Alert(f"run_failed:{uuid4()}", None, "run_failed", None, flow, message)])
         raise
-
-
-def load_inbox(workspace: Workspace) -> list[str]:
-    """The stage `ingest`. Returns why each refused file was refused."""
-    outcomes = pipeline.as_stage(pipeline.ingest, "ingest", workspace)(workspace)
-    for outcome in outcomes:
-        if outcome.status == "loaded":
-            log.info("%s: %s", outcome.file, outcome.message)
-    refused = [outcome for outcome in outcomes if outcome.status == "refused"]
-    send_alerts(
-        workspace,
-        (
-            Alert(f"file_refused:{each.file}:{each.sha256}", None, "file_refused", None, each.file, each.message)
-            for each in refused
-        ),
-    )
-    return [outcome.message for outcome in refused]
 
 
 def show_summaries(summaries: Sequence[Summary]) -> None:

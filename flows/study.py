@@ -5,14 +5,16 @@ from pathlib import Path
 
 from prefect import flow
 
-from ..tasks import prefect_tasks as pipeline
+from ..tasks import prefect_tasks
 from ..tasks.engine.finishing import publish_snapshot
 from ..tasks.engine.run_lock import exclusive
-from ..tasks.engine.running import end_run, open_run, require_inputs
+from ..tasks.engine.running import end_run, open_run
 from ..tasks.engine.study_steps import STUDY, periods_of
 from ..tasks.engine.summary import Summary
+from ..tasks.prefect_tasks import with_retries
 from ..tasks.reporting.validation import study_headlines
-from .session import load_inbox, session, show_summaries
+from . import phases
+from .session import session, show_summaries
 
 
 @flow(name="study", persist_result=False)
@@ -23,14 +25,13 @@ def study(workspace: Path, date_from: date, date_to: date, splits: list[date] | 
     """
     periods = periods_of(date_from, date_to, splits or [])
     with session(workspace, "study") as opened, exclusive(opened, "a study"):
-        refused = load_inbox(opened)
-        require_inputs(opened, refused)
+        loaded, refused = phases.ingest(opened)
         with open_run(opened, "study", date_from, date_to, [STUDY.name]) as run:
-            days = pipeline.as_stage(pipeline.study, "study", opened)(run, periods)
-            report = pipeline.as_stage(pipeline.single_report, "report", opened)
-            written = tuple(report(opened, "validation", date_to, ["html"], run.id))
-            done = {STUDY.name: days}
-            summary = Summary(run.id, date_from, date_to, done, written, tuple(refused), study_headlines(opened))
+            scored = with_retries(prefect_tasks.study, opened)(run, periods, wait_for=[loaded["ingest"]])
+            report = with_retries(prefect_tasks.single_report, opened)
+            written = tuple(report(opened, "validation", date_to, ["html"], run.id, wait_for=[scored]).result)
+            computed = {STUDY.name: scored.result}
+            summary = Summary(run.id, date_from, date_to, computed, written, tuple(refused), study_headlines(opened))
             end_run(run, summary.status, "\n".join(refused))
         publish_snapshot(opened)
         show_summaries([summary])

@@ -11,6 +11,9 @@ from typing import Literal
 from ...schemas.errors import InputError
 from ...schemas.settings.root import nearest
 
+Phase = Literal["validate", "recalibrate", "simulate"]
+"""The phases of a flow between the ingest and the reports, in their order."""
+
 
 @dataclass(frozen=True)
 class StageSpec:
@@ -31,15 +34,22 @@ class StageSpec:
     """Raise this with any change that moves the stage's numbers: stored results then count as out of date."""
     bulky: bool = False
     """Whether it writes many rows a day for each position or series, and so takes fewer dates at a time."""
+    phase: Phase = "simulate"
+    """Where the flows run it. `SPECS` must list the stages phase by phase."""
 
 
 _MARKET = ("calendar", "market", "models", "bonds")
 _BOOK = ("quotes", "entities", "credit_events", "positions", "rates", "fx_rates", "bonds", "series")
 _INTENSITY, _CURVES = ("calendar", "market", "intensity"), ("quotes", "rates", "credit_events")
 
-VALIDATE = StageSpec("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes")
+VALIDATE = StageSpec("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes", phase="validate")
 CALIBRATE = StageSpec(
-    "calibrate", _MARKET, ("quotes", "entities", "credit_events", "positions", "bonds", "series"), method=3, bulky=True
+    "calibrate",
+    _MARKET,
+    ("quotes", "entities", "credit_events", "positions", "bonds", "series"),
+    method=3,
+    bulky=True,
+    phase="recalibrate",
 )
 SIMULATE = StageSpec("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=2, bulky=True)
 PNL = StageSpec("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl"))
@@ -93,6 +103,17 @@ SPECS = {
     )
 }
 ALL = ("ingest", *SPECS, "report")
+
+
+def upstream_of(stage: str) -> tuple[str, ...]:
+    """The stages whose output `stage` reads: its edges in Prefect's graph of a run."""
+    if stage == "ingest":
+        return ()
+    if stage == "report":
+        return ("ingest", *SPECS)
+    spec = SPECS[stage]
+    loads = ("ingest",) if spec.inputs else ()
+    return (*loads, *spec.follows, *spec.looks_back_on)
 
 
 def chosen_stages(only: Sequence[str] | None) -> tuple[str, ...]:
