@@ -19,7 +19,8 @@ from spreadrisk.risk.market.as_of import Market
 from spreadrisk.risk.market.history import History
 from spreadrisk.risk.market.panel import Panel
 from spreadrisk.risk.study.portfolios import holding, random_portfolios, unit_positions
-from spreadrisk.schemas.curves import Curve, Factor
+from spreadrisk.schemas.curves import Curve
+from spreadrisk.schemas.factors import CdsSpread
 from spreadrisk.schemas.settings.root import Settings
 from spreadrisk.tasks.study import days as study_days
 
@@ -35,7 +36,7 @@ def synthetic_panel(rng):
         returns.append(0.2 * returns[-1] + error)
         variance = 3e-5 + 0.12 * error**2 + 0.8 * variance
     days = pd.bdate_range("2010-01-04", periods=DAYS + 2).to_numpy().astype("datetime64[D]")
-    factors = tuple(Factor(Curve(f"N{i:03d}")) for i in range(NAMES + 1))
+    factors = tuple(CdsSpread(Curve(f"N{i:03d}")) for i in range(NAMES + 1))
     return Panel(days, factors, 120 * np.exp(np.cumsum(returns[1:], axis=0)))
 
 

@@ -36,7 +36,7 @@ class Shares(NamedTuple):
     industry: float
 
 
-class Issuer(NamedTuple):
+class Obligor(NamedTuple):
     name: str
     region: str
     industry: str
@@ -49,7 +49,7 @@ class Quantile(NamedTuple):
     """A 95% interval for the error of sampling."""
 
 
-def fit_shares(changes: Floats, issuers: list[Issuer]) -> Shares | None:
+def fit_shares(changes: Floats, issuers: list[Obligor]) -> Shares | None:
     """Non-negative least squares of the pairs' correlations on having a region and an industry in common.
 
     `changes` is (observations, issuers), NaN where missing. Correlations are about zero, not about the mean, of which
@@ -78,12 +78,12 @@ class CreditYears:
     paths: int
     seed: int
 
-    def add_by_state(self, losses: Floats, issuer: Issuer, probabilities: tuple[float, ...], amounts: Floats) -> None:
+    def add_by_state(self, losses: Floats, issuer: Obligor, probabilities: tuple[float, ...], amounts: Floats) -> None:
         """Add to each year's loss the amount for the issuer's end state. States run from the best to default."""
         (states,) = _memory(self).recall(_states, issuer, probabilities)
         _add_by_state(losses, states, amounts)
 
-    def defaults(self, issuer: Issuer, probability: float, mean: float, sensitivity: float) -> tuple[Columns, Floats]:
+    def defaults(self, issuer: Obligor, probability: float, mean: float, sensitivity: float) -> tuple[Columns, Floats]:
         """The years in which an issuer defaults, and its recovery in each."""
         paths, recovered = _memory(self).recall(_defaults, issuer, probability, mean, sensitivity)
         return paths, recovered
@@ -127,19 +127,19 @@ def _systematic(years: CreditYears, region: str, industry: str) -> Floats:
 
 
 @lru_cache(maxsize=2)
-def _latent(years: CreditYears, issuer: Issuer) -> Floats:
+def _latent(years: CreditYears, issuer: Obligor) -> Floats:
     own = (1 - sum(years.shares)) ** 0.5 * _normals(years, "issuer", issuer.name)
     return np.asarray(_systematic(years, issuer.region, issuer.industry) + own)
 
 
-def _states(years: CreditYears, issuer: Issuer, probabilities: tuple[float, ...]) -> Arrays:
+def _states(years: CreditYears, issuer: Obligor, probabilities: tuple[float, ...]) -> Arrays:
     latent, states = _latent(years, issuer), np.zeros(years.paths, dtype=np.uint8)
     for edge in ndtri(np.cumsum(probabilities[:0:-1]).clip(max=1)):
         states += latent < edge
     return (states,)
 
 
-def _defaults(years: CreditYears, issuer: Issuer, probability: float, mean: float, sensitivity: float) -> Arrays:
+def _defaults(years: CreditYears, issuer: Obligor, probability: float, mean: float, sensitivity: float) -> Arrays:
     paths = np.flatnonzero(_latent(years, issuer) < ndtri(probability))
     systematic = _systematic(years, issuer.region, issuer.industry)[paths] / (sum(years.shares) ** 0.5 or 1.0)
     return paths, recoveries(mean, sensitivity, systematic)

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from ..schemas.curves import Factor
+from ..schemas.factors import Factor
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -15,7 +15,10 @@ Columns = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """One-day log returns of N factors over the T trading days that end at `as_of`."""
+    """One-day moves of N risk factors over the T trading days that end at `as_of`.
+
+    A move is a log change or an absolute one, as its factor's `move_kind` says. Spreads move by log changes.
+    """
 
     as_of: date
     factors: tuple[Factor, ...]

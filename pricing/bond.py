@@ -19,7 +19,7 @@ _LARGEST_MOVE = 50.0
 
 @dataclass(frozen=True)
 class BondContract:
-    """One unit of face, held long. It answers what a CDS `Contract` answers."""
+    """One unit of face, held long. `value` is its dirty price, and `duration` its modified duration in years."""
 
     value: float
     duration: float
@@ -28,26 +28,14 @@ class BondContract:
     recovery_base: float
     """What an assumed recovery is a share of: `value`, or 1 for face."""
 
-    @property
-    def cs01(self) -> float:
-        return self.shifted(1.0)
-
     def shifted(self, change_bp: float) -> float:
         """The change of value."""
         return self.value * math.expm1(-self.duration * math.log1p(max(change_bp * BP, MIN_CHANGE)))
 
     def changes(self, log_moves: Moves) -> Floats:
-        """`log_moves` is (1, scenarios). With no row, nothing drives the bond, and its changes are NaN."""
-        if not len(log_moves):
-            return np.full(log_moves.shape[1], np.nan)
+        """The change of value if the spread is multiplied by exp(`log_moves`): (1, scenarios) to (scenarios,)."""
         terms = float(self.value), float(self.duration), float(self.par_spread_bp)
         return _changes(np.ascontiguousarray(log_moves[0]), *terms)
-
-    exact_changes = changes
-
-    def jump_to_default(self, recovery: float) -> float:
-        """At an assumed recovery. A bond that trades below it does not gain."""
-        return min(recovery * self.recovery_base - self.value, 0.0)
 
 
 def par_duration(years: float, yield_pct: float) -> float:

@@ -11,31 +11,40 @@ from ..models.integrated.issuer_losses import loss_model
 from ..models.integrated.losses import LossModel
 from ..models.integrated.parameters import Parameters
 from ..models.window import Columns, Flags, Floats
-from ..pricing.bond import BondContract
 from ..schemas.errors import PortfolioError
 from ..schemas.notices import Notice
 from ..schemas.ratings import letter_grade
 from ..schemas.settings.bond import BUCKET_EDGES_YEARS, BUCKETS, GRADES
-from .instruments.bond import DAYS_A_YEAR
-from .instruments.cds import Exposure, Holding
+from .instruments.base import DAYS_A_YEAR, CreditLeg, Holding, PricedUnit, Recovery
 from .market.as_of import Market
 from .portfolio.book import Portfolio
-from .portfolio.issuers import issuers_of
+from .portfolio.issuers import Issuer, RatingPolicy, issuers_of, rating
 
 
 class Line(NamedTuple):
-    """A live holding. Amounts are in the portfolio's currency."""
+    """A live holding with credit risk. Amounts are in the portfolio's currency."""
 
     holding: Holding
-    exposure: Exposure
-    units: float
-    grade: int
+    notional: float
+    grades: tuple[int, ...]
+    """Of each of its legs: places in `GRADES`."""
     bucket: int
-    """Places in `GRADES` and `BUCKETS`."""
+    """Its place in `BUCKETS`."""
 
     @property
     def market_value(self) -> float:
-        return self.units * self.exposure.contract.value
+        return self.notional * self.holding.live_unit.value
+
+
+class _Name(NamedTuple):
+    """One of the model's positions: a leg, or one of the equal names that stand for an index."""
+
+    line: int
+    leg: CreditLeg
+    grade: int
+    obligor: int
+    shared_by: int
+    """How many names share the leg."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +58,7 @@ class OneYearBook:
 
     @property
     def bond_value(self) -> float:
-        return sum(line.market_value for line in self.lines if line.holding.bond)
+        return sum(line.market_value for line in self.lines if line.holding.funded)
 
     def sum_by_line(self, values: Floats | Flags) -> Floats:
         return np.bincount(self.line, values).astype(float)
@@ -64,35 +73,30 @@ class OneYearBook:
 
 
 def one_year_book(
-    portfolio: Portfolio, market: Market, parameters: Parameters, cds_losses: Callable[[Exposure], Floats]
+    portfolio: Portfolio, market: Market, parameters: Parameters, cds_losses: Callable[[PricedUnit], Floats]
 ) -> OneYearBook:
     """An issuer takes the worst rating among its positions. Raises PortfolioError, naming the positions at fault.
 
     `cds_losses` is `seller_losses`, or a cache of it that a day's portfolios share.
     """
-    settings, notices = market.settings.integrated, list[Notice]()
-    names = issuers_of(market, portfolio.holdings)
-    lines = _lines(portfolio, market, names, notices)
-    issuers: dict[object, int] = {}
-    positions = []
-    for number, line in enumerate(lines):
-        shared = names[line.holding.name] if settings.issuers_default_together else number
-        is_index = not line.holding.bond and market.is_index(line.holding.name)
-        for member in range(1, settings.index_names + 1) if is_index else [0]:
-            positions.append((number, issuers.setdefault((shared, member), len(issuers))))
-    line_of, issuer = np.array(positions).T
-    grade, bucket = np.array([(line.grade, line.bucket) for line in lines])[line_of].T
-    issuer_grade = np.zeros(len(issuers), dtype=np.intp)
-    np.maximum.at(issuer_grade, issuer, grade)
+    notices: list[Notice] = []
+    issuers = issuers_of(market, list(zip(portfolio.holdings, portfolio.notionals.tolist(), strict=True)))
+    lines = _lines(portfolio, market, issuers, notices)
     _check_sources(lines, parameters)
+    names = list(_names(lines, market, issuers))
+    line_of, grade, obligor, shared_by = np.array([(n.line, n.grade, n.obligor, n.shared_by) for n in names]).T
+    bucket = np.array([line.bucket for line in lines])[line_of]
+    issuer_grade = np.zeros(obligor.max() + 1, dtype=np.intp)
+    np.maximum.at(issuer_grade, obligor, grade)
 
-    size, spread_bp, duration, recovery, claim, base = np.array([_terms(line) for line in lines])[line_of].T
-    cds = [cds_losses(lines[number].exposure) for number in line_of if not lines[number].holding.bond]
+    size, spread_bp, duration, recovery, claim, base = np.array([_terms(lines[n.line], n.leg) for n in names]).T
+    holdings = (lines[name.line].holding for name in names)
+    cds = [cds_losses(holding.live_unit) for holding in holdings if not holding.funded]
     exposures = Exposures(
         issuer_grade=issuer_grade,
         default_rate=parameters.default_rate[issuer_grade],
-        issuer=issuer,
-        size=size / np.bincount(line_of)[line_of],
+        issuer=obligor,
+        size=size / shared_by,
         spread_bp=spread_bp,
         volatility=parameters.volatility[grade, bucket],
         duration=duration,
@@ -101,46 +105,58 @@ def one_year_book(
         recovery_base=base,
         cds_losses=np.array(cds).reshape(-1, LOG_MOVES.size),
     )
-    worst = dict(zip(line_of.tolist(), issuer_grade[issuer].tolist(), strict=True))
+    worst = {(name.line, name.leg): int(issuer_grade[name.obligor]) for name in names}
     notices += _cautions(lines, worst, market, parameters)
-    return OneYearBook(lines, exposures, line_of, [replace(each, portfolio=portfolio.name) for each in notices])
+    return OneYearBook(lines, exposures, line_of, [replace(notice, portfolio=portfolio.name) for notice in notices])
 
 
-def _lines(portfolio: Portfolio, market: Market, names: dict[str, str], notices: list[Notice]) -> list[Line]:
-    held = sorted(zip(portfolio.holdings, portfolio.units.tolist(), strict=True), key=lambda pair: not pair[0].bond)
-    of_bonds: dict[str, int] = {}
-    lines, unrated = [], []
-    for holding, units in held:
-        if not (exposure := holding.exposure):
+def _lines(portfolio: Portfolio, market: Market, issuers: dict[str, Issuer], notices: list[Notice]) -> list[Line]:
+    lines, unrated, assumed = [], [], market.settings.bonds.unrated_as
+    for holding, notional in sorted(portfolio.live, key=lambda pair: not pair[0].funded):
+        if not holding.legs:
             continue
-        if bond := holding.bond:
-            rating, years = bond.rating, bond.years
-            if np.isinf(years) and bond.quote_date is None:
-                years = bond.duration
-                message = f"{_label(holding)} has no maturity; its duration decides its maturity bucket."
-                notices.append(Notice("bucket_assumed", "info", message, name=holding.position["position_id"]))
-        else:
-            issuer = names[holding.name]
-            rating = holding.position["rating"] or (GRADES[of_bonds[issuer]] if issuer in of_bonds else None)
-            rating = rating or market.entities.get(holding.name, {}).get("rating")
-            years = ((holding.maturity or market.as_of) - market.as_of).days / DAYS_A_YEAR
-            if not rating and (assumed := market.settings.bonds.unrated_as):
-                message = f"{holding.name} has no rating, and counts as {assumed}."
-                notices.append(Notice("cds_unrated", "warning", message, name=holding.name))
-        rating = rating or market.settings.bonds.unrated_as
-        if not rating or rating == "D":
-            unrated.append(_label(holding))
-            continue
-        grade = GRADES.index(letter_grade(rating))
-        lines.append(Line(holding, exposure, units, grade, int(np.searchsorted(BUCKET_EDGES_YEARS, years))))
-        if bond and not bond.covered:  # A covered bond's rating is its collateral's.
-            of_bonds[names[holding.name]] = max(grade, of_bonds.get(names[holding.name], 0))
+        bucket, grades = int(np.searchsorted(BUCKET_EDGES_YEARS, _years(holding, market, notices))), []
+        for leg in holding.legs:
+            stated = rating(market, holding, leg, RatingPolicy.BONDS_THEN_ENTITY, issuers[leg.name])
+            if not stated and assumed and not holding.funded:  # A bond's valuation has given notice already.
+                message = f"{leg.name} has no rating, and counts as {assumed}."
+                notices.append(Notice("cds_unrated", "warning", message, name=leg.name))
+            if (stated or assumed) not in ("", "D"):
+                grades.append(GRADES.index(letter_grade(stated or assumed)))
+        if len(grades) < len(holding.legs):
+            unrated.append(holding.position.position_id)
+        lines.append(Line(holding, notional, tuple(grades), bucket))
     if unrated:
         raise PortfolioError(
             f"no rating from AAA to C is known for {', '.join(unrated)}. "
             "Give one in the positions or the entities, or set bonds.unrated_as in spreadrisk.toml."
         )
     return lines
+
+
+def _years(holding: Holding, market: Market, notices: list[Notice]) -> float:
+    """What decides the maturity bucket: a derivative's time to its maturity date, or a bond's remaining life."""
+    if not holding.funded:
+        return ((holding.maturity or market.as_of) - market.as_of).days / DAYS_A_YEAR
+    years, unit, position_id = holding.legs[0].years, holding.live_unit, holding.position.position_id
+    if np.isinf(years) and unit.quote_date is None and unit.duration is not None:
+        message = f"{position_id} has no maturity; its duration decides its maturity bucket."
+        notices.append(Notice("bucket_assumed", "info", message, name=position_id))
+        return unit.duration
+    return years
+
+
+def _names(lines: list[Line], market: Market, issuers: dict[str, Issuer]) -> Iterator[_Name]:
+    """Obligors are numbered in the order in which they are met."""
+    settings, obligors = market.settings.integrated, dict[object, int]()
+    for number, line in enumerate(lines):
+        for leg, grade in zip(line.holding.legs, line.grades, strict=True):
+            defaults_with = issuers[leg.name] if settings.issuers_default_together else (number, leg.name)
+            is_index = not line.holding.funded and market.is_index(leg.name)
+            members = range(1, settings.index_names + 1) if is_index else [0]
+            for member in members:
+                obligor = obligors.setdefault((defaults_with, member), len(obligors))
+                yield _Name(number, leg, grade, obligor, len(members))
 
 
 def _check_sources(lines: list[Line], parameters: Parameters) -> None:
@@ -151,40 +167,46 @@ def _check_sources(lines: list[Line], parameters: Parameters) -> None:
         staying = parameters.transitions[:, :-1].sum(axis=1)
         sources.append((np.where(staying > 0, 1.0, np.nan), "row of the transition matrix", "Load a full matrix"))
     for values, what, remedy in sources:
-        if lacking := [
-            f"{_label(line.holding)} ({GRADES[line.grade]})" for line in lines if np.isnan(values[line.grade])
-        ]:
+        lacking = [
+            f"{line.holding.position.position_id} ({GRADES[grade]})"
+            for line in lines
+            for grade in sorted(set(line.grades))
+            if np.isnan(values[grade])
+        ]
+        if lacking:
             raise PortfolioError(f"there is no {what} for {', '.join(lacking)}. {remedy}.")
 
 
-def _terms(line: Line) -> tuple[float, ...]:
+def _terms(line: Line, leg: CreditLeg) -> tuple[float | None, ...]:
     """Size, spread, duration, recovery, claim and recovery base, as `Exposures` has them."""
-    contract, recovery = line.exposure.contract, line.exposure.recovery
-    if isinstance(contract, BondContract):
-        base = contract.recovery_base / contract.value if contract.value else 1.0
-        return line.market_value, contract.par_spread_bp, contract.duration, recovery, 1.0, base
-    return -line.units, contract.par_spread_bp, 0.0, recovery, contract.jump_to_default(0.0), 1.0
+    unit = line.holding.live_unit
+    if line.holding.funded:
+        base = unit.recovery_base / unit.value if unit.value else 1.0
+        return leg.weight * line.market_value, unit.par_spread_bp, unit.duration, leg.recovery, 1.0, base
+    claim = float(unit.default_change(leg, Recovery(0.0)))
+    return -leg.weight * line.notional, unit.par_spread_bp, 0.0, leg.recovery, claim, 1.0
 
 
-def seller_losses(exposure: Exposure) -> Floats:
-    """The whole curve moves in proportion. What the buyer gains, the seller loses."""
-    return exposure.contract.changes(np.tile(LOG_MOVES, (len(exposure.factors), 1)))
+def seller_losses(unit: PricedUnit) -> Floats:
+    """At each of `LOG_MOVES`, by which the whole curve moves. What the buyer gains, the seller loses."""
+    return unit.spread_changes(np.tile(LOG_MOVES, (len(unit.spreads), 1)))
 
 
-def _cautions(lines: list[Line], worst: dict[int, int], market: Market, parameters: Parameters) -> Iterator[Notice]:
+def _cautions(
+    lines: list[Line], worst: dict[tuple[int, CreditLeg], int], market: Market, parameters: Parameters
+) -> Iterator[Notice]:
+    """`worst` is the grade at which each line's legs default."""
     for number, line in enumerate(lines):
-        holding, grade = line.holding, GRADES[line.grade]
-        if parameters.borrowed[line.grade, line.bucket]:
-            cell = f"{grade} {BUCKETS[line.bucket]}"
-            message = f"{cell} has no volatility or no correlation of its own, and takes the nearest that is known."
-            yield Notice("bucket_proxied", "warning", message, name=cell)
-        if worst[number] != line.grade:
-            message = f"{holding.name} has positions of several ratings, and defaults as {GRADES[worst[number]]}."
-            yield Notice("issuer_rating", "info", message, name=holding.name)
-        if not holding.bond and line.units > 0 and holding.maturity and (holding.maturity - market.as_of).days < 365:
-            message = f"The protection {_label(holding)} ends within the year, and is taken to be renewed."
-            yield Notice("hedge_renewed", "warning", message, name=holding.position["position_id"])
-
-
-def _label(holding: Holding) -> str:
-    return str(holding.position["position_id"])
+        holding, position_id = line.holding, line.holding.position.position_id
+        for leg, grade in zip(holding.legs, line.grades, strict=True):
+            if parameters.borrowed[grade, line.bucket]:
+                cell = f"{GRADES[grade]} {BUCKETS[line.bucket]}"
+                message = f"{cell} has no volatility or no correlation of its own, and takes the nearest that is known."
+                yield Notice("bucket_proxied", "warning", message, name=cell)
+            if worst[number, leg] != grade:
+                message = f"{leg.name} has positions of several ratings, and defaults as {GRADES[worst[number, leg]]}."
+                yield Notice("issuer_rating", "info", message, name=leg.name)
+        is_hedge = not holding.funded and line.notional > 0
+        if is_hedge and holding.maturity and (holding.maturity - market.as_of).days < 365:
+            message = f"The protection {position_id} ends within the year, and is taken to be renewed."
+            yield Notice("hedge_renewed", "warning", message, name=position_id)

@@ -9,8 +9,9 @@ from ..models.interface import Estimate
 from ..models.registry import MODELS, configured_models
 from ..models.window import Floats
 from ..pricing.calendars import TradingCalendar
-from ..schemas.curves import Curve, Factor
+from ..schemas.curves import Curve
 from ..schemas.errors import InputError
+from ..schemas.factors import CdsSpread
 from ..schemas.settings.intensity import SINGLE_NAME
 from ..schemas.settings.risk import BacktestSettings, MarketSettings, ModelSettings
 from ..schemas.settings.root import Settings, nearest
@@ -46,7 +47,7 @@ def fit_frame(spreads_bp: pd.DataFrame, model_id: str, index: str, window_days: 
     model, calendar = configured_models(models)[model_id], TradingCalendar(settings.calendar)
     days, (rows, columns) = dates.tz_localize(None).to_numpy().astype("datetime64[D]"), np.nonzero(quoted)
     trading = calendar.between(days.min().item(), days.max().item())
-    factors, none = [Factor(Curve(name)) for name in names], np.full(rows.size, np.nan)
+    factors, none = [CdsSpread(Curve(name)) for name in names], np.full(rows.size, np.nan)
     panel = Panel.from_rows(trading, factors, columns, days[rows], values[rows, columns], none)
     try:
         window = modelled_market(Market(History(panel), calendar.back(days.max().item()), settings)).window

@@ -1,4 +1,4 @@
-"""What tells CDS curves and risk factors apart."""
+"""What tells CDS curves and their tenors apart."""
 
 from typing import NamedTuple
 
@@ -19,13 +19,6 @@ class Curve(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.name} {self.terms}".strip()
-
-
-class Factor(NamedTuple):
-    """One quoted spread: a curve at a tenor."""
-
-    curve: Curve
-    tenor: str = BENCHMARK_TENOR
 
 
 def tenor_years(tenor: str) -> float:

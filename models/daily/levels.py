@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...schemas.factors import BondSpread
 from ..window import Columns, Flags, Floats, Window
 from .paths import Singles
 
@@ -16,7 +17,7 @@ def indices(window: Window) -> Flags:
 
 
 def bonds(window: Window) -> Flags:
-    return np.array([factor.curve.seniority == "BOND" for factor in window.factors])
+    return np.array([isinstance(factor, BondSpread) for factor in window.factors])
 
 
 def latest_rows(window: Window) -> Columns:

@@ -5,18 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.credit_factors import CreditYears, Issuer, Shares, fit_shares
+from ...models.credit_factors import CreditYears, Obligor, Shares, fit_shares
 from ...models.integrated.default_rates import chosen_matrix, stated_rates, unknown_year
 from ...models.window import Floats
-from ...pricing.bond import BondContract
+from ...schemas.factors import BondSpread
 from ...schemas.ratings import letter_grade
 from ...schemas.rules.capital import Rules
 from ...schemas.settings.bond import GRADES
 from ...schemas.settings.capital import WEEK_DAYS
-from ..instruments.cds import Exposure
+from ..instruments.base import CreditLeg, PricedUnit, Recovery
 from ..market.history import Row
 from ..portfolio.book import Book
-from .credits import Credit, sector_classes, spelling, worst_grade
+from ..portfolio.issuers import worst_grade
+from .credits import Credit, sector_classes, spelling
 from .figures import Figure, Findings, Line, caution, lacking, named
 
 MODEL, LEVEL = "factor simulation", 0.999
@@ -31,7 +32,7 @@ class DefaultModels:
         self._book, self._market, self._settings = book, book.market, book.market.settings
         self._default_rates = [row for row in default_rates if row["date"] <= book.market.as_of]
         self._transitions, self._rules = transitions, rules
-        self._changes: dict[tuple[Exposure, int], Floats] = {}
+        self._changes: dict[tuple[PricedUnit, int], Floats] = {}
 
     def findings(self, credits: Sequence[Credit]) -> Findings:
         if not credits:
@@ -64,33 +65,29 @@ class DefaultModels:
             yield caution("default_correlations", message)
 
     def _figure(self, measure: str, credits: Sequence[Credit], grades: list[int]) -> Figure:
-        own, shares = self._settings.capital, self._correlations[0]
+        capital, shares = self._settings.capital, self._correlations[0]
         assert shares
-        years, losses = (
-            CreditYears(shares, own.default_paths, self._settings.forecast.seed),
-            np.zeros(own.default_paths),
-        )
+        years = CreditYears(shares, capital.default_paths, self._settings.forecast.seed)
         rates = self._matrix[:, -1] if measure == IRC else self._rates
-        migrations: dict[tuple[Issuer, int], Floats] = {}
+        losses, migrations = np.zeros(capital.default_paths), dict[tuple[Obligor, int], Floats]()
         for credit, grade in zip(credits, grades, strict=True):
-            exposure, issuers = credit.exposure, list(self._issuers(credit))
-            units, contract = credit.units / len(issuers), exposure.contract
-            for issuer in issuers:
+            obligors = list(self._obligors(credit))
+            notional = credit.notional / len(obligors)
+            for obligor in obligors:
                 if measure == IRC:
-                    change = units * self._migration_changes(credit, grade)
-                    migrations[issuer, grade] = migrations.get((issuer, grade), 0.0) - change
-                paths, recovered = years.defaults(issuer, rates[grade], exposure.recovery, own.recovery_sensitivity)
-                if isinstance(contract, BondContract):
-                    losses[paths] -= units * np.minimum(recovered * contract.recovery_base - contract.value, 0.0)
-                else:
-                    losses[paths] -= units * (1 - recovered - contract.value)
-        for (issuer, grade), amounts in migrations.items():
-            years.add_by_state(losses, issuer, tuple(self._matrix[grade].tolist()), amounts)
-        found = years.quantile(losses, LEVEL)
+                    change = notional * self._migration_changes(credit, grade)
+                    migrations[obligor, grade] = migrations.get((obligor, grade), 0.0) - change
+                paths, recovered = years.defaults(
+                    obligor, rates[grade], credit.leg.recovery, capital.recovery_sensitivity
+                )
+                losses[paths] -= notional * credit.unit.default_change(credit.leg, Recovery(recovered))
+        for (obligor, grade), amounts in migrations.items():
+            years.add_by_state(losses, obligor, tuple(self._matrix[grade].tolist()), amounts)
+        quantile = years.quantile(losses, LEVEL)
         lines = [
-            Line(f"99.9% loss of {own.default_paths:,} simulated years", found.loss),
-            Line("95% interval for the error of sampling, from", found.low),
-            Line("95% interval for the error of sampling, to", found.high),
+            Line(f"99.9% loss of {capital.default_paths:,} simulated years", quantile.loss),
+            Line("95% interval for the error of sampling, from", quantile.low),
+            Line("95% interval for the error of sampling, to", quantile.high),
             *(
                 Line(f"Share of variance from the {kind} factor", factor=share)
                 for kind, share in zip(("global", "regional", "industry"), shares, strict=True)
@@ -100,24 +97,33 @@ class DefaultModels:
         if measure == IRC:
             steps = zip(GRADES, GRADES[1:], np.exp(np.diff(self._log_spreads)), strict=False)
             lines += [Line(f"Spread multiple from {better} to {worse}", factor=ratio) for better, worse, ratio in steps]
-        return Figure(measure, max(found.loss, 0.0), MODEL, lines)
+        return Figure(measure, max(quantile.loss, 0.0), MODEL, lines)
 
     def _migration_changes(self, credit: Credit, grade: int) -> Floats:
         """Of a unit's value, by end state. That of default is zero, since it depends on the year's recovery."""
-        if (key := (credit.exposure, grade)) not in self._changes:
-            moves = np.tile(self._log_spreads - self._log_spreads[grade], (len(credit.exposure.spreads_bp), 1))
-            changes = np.maximum(credit.exposure.contract.exact_changes(moves), _least_change(credit))
+        key = credit.unit, grade
+        if key not in self._changes:
+            moves = np.tile(self._log_spreads - self._log_spreads[grade], (len(credit.unit.spreads), 1))
+            changes = np.maximum(credit.unit.spread_changes(moves, exact=True), _least_change(credit))
             self._changes[key] = np.append(changes, 0.0)
         return self._changes[key]
 
-    def _issuers(self, credit: Credit) -> Iterator[Issuer]:
+    def _obligors(self, credit: Credit) -> Iterator[Obligor]:
         """An index stands for equal names of its own rating, spread over the corporate industries."""
         if credit.sector != "index":
-            yield Issuer(credit.name, credit.region, credit.sector or "")
+            yield Obligor(credit.name, credit.issuer.region, credit.sector or "")
             return
         industries = ("financial", "industrial", "consumer", "technology", "health_utilities")
         for n in range(self._settings.integrated.index_names):
-            yield Issuer(f"{credit.name} member {n}", credit.region, industries[n % len(industries)])
+            yield Obligor(f"{credit.name} member {n}", credit.issuer.region, industries[n % len(industries)])
+
+    def _bonds(self) -> Iterator[tuple[CreditLeg, PricedUnit, BondSpread]]:
+        """The book's holdings that move with a bond spread. They add to what the CDS quotes say of the market."""
+        for holding in self._book.all_holdings:
+            for leg in holding.legs:
+                spread = holding.live_unit.spreads[0]
+                if isinstance(spread, BondSpread):
+                    yield leg, holding.live_unit, spread
 
     def _rate_need(self, grades: list[int]) -> str:
         if year := unknown_year(self._default_rates, self._settings.integrated):
@@ -128,7 +134,7 @@ class DefaultModels:
     def _migration_need(self, credits: Sequence[Credit], grades: list[int]) -> str:
         if missing := [GRADES[grade] for grade in grades if np.isnan(self._matrix[grade, -1])]:
             return f"a one-year transition matrix with rows for {named(missing)}"
-        if unknown := [credit.label for credit in credits if not credit.has_spread]:
+        if unknown := [credit.label for credit in credits if not credit.unit.has_spread]:
             return f"a spread for {named(unknown)}"
         if np.isnan(self._log_spreads).any():
             return "spreads of two ratings that rise as the rating falls, loaded or in the settings"
@@ -157,12 +163,11 @@ class DefaultModels:
         points = [(_PLACES[grade], spread_bp) for grade, spread_bp in given.items()]
         if len(given) < 2:
             rated = [
-                (market.entities.get(name, {}).get("rating"), float(market.marks_bp[market.benchmark(name)]))
+                (market.entity_rating(name), float(market.marks_bp[market.benchmark(name)]))
                 for name, curves in market.curves_by_name.items()
                 if not market.is_index(name) and market.days_unquoted(curves[0]) <= market.settings.market.stale_days
             ]
-            held = (each for desk in self._book.holdings.values() for each in desk)
-            rated += [(h.bond.rating, h.bond.spread_bp) for h in held if h.bond and "spread_unknown" not in h.position]
+            rated += [(leg.rating, float(unit.spreads_bp[0])) for leg, unit, _ in self._bonds() if unit.has_spread]
             points = [
                 (_PLACES[letter_grade(rating)], spread_bp) for rating, spread_bp in rated if rating and rating != "D"
             ]
@@ -178,11 +183,15 @@ class DefaultModels:
     @cached_property
     def _correlations(self) -> tuple[Shares | None, float]:
         """From weekly one-year changes in log spread up to the last month's end, and the years that they cover."""
-        market, own, asked = self._market, self._settings.capital, self._rules["internal_models"]["correlation_years"]
-        if own.factor_shares:
-            return Shares(*own.factor_shares), asked
-        month, size = np.datetime64(market.as_of.replace(day=1)), asked * own.year_days
-        found: dict[str, tuple[Floats, str | None]] = {
+        market, capital, asked = (
+            self._market,
+            self._settings.capital,
+            self._rules["internal_models"]["correlation_years"],
+        )
+        if capital.factor_shares:
+            return Shares(*capital.factor_shares), asked
+        month, size = np.datetime64(market.as_of.replace(day=1)), asked * capital.year_days
+        histories: dict[str, tuple[Floats, str | None]] = {
             name: (
                 market.log_quotes[: market.panel.days.searchsorted(month), market.benchmark(name)],
                 market.sector(name),
@@ -190,24 +199,28 @@ class DefaultModels:
             for name in market.curves_by_name
             if not market.is_index(name)
         }
-        for holding in (each for desk in self._book.holdings.values() for each in desk):
-            if holding.bond and holding.link and holding.link.own and holding.name not in found:
-                logs = holding.link.own.logs[: market.bonds.days.searchsorted(month)]
-                found[holding.name] = logs, holding.bond.sector
-            if holding.bond and holding.name in found and not found[holding.name][1]:
-                found[holding.name] = found[holding.name][0], holding.bond.sector
-        levels, classes, issuers = np.full((size, len(found)), np.nan), sector_classes(self._settings, self._rules), []
-        for column, (name, (logs, sector)) in enumerate(found.items()):
+        for leg, _, spread in self._bonds():
+            quoted = market.bonds.paths_of(spread).own
+            if quoted and leg.name not in histories:
+                histories[leg.name] = quoted.logs[: market.bonds.days.searchsorted(month)], leg.sector
+            if leg.name in histories and not histories[leg.name][1]:
+                histories[leg.name] = histories[leg.name][0], leg.sector
+        levels, classes, issuers = (
+            np.full((size, len(histories)), np.nan),
+            sector_classes(self._settings, self._rules),
+            [],
+        )
+        for column, (name, (logs, sector)) in enumerate(histories.items()):
             levels[size - min(len(logs), size) :, column] = logs[-size:]
-            industry = own.sectors.get(name) or classes.get(spelling(sector or ""), "")
-            issuers.append(Issuer(name, market.entities.get(name, {}).get("region") or "", industry))
+            industry = capital.sectors.get(name) or classes.get(spelling(sector or ""), "")
+            issuers.append(Obligor(name, market.entities.get(name, {}).get("region") or "", industry))
         populated = np.flatnonzero(np.isfinite(levels).sum(axis=1) >= 3)
-        covered = round(float(np.ptp(populated) + 1) / own.year_days, 1) if populated.size else 0.0
-        if covered < own.min_history_years:
+        covered = round(float(np.ptp(populated) + 1) / capital.year_days, 1) if populated.size else 0.0
+        if covered < capital.min_history_years:
             return None, covered
-        return fit_shares((levels[own.year_days :] - levels[: -own.year_days])[::-WEEK_DAYS], issuers), covered
+        return fit_shares((levels[capital.year_days :] - levels[: -capital.year_days])[::-WEEK_DAYS], issuers), covered
 
 
 def _least_change(credit: Credit) -> float:
     """A downgrade takes a bond no lower than a default would."""
-    return credit.exposure.contract.jump_to_default(credit.exposure.recovery) if credit.is_bond else -np.inf
+    return credit.unit.jump_to_default(credit.leg) if credit.holding.funded else -np.inf

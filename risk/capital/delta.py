@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.window import Floats
 from ...pricing.bond import BP
+from ...schemas.curves import tenor_years
+from ...schemas.factors import CdsSpread
 from ...schemas.rules.capital import Rule
 from ..market.as_of import Market
 from .credits import Credit
@@ -57,7 +58,7 @@ def delta(sensitivities: Iterable[Weighted], rule: Rule) -> dict[str, Delta]:
         factors, key = netted.setdefault(each.bucket, {}), (each.issuer, each.tenor_years, each.curve)
         factors[key] = factors.get(key, 0.0) + each.amount
     pairs = {bucket: _pair_sums(bucket, factors, rule) for bucket, factors in netted.items()}
-    found = {}
+    by_scenario = {}
     for scenario, moved in SCENARIOS.items():
         buckets = {}
         for bucket, factors in sorted(netted.items()):
@@ -71,8 +72,8 @@ def delta(sensitivities: Iterable[Weighted], rule: Rule) -> dict[str, Delta]:
         gamma = gamma.reshape(len(k), len(k))
         if k @ k + s @ gamma @ s < 0:
             s = s.clip(-k, k)
-        found[scenario] = Delta(math.sqrt(max(0.0, k @ k + s @ gamma @ s)), buckets)
-    return found
+        by_scenario[scenario] = Delta(math.sqrt(max(0.0, k @ k + s @ gamma @ s)), buckets)
+    return by_scenario
 
 
 def _pair_sums(bucket: int, factors: dict[tuple[str, float, str], float], rule: Rule) -> list[tuple[float, float]]:
@@ -100,35 +101,34 @@ def _pair_sums(bucket: int, factors: dict[tuple[str, float, str], float], rule: 
 def delta_figure(market: Market, credits: Sequence[Credit], rule: Rule) -> Figure:
     weighted, kinds = [], {}
     for credit in credits:
-        kind = "covered" if credit.covered and credit.investment_grade else credit.sector or "other"
+        kind = "covered" if credit.leg.covered and credit.investment_grade else credit.sector or "other"
         bucket = rule["buckets"][kind][not credit.investment_grade]
         relieved = kind == "covered" and credit.grade in ("AAA", "AA") and market.settings.capital.covered_aa_relief
         weight = (rule["covered_aa_weight_pct"] if relieved else rule["weights_pct"][bucket - 1]) / 100
         kinds[bucket] = kind.replace("health_", "health and ").replace("_", " ")
-        for tenor, sensitivity in _sensitivities(market, credit, rule["tenors_years"]):
-            curve = credit.holding.position["instrument"]
+        for tenor, sensitivity in _sensitivities(credit, rule["tenors_years"]):
+            curve = str(credit.holding.position.spec.spreads)  # An issuer's bond and CDS curves are distinct factors.
             weighted.append(Weighted(bucket, credit.name, tenor, curve, weight * sensitivity))
-    found = delta(weighted, rule)
-    worst = max(found, key=lambda scenario: found[scenario].charge)
+    by_scenario = delta(weighted, rule)
+    worst = max(by_scenario, key=lambda scenario: by_scenario[scenario].charge)
     lines = []
-    for bucket, (size, net) in found[worst].buckets.items():
+    for bucket, (size, net) in by_scenario[worst].buckets.items():
         name = f"Bucket {bucket} ({kinds[bucket]})"
         lines += [Line(f"{name}: net weighted sensitivity S", net), Line(f"{name}: K, {worst} correlations", size)]
-    lines += [Line(f"Charge with {scenario} correlations", each.charge) for scenario, each in found.items()]
-    return Figure("frtb_sa_delta", found[worst].charge, STANDARD_FORMULA, lines)
+    lines += [Line(f"Charge with {scenario} correlations", each.charge) for scenario, each in by_scenario.items()]
+    return Figure("frtb_sa_delta", by_scenario[worst].charge, STANDARD_FORMULA, lines)
 
 
-def _sensitivities(market: Market, credit: Credit, tenors: list[float]) -> Iterator[tuple[float, float]]:
+def _sensitivities(credit: Credit, tenors: list[float]) -> Iterator[tuple[float, float]]:
     """10,000 times the change of value for 1 bp, shared linearly between the two nearest of the rule's tenors."""
-    exposure, bond = credit.exposure, credit.holding.bond
-    points: Floats
-    if len(exposure.spreads_bp) > 1:
-        points = market.years[exposure.factors]
-        changes = exposure.contract.exact_changes(np.diag(np.log1p(1 / exposure.spreads_bp)))
+    unit, life = credit.unit, credit.leg.years
+    if len(unit.spreads) > 1:
+        points = [tenor_years(spread.tenor) if isinstance(spread, CdsSpread) else life for spread in unit.spreads]
+        changes = unit.spread_changes(np.diag(np.log1p(1 / unit.spreads_bp)), exact=True)
     else:
-        points = np.array([bond.duration if bond and math.isinf(credit.years) else credit.years])
-        changes = np.array([exposure.contract.cs01])
+        points = [unit.duration if unit.duration is not None and math.isinf(life) else life]
+        changes = np.array([unit.cs01])
     places = np.interp(points, tenors, range(len(tenors)))
     for place, change in zip(places.tolist(), changes.tolist(), strict=True):
         for index in {math.floor(place), math.ceil(place)}:
-            yield tenors[index], credit.units * change / BP * (1 - abs(place - index))
+            yield tenors[index], credit.notional * change / BP * (1 - abs(place - index))

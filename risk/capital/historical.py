@@ -9,10 +9,11 @@ from ...schemas.notices import Notice
 from ...schemas.rules.capital import Rule, Rules
 from ...schemas.rules.capital_measures import MARGINS
 from ...schemas.settings.capital import CapitalSettings
+from ..portfolio.historical_moves import HistoricalMoves
 from ..var.measures import quantiles
 from .credits import SOVEREIGNS, Credit
 from .figures import Figure, Findings, Line, caution, lacking, named, product
-from .replay import LEAST_OBSERVED, BookYears, Replay, Years
+from .replay import LEAST_OBSERVED, BookYears, Years, has_history, past_losses, proxied_losses, risk_calendars
 
 MODEL = "plain history"
 BASE_DAYS, VAR_LEVEL, ES_LEVEL = 10, 0.99, 0.975
@@ -33,58 +34,64 @@ def liquidity_adjusted(shortfalls: Floats, rule: Rule) -> Floats:
     return np.asarray(np.sqrt(sum(weight * each**2 for weight, each in zip(weights, shortfalls, strict=True))))
 
 
-def historical(replay: Replay, credits: Sequence[Credit], rules: Rules, settings: CapitalSettings) -> Findings:
+def historical(past: HistoricalMoves, credits: Sequence[Credit], rules: Rules, settings: CapitalSettings) -> Findings:
     everything = ("basel25_stressed_var", *_SHORTFALLS, *_MARGINS)
     if not credits:
         yield from (Figure(measure, 0.0, MODEL) for measure in everything)
         return
-    if unmoved := [credit.label for credit in credits if not (credit.exposure.factors.size and credit.has_spread)]:
+    unmoved = [credit.label for credit in credits if past.rows_of(credit.unit) is None or not credit.unit.has_spread]
+    if unmoved:
         yield from lacking(f"a spread, and daily history of the bond or its rating, for {named(unmoved)}", *everything)
         return
-    calendars = replay.calendars(credits)
+    calendars = risk_calendars(past, credits)
     year = f"twelve months of spread history ({settings.year_days} trading days) for most of the risk"
     current = f"{year}, up to the date"
     base, short = (BookYears(calendars, days, settings.year_days) for days in (BASE_DAYS, settings.margin_days))
     if base.main.usable.any():
         if flat := [
-            credit.label for credit in credits if (base.observed & ~replay.has_history(credit, BASE_DAYS)).any()
+            credit.label for credit in credits if (base.observed & ~has_history(past, credit, BASE_DAYS)).any()
         ]:
             message = f"For part of the history searched, {named(flat)} had no spreads, nor a proxy or an index"
             yield caution("held_flat", f"{message}. They are held flat then, so stress may be understated.")
-        losses = replay.losses(credits, BASE_DAYS)
+        losses = past_losses(past, credits, BASE_DAYS)
         var, _ = base.tails(losses.sum(axis=0), VAR_LEVEL)
         worst = base.worst(var)
         lines = [
-            Line(f"Ten-day 99% VaR in the worst twelve months, {_span(replay, base, worst)}", var[worst]),
+            Line(f"Ten-day 99% VaR in the worst twelve months, {_span(past, base, worst)}", var[worst]),
             *([Line("The same in the latest twelve months", var[-1])] if base.main.usable[-1] else []),
         ]
         yield Figure("basel25_stressed_var", var[worst], MODEL, lines)
         if (count := base.counts[worst]) < _WELL_OBSERVED * base.size:
             message = f"The period of stressed VaR has data for only {count} of its {base.size} ten-day moves."
             yield caution("stress_gaps", message)
-        first, needed = replay.days[base.is_open.argmax()].item(), rules["internal_models"]["search_back_to_year"]
+        first, needed = past.days[base.is_open.argmax()].item(), rules["internal_models"]["search_back_to_year"]
         if (first.year, first.month) > (needed, 1):
             message = f"Stress periods were searched only from {first}; the FRTB asks for a search through {needed}."
             yield caution("stress_search", message)
         if base.main.usable[-1]:
-            yield from _shortfalls(replay, base, credits, losses, rules["internal_models"], settings)
+            yield from _shortfalls(past, base, credits, losses, rules["internal_models"], settings)
         else:
             yield from lacking(current, *_SHORTFALLS)
     else:
         yield from lacking(year, "basel25_stressed_var", *_SHORTFALLS)
     if short.main.usable[-1:].any():
-        yield from _margins(replay, short, credits, rules["margin"], settings)
+        yield from _margins(past, short, credits, rules["margin"], settings)
     else:
         yield from lacking(current, *_MARGINS)
 
 
 def _shortfalls(
-    replay: Replay, years: BookYears, credits: Sequence[Credit], losses: Floats, rule: Rule, settings: CapitalSettings
+    past: HistoricalMoves,
+    years: BookYears,
+    credits: Sequence[Credit],
+    losses: Floats,
+    rule: Rule,
+    settings: CapitalSettings,
 ) -> Findings:
     """The reduced set is the names with history in the stress period. In it, others follow their proxies, if any."""
     horizons = np.array(
         [
-            liquidity_horizon(c.sector in SOVEREIGNS, c.investment_grade, c.years * settings.year_days, rule)
+            liquidity_horizon(c.sector in SOVEREIGNS, c.investment_grade, c.leg.years * settings.year_days, rule)
             for c in credits
         ]
     )
@@ -99,7 +106,7 @@ def _shortfalls(
         return np.array([found[int(chosen.sum())] for chosen in moved])
 
     def figure(measure: str, shortfalls: Floats, year: int) -> Figure:
-        lines = [Line(f"Twelve months, {_span(replay, years, year)}")]
+        lines = [Line(f"Twelve months, {_span(past, years, year)}")]
         lines += [
             Line(f"Ten-day 97.5% ES of the spreads with a liquidity horizon of {days} days or more", each)
             for days, each in zip(rule["horizons_days"], shortfalls[:, year], strict=True)
@@ -111,11 +118,11 @@ def _shortfalls(
         """The IMCC with this stress period, or -1 if there is none, and all that is to be said of it."""
         periods, table, absent, proxied = slice(year, year + years.size), losses.copy(), [], []
         for row, credit in enumerate(credits):
-            known = (replay.has_history(credit, BASE_DAYS) & years.observed)[periods].sum()
+            known = (has_history(past, credit, BASE_DAYS) & years.observed)[periods].sum()
             if known < LEAST_OBSERVED * years.counts[year]:
                 table[row] = 0.0
                 absent.append(credit.label)
-            elif (own := replay.proxied_losses(credit, BASE_DAYS, years.days(year), years.is_open)) is not None:
+            elif (own := proxied_losses(past, credit, BASE_DAYS, years.days(year), years.is_open)) is not None:
                 table[row] = own
                 proxied.append(credit.name)
         reduced = by_horizon(table) if absent or proxied else full
@@ -144,9 +151,9 @@ def _shortfalls(
 
 
 def _margins(
-    replay: Replay, years: BookYears, credits: Sequence[Credit], rule: Rule, settings: CapitalSettings
+    past: HistoricalMoves, years: BookYears, credits: Sequence[Credit], rule: Rule, settings: CapitalSettings
 ) -> Findings:
-    losses, level = replay.losses(credits, years.horizon), settings.margin_level
+    losses, level = past_losses(past, credits, years.horizon), settings.margin_level
     total = losses.sum(axis=0)
     var, _ = years.tails(total, level)
     margin, worst = float(var[-1]), years.worst(var)
@@ -158,7 +165,7 @@ def _margins(
         return max(0.0, *(float(quantiles(np.sort(own[-periods:][each]), np.array([level]))[0]) for each in kept))
 
     terms = f"{years.horizon}-day {100 * level:g}% VaR"
-    yield Figure("margin", margin, MODEL, [Line(f"{terms}, {_span(replay, years, -1)}", margin)])
+    yield Figure("margin", margin, MODEL, [Line(f"{terms}, {_span(past, years, -1)}", margin)])
 
     recent = slice(-settings.margin_buffer_days - 1, None)
     lowest, factor = float(var[recent][years.main.usable[recent]].min()), 1 + settings.margin_buffer
@@ -170,7 +177,7 @@ def _margins(
     weight = settings.margin_stress_weight
     lines = [
         product("Latest twelve months", margin, 1 - weight),
-        product(f"Worst twelve months, {_span(replay, years, worst)}", var[worst], weight),
+        product(f"Worst twelve months, {_span(past, years, worst)}", var[worst], weight),
     ]
     yield Figure("margin_stress_weighted", (1 - weight) * margin + weight * var[worst], MODEL, lines)
 
@@ -197,6 +204,6 @@ def _margins(
     yield Figure("margin_offset_capped", margin + (1 - settings.margin_offset_cap) * offset, MODEL, lines)
 
 
-def _span(replay: Replay, years: Years, year: int) -> str:
-    days = replay.days[years.days(year)]
+def _span(past: HistoricalMoves, years: Years, year: int) -> str:
+    days = past.days[years.days(year)]
     return f"{days[0]} to {days[-1]} ({years.counts[year]} periods)"

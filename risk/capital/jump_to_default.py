@@ -49,8 +49,8 @@ def default_charge(claims: Iterable[Claim], rule: Rule, zero_weight_sovereigns: 
     for claim in claims:
         obligors.setdefault((claim.bucket, claim.obligor), []).append(claim)
     buckets: dict[str, tuple[dict[str, float], dict[str, float]]] = {}
-    for (bucket, _), own in sorted(obligors.items()):
-        for claim, amount in zip(own, net_jumps(own, rule), strict=True):
+    for (bucket, _), of_obligor in sorted(obligors.items()):
+        for claim, amount in zip(of_obligor, net_jumps(of_obligor, rule), strict=True):
             side = buckets.setdefault(bucket, ({}, {}))[amount < 0]
             side[claim.grade] = side.get(claim.grade, 0.0) + abs(amount)
 
@@ -77,14 +77,14 @@ def default_charge(claims: Iterable[Claim], rule: Rule, zero_weight_sovereigns: 
 
 def claim_of(credit: Credit) -> Claim:
     """An index is one obligor of its own rating, which equals its members' sum if none of them is netted."""
-    stated = credit.holding.position["seniority"] or credit.exposure.curve.seniority or "SNRFOR"
-    notional = credit.units if credit.is_bond else -credit.units
+    funded = credit.holding.funded
+    notional = credit.notional if funded else -credit.notional
     return Claim(
         credit.name,
         _BUCKETS.get(credit.sector or "", _CORPORATES),
-        "covered" if credit.covered else stated,
+        "covered" if credit.leg.covered else credit.leg.seniority or "SNRFOR",
         credit.grade or "unrated",
         notional,
-        credit.value - notional if credit.is_bond else credit.value,
-        credit.years,
+        credit.value - notional if funded else credit.value,
+        credit.leg.years,
     )

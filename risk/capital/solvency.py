@@ -7,7 +7,6 @@ import numpy as np
 
 from ...schemas.rules.capital import Rule, Rules
 from ...schemas.settings.capital import CapitalSettings
-from ..market.history import Row
 from ..portfolio.book import Book
 from .credits import SOVEREIGNS, Credit, spelling
 from .figures import STANDARD_FORMULA, Figure, Findings, Line, caution, named, product
@@ -29,13 +28,13 @@ def bond_stress(duration: float, step: int | None, rule: Rule, table: str = "bon
 
 def hedge_matches(book: Book) -> dict[str, set[tuple[str, str]]]:
     """The desk and id of every position that each entry of `qualifying_hedges` could mean, in failed desks too."""
-    found: dict[str, set[tuple[str, str]]] = {entry: set() for entry in book.market.settings.capital.qualifying_hedges}
-    positions = [holding.position for desk in book.holdings.values() for holding in desk]
-    positions += [row for row in book.market.history.positions if row["portfolio"] in book.failures]
-    for desk, own in map(_key, positions):
-        for entry in found.keys() & {own, f"{desk}:{own}"}:
-            found[entry].add((desk, own))
-    return found
+    matches = {entry: set[tuple[str, str]]() for entry in book.market.settings.capital.qualifying_hedges}
+    positions = [holding.position for holding in book.all_holdings]
+    positions += [position for position in book.market.history.positions if position.portfolio in book.failures]
+    for position in positions:
+        for entry in matches.keys() & {position.position_id, ":".join(position.key)}:
+            matches[entry].add(position.key)
+    return matches
 
 
 def solvency(
@@ -43,12 +42,12 @@ def solvency(
 ) -> Findings:
     rule = rules["solvency"]
     standing = {credit: _standing(credit, rules["countries"], settings) for credit in credits}
-    lines = [_bond_line(credit, standing[credit], rule) for credit in credits if credit.is_bond]
+    lines = [_bond_line(credit, standing[credit], rule) for credit in credits if credit.holding.funded]
     bonds = max(sum(line.amount or 0.0 for line in lines), 0.0)
     yield Figure("solvency2_spread_bonds", bonds, STANDARD_FORMULA, lines)
 
-    swaps = [credit for credit in credits if not credit.is_bond]
-    bought = {credit: _key(credit.holding.position) for credit in swaps if credit.units > 0}
+    swaps = [credit for credit in credits if not credit.holding.funded]
+    bought = {credit: credit.holding.position.key for credit in swaps if credit.notional > 0}
     meant = {key for keys in matches.values() if len(keys) == 1 for key in keys}
     hedges = [credit for credit, key in bought.items() if key in meant]
     charged = [credit for credit in swaps if standing[credit] != "exempt" and credit not in hedges]
@@ -66,20 +65,16 @@ def solvency(
     if unclear := [entry for entry, keys in matches.items() if keys & doubtful]:
         message = f"Solvency II: several desks hold a position {named(unclear)}, so that id exempts none as a hedge"
         yield caution("ambiguous_hedges", f"{message}. Write it as portfolio:id in capital.qualifying_hedges.")
-    if ordinary := [c.name for c in credits if c.is_bond and c.sector in SOVEREIGNS and not standing[c]]:
+    if ordinary := [c.name for c in credits if c.holding.funded and c.sector in SOVEREIGNS and not standing[c]]:
         message = f"Solvency II: bonds of {named(ordinary)} are not known to be in the government's own currency"
         yield caution("foreign_currency", f"{message}, and are charged as corporate bonds.")
-
-
-def _key(position: Row) -> tuple[str, str]:
-    return position["portfolio"], position["position_id"]
 
 
 def _standing(credit: Credit, countries: Rule, settings: CapitalSettings) -> str:
     """Under Art. 180: exempt, sovereign, local, or empty for an ordinary exposure."""
     if credit.sector not in ("sovereign", "local_government"):
         return "exempt" if credit.sector == "development_bank" else ""
-    country, currency = spelling(credit.country or credit.name), credit.holding.position["currency"]
+    country, currency = spelling(credit.issuer.country or credit.name), credit.holding.currency
     group = next(
         (each for each in ("EU", "EEA", "other") if country in map(spelling, countries[each].get(currency, ()))), None
     )
@@ -91,13 +86,13 @@ def _standing(credit: Credit, countries: Rule, settings: CapitalSettings) -> str
 
 
 def _bond_line(credit: Credit, standing: str, rule: Rule) -> Line:
-    assert credit.holding.bond
-    duration, step = credit.holding.bond.duration, rule["steps"].get(credit.grade)
+    assert credit.unit.duration is not None
+    duration, step = credit.unit.duration, rule["steps"].get(credit.grade)
     if standing == "exempt":
         return product(f"{credit.label}: exempt", credit.value, 0.0)
     step = _LOCAL_AUTHORITY_STEP if standing == "local" else step
     table, words = ("sovereigns", "government, ") if standing else ("bonds", "")
-    if credit.covered and not standing:
+    if credit.leg.covered and not standing:
         table, words = "covered", "covered, "
     item = f"{credit.label}: {words}{_step_name(step)}, duration {duration:.2f}"
     return product(item, credit.value, bond_stress(duration, step, rule, table))
@@ -108,10 +103,10 @@ def _derivatives(swaps: Sequence[Credit], rule: Rule) -> Figure:
     widened: dict[str, float] = {}
     tightened = 0.0
     for credit in swaps:
-        step, start = rule["steps"].get(credit.grade), credit.exposure.spreads_bp
+        step, start = rule["steps"].get(credit.grade), credit.unit.spreads_bp
         rise_bp = 100 * (rule["unrated_widening_pct"] if step is None else rule["widening_pct"][step])
         moves = np.log(np.column_stack([1 + rise_bp / start, np.full(len(start), 1 - rule["tightening"])]))
-        up, down = (-credit.units * credit.exposure.contract.exact_changes(moves)).tolist()
+        up, down = (-credit.notional * credit.unit.spread_changes(moves, exact=True)).tolist()
         item = f"Loss as spreads widen by {rise_bp:.0f} bp, {_step_name(step)}"
         widened[item] = widened.get(item, 0.0) + up
         tightened += down

@@ -1,169 +1,187 @@
-"""One CDS position on one date: its curve, its contract, and what became of it later."""
+"""Credit default swaps: the curve that a position is valued on, its contract, and what becomes of it."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 
+from ...models.interface import Moves
 from ...models.window import Columns, Floats
-from ...pricing.bond import BondContract
 from ...pricing.revaluation import Contract
 from ...pricing.schedule import RollRule, standard_maturity
-from ...schemas.curves import Curve
+from ...schemas.curves import Curve, tenor_years
 from ...schemas.errors import PortfolioError
 from ...schemas.notices import Notice
-from ..market.as_of import SENIOR, Market
-from ..market.bond_market import Link
+from ...schemas.positions import Position
+from ..market.as_of import AUCTION_PERIOD, SENIOR, Market
 from ..market.history import Row
-from ..market.rates_and_fx import Money
-from .bond_terms import Bond
-
-# Quotes linger until the auction, about a month after a default. Later ones are of the reorganised entity.
-AUCTION_PERIOD = timedelta(days=45)
+from .base import DAYS_A_YEAR, CreditLeg, Holding, Instrument, Outcome, PricedUnit, Recovery, Status
 
 
-@dataclass(frozen=True, eq=False)
-class Exposure:
-    """A contract on the market's factors, per unit of protection bought or of face held. Like ones are shared."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CdsUnit(PricedUnit):
+    """One unit of protection bought, under the ISDA standard model. Its factors are its curve's pillars."""
 
+    contract: Contract
     curve: Curve
-    factors: Columns
-    """Empty for a bond that has neither spreads of its own nor an index."""
-    spreads_bp: Floats
+    columns: Columns
+    """Of its factors, in the market's panel."""
     recovery: float
-    contract: Contract | BondContract
-
-
-@dataclass(frozen=True, eq=False)
-class Holding:
-    """A position on a date. A settled or matured one has no exposure, and stays in the book at zero."""
-
-    position: Row
-    name: str
-    """The reference entity or issuer, after any succession."""
-    maturity: date | None
-    """None for a perpetual bond."""
-    status: str
-    exposure: Exposure | None = None
-    bond: Bond | None = None
-    link: Link | None = None
-    """These two are set for a bond that has an exposure."""
+    """The one that the curve is bootstrapped with."""
 
     @property
-    def units(self) -> float:
-        """The notional in units of the exposure: positive for bought protection and for a long bond."""
-        return float(self.position["notional"] * (1 if self.position["side"] in ("buy", "long") else -1))
+    def cs01(self) -> float:
+        return self.contract.cs01
 
-    @property
-    def protection(self) -> float:
-        """The notional, positive for a buyer of protection and for a short bond."""
-        return float(self.position["notional"] * (1 if self.position["side"] in ("buy", "short") else -1))
+    def changes(self, moves: Moves, *, exact: bool = False) -> Floats:
+        return self.contract.exact_changes(moves) if exact else self.contract.changes(moves)
+
+    def default_change(self, leg: CreditLeg, recovery: Recovery) -> float | Floats:
+        """The buyer receives 1 - recovery, and gives up the contract's value."""
+        return 1.0 - recovery.rate - self.value
 
 
-class CdsValuer:
-    def __init__(self, market: Market, money: Money) -> None:
-        self._market, self._money = market, money
-        self._roll_rule = RollRule(market.settings.market.roll_rule)
-        self._exposures: dict[tuple[Curve, str, date, float | None], Exposure] = {}
-        self.notices: list[Notice] = []
+class CreditDefaultSwap(Instrument):
+    """On a single name, or on an index that is quoted as one."""
 
-    def holding(self, position: Row) -> Holding:
-        market = self._market
-        name = current_name(market, position["name"])
-        maturity = position["maturity"] or standard_maturity(market.as_of, position["tenor"], self._roll_rule)
-        if event := _settling_default(market, position["name"], position["date"]):
-            name = event["name"]
-            self._note("settled", position, name, f"{name} defaulted on {event['date']}; its contracts are settled.")
-            return Holding(position, name, maturity, "settled")
+    def holding(self, position: Position) -> Holding:
+        market, written, currency = self.market, str(position.name), str(position.currency)
+        name = market.current_name(written)
+        maturity = position.maturity or standard_maturity(market.as_of, str(position.tenor), self._roll_rule)
+        default = _settling_default(market, written, position.date)
+        if default:
+            name = default["name"]
+            message = f"{name} defaulted on {default['date']}; its contracts are settled."
+            self.notices.append(Notice("settled", "info", message, position.portfolio, name))
+            return Holding(position, name, currency, maturity, "settled")
         if maturity <= market.as_of:
-            self._note("matured", position, name, f"A position in {name} has matured, and counts as zero.")
-            return Holding(position, name, maturity, "matured")
-        curve = find_curve(market, name, position)
-        key = curve, position["currency"], maturity, position["coupon_bp"]
-        if key not in self._exposures:
-            self._exposures[key] = self._exposure(*key)
-        exposure = self._exposures[key]
-        return Holding(position, name, maturity, self._status(position, name, exposure), exposure)
+            message = f"A position in {name} has matured, and counts as zero."
+            self.notices.append(Notice("matured", "info", message, position.portfolio, name))
+            return Holding(position, name, currency, maturity, "matured")
 
-    def _exposure(self, curve: Curve, currency: str, maturity: date, coupon_bp: float | None) -> Exposure:
-        market = self._market
+        terms = find_curve(market, name, position), currency, maturity, position.coupon_bp
+        if terms not in self._units:
+            self._units[terms] = self._price(*terms)
+        unit = self._units[terms]
+        leg = CreditLeg(
+            name,
+            known_as=(written,),
+            recovery=unit.recovery,
+            years=tenor_years(position.tenor) if position.tenor else (maturity - market.as_of).days / DAYS_A_YEAR,
+            rating=position.rating,
+            sector=market.sector(name),
+            seniority=position.seniority or unit.curve.seniority,
+        )
+        return Holding(position, name, currency, maturity, self._status(position, name, unit), unit, (leg,))
+
+    def realised_change(self, holding: Holding, later: Market) -> Outcome:
+        """A position stays on its curve: a switch from a proxy to a first quote of its own is not a market move."""
+        start, unit = self.market, holding.unit
+        assert isinstance(unit, CdsUnit)
+        for event in later.defaults_of(holding.name):
+            if start.as_of < event["date"] <= (holding.maturity or date.max):
+                return _settlement(unit, holding.legs[0], event)
+
+        curve, notices = unit.curve, []
+        successor = later.current_name(str(holding.position.name))
+        if successor != holding.name:
+            try:
+                curve = find_curve(later, successor, holding.position)
+            except PortfolioError as error:  # The valuation of the later date fails the portfolio for this too.
+                message = f"The P&L of {holding.name} stays on its own curve after its succession: {error}"
+                notices.append(Notice("succession_unpriced", "warning", message, name=holding.name))
+        if curve not in later.panel.curves:
+            return Outcome(0.0, observed=False, notices=tuple(notices))
+        columns = later.panel.curves[curve] if curve == unit.curve else later.live_factors(curve)
+        spreads_bp = np.interp(start.years[unit.columns], later.years[columns], later.marks_bp[columns])
+        change = unit.changes(np.log(spreads_bp / unit.levels)[:, None], exact=True)
+        observed = holding.status == "quoted" and not later.days_unquoted(curve)
+        return Outcome(float(change[0]), observed, notices=tuple(notices))
+
+    def label(self, position: Position) -> str:
+        return str(position.name)
+
+    @cached_property
+    def _units(self) -> dict[tuple[Curve, str, date, float | None], CdsUnit]:
+        """Positions with the same curve, currency, maturity and coupon share one unit."""
+        return {}
+
+    @cached_property
+    def _roll_rule(self) -> RollRule:
+        return RollRule(self.market.settings.market.roll_rule)
+
+    def _price(self, curve: Curve, currency: str, maturity: date, coupon_bp: float | None) -> CdsUnit:
+        """The pillars are the curve's live tenors, up to the first that reaches the maturity."""
+        market = self.market
         pillars: dict[date, int] = {}
-        for factor in market.live_factors(curve):
-            pillar = standard_maturity(market.as_of, market.panel.factors[factor].tenor, self._roll_rule)
+        for column in market.live_factors(curve):
+            pillar = standard_maturity(market.as_of, market.panel.factors[column].tenor, self._roll_rule)
             if pillar > market.as_of:
-                pillars[pillar] = factor
+                pillars[pillar] = column
             if pillar >= maturity:
                 break
         if not pillars:
             raise PortfolioError(f"every quoted tenor of {curve} has expired. Load a longer one.")
-        factors, recovery = np.array(list(pillars.values())), market.recovery(curve)
-        spreads_bp = market.marks_bp[factors]
-        contract = self._money.pricer(currency).contract(tuple(pillars), spreads_bp, recovery, maturity, coupon_bp)
+        columns, recovery = np.array(list(pillars.values())), market.recovery(curve)
+        spreads_bp = market.marks_bp[columns]
+        contract = self.rates.pricer(currency).contract(tuple(pillars), spreads_bp, recovery, maturity, coupon_bp)
         if contract.repaired:
             message = f"The quotes of {curve} imply an impossible hazard rate; the curve was repaired."
             self.notices.append(Notice("curve_repaired", "warning", message, name=curve.name))
-        return Exposure(curve, factors, spreads_bp, recovery, contract)
+        return CdsUnit(
+            value=contract.value,
+            currency=currency,
+            factors=tuple(market.panel.factors[column] for column in pillars.values()),
+            levels=spreads_bp,
+            par_spread_bp=contract.par_spread_bp,
+            coupon_bp=contract.coupon_bp,
+            quote_date=market.panel.day(market.last_quoted[columns].max()),
+            contract=contract,
+            curve=curve,
+            columns=columns,
+            recovery=recovery,
+        )
 
-    def _status(self, position: Row, name: str, exposure: Exposure) -> str:
-        market, curve = self._market, exposure.curve
-        unquoted = len(market.panel.days) - 1 - int(market.last_quoted[exposure.factors].max())
-        if unquoted > market.settings.market.stale_days:
-            message = f"{curve} was last quoted on {market.panel.day(-1 - unquoted)}; it moves with its proxy."
-            self.notices.append(Notice("stale_quote", "warning", message, position["portfolio"], name))
-        if curve.name != name or curve.currency not in ("", position["currency"]):
-            message = f"{name} has no {position['currency']} quote yet, and is valued on the curve {curve}."
-            self.notices.append(Notice("proxy_curve", "warning", message, position["portfolio"], name))
+    def _status(self, position: Position, name: str, unit: CdsUnit) -> Status:
+        market, curve = self.market, unit.curve
+        days_unquoted = len(market.panel.days) - 1 - int(market.last_quoted[unit.columns].max())
+        if days_unquoted > market.settings.market.stale_days:
+            message = f"{curve} was last quoted on {unit.quote_date}; it moves with its proxy."
+            self.notices.append(Notice("stale_quote", "warning", message, position.portfolio, name))
+        if curve.name != name or curve.currency not in ("", position.currency):
+            message = f"{name} has no {position.currency} quote yet, and is valued on the curve {curve}."
+            self.notices.append(Notice("proxy_curve", "warning", message, position.portfolio, name))
             return "proxied"
-        return "carried" if unquoted else "quoted"
-
-    def _note(self, kind: str, position: Row, name: str, message: str) -> None:
-        self.notices.append(Notice(kind, "info", message, position["portfolio"], name))
+        return "carried" if days_unquoted else "quoted"
 
 
-def current_name(market: Market, name: str) -> str:
-    for event in market.history.credit_events:
-        if event["event"] == "succession" and event["name"] == name:
-            name = event["successor"]
-    return name
-
-
-def defaults_of(market: Market, name: str) -> list[Row]:
-    """The defaults of a name, and of each of its successors from the day that it took over."""
-    defaults = []
-    for event in market.history.credit_events:
-        if event["name"] == name and event["event"] == "succession":
-            name = event["successor"]
-        elif event["name"] == name:
-            defaults.append(event)
-    return defaults
-
-
-def find_curve(market: Market, name: str, position: Row) -> Curve:
+def find_curve(market: Market, name: str, position: Position) -> Curve:
     """The name's curve that best fits a position; before the name's first quote, its proxy's or its predecessor's."""
-    sources = (name, market.settings.market.proxies.get(name), position["name"])
+    sources = (name, market.settings.market.proxies.get(name), position.name)
     source = next((source for source in sources if source in market.curves_by_name), None)
     if source is None:
         raise PortfolioError(
             f"{name} has no quote on or before {market.as_of}. "
             "Load its quotes, or give it an alias or a proxy (market.proxies) in spreadrisk.toml."
         )
-    tiers = SENIOR if position["seniority"] in SENIOR else ("", position["seniority"])
+    tiers = SENIOR if position.seniority in SENIOR else ("", position.seniority)
     curves = market.curves_by_name[source]
     fitting = [curve for curve in curves if curve.seniority in tiers]
-    if not position["seniority"] and len({curve.seniority for curve in curves}) == 1:
+    if not position.seniority and len({curve.seniority for curve in curves}) == 1:
         fitting = curves
     if not fitting:
         raise PortfolioError(
-            f"{source} has no {position['seniority'] or 'senior'} curve, only {', '.join(map(str, curves))}. "
+            f"{source} has no {position.seniority or 'senior'} curve, only {', '.join(map(str, curves))}. "
             "Load that curve, or state the position's seniority."
         )
 
     def rank(curve: Curve) -> tuple[bool, ...]:
         return (
-            curve.currency not in ("", position["currency"]),
-            bool(position["clause"]) and curve.clause not in ("", position["clause"]),
+            curve.currency not in ("", position.currency),
+            bool(position.clause) and curve.clause not in ("", position.clause),
             market.days_unquoted(curve) > market.settings.market.stale_days,
-            curve.seniority != (position["seniority"] or curve.seniority),
+            curve.seniority != (position.seniority or curve.seniority),
         )
 
     return min(fitting, key=rank) if len(fitting) > 1 else fitting[0]
@@ -171,8 +189,8 @@ def find_curve(market: Market, name: str, position: Row) -> Curve:
 
 def _settling_default(market: Market, name: str, held_from: date | None) -> Row | None:
     """The default that has ended a position, unless the position was opened on the reorganised entity."""
-    for event in defaults_of(market, name):
-        heirs = {event["name"], current_name(market, name)}
+    for event in market.defaults_of(name):
+        heirs = {event["name"], market.current_name(name)}
         curves = [curve for heir in heirs for curve in market.curves_by_name.get(heir, [])]
         quoted_anew = any(
             market.panel.day(-1 - market.days_unquoted(curve)) > event["date"] + AUCTION_PERIOD for curve in curves
@@ -180,3 +198,13 @@ def _settling_default(market: Market, name: str, held_from: date | None) -> Row 
         if not (quoted_anew and held_from is not None and held_from > event["date"] + AUCTION_PERIOD):
             return event
     return None
+
+
+def _settlement(unit: CdsUnit, leg: CreditLeg, default: Row) -> Outcome:
+    recovery = Recovery.of(default["recovery"], leg)
+    source = "a" if recovery.stated else "its curve's assumed"
+    message = (
+        f"{default['name']} defaulted on {default['date']}, and settles at {source} recovery of {recovery.rate:.1%}."
+    )
+    notice = Notice("default", "warning", message, name=default["name"])
+    return Outcome(float(unit.default_change(leg, recovery)), observed=True, defaulted=True, notices=(notice,))

@@ -8,14 +8,15 @@ from scipy.interpolate import CubicSpline
 from ...models.interface import random_stream
 from ...models.window import Floats
 from ...pricing.intensity_spreads import INTENSITIES, QUARTER_ENDS, Legs, par_spreads
-from ...schemas.curves import Factor, tenor_years
+from ...schemas.curves import tenor_years
+from ...schemas.factors import CdsSpread, Spread
 from .systemic import FilteredDay
 
 
 def curve_moves(
-    filtered: FilteredDay, model: str, factors: tuple[Factor, ...]
-) -> Iterator[tuple[int, dict[int, Floats]]]:
-    """For each horizon, changes in log spread by place in `factors`, for those on a curve that the model covers.
+    filtered: FilteredDay, model: str, factors: tuple[CdsSpread, ...]
+) -> Iterator[tuple[int, dict[Spread, Floats]]]:
+    """For each horizon, the changes in log spread, (paths,), of those `factors` on a curve that the model covers.
 
     A spread moves in proportion with the model's own, so today's pricing error stays as it is. Tenors beyond ten years
     move as the ten-year spread does.
@@ -25,18 +26,18 @@ def curve_moves(
         subject = filtered.estimates.subjects[name]
         legs = Legs.of([filtered.history.discounting.on(filtered.day, subject.curve.currency)], subject.recovery)
         logs = np.log(par_spreads(filtered.estimates.single[model][name].table(), legs))
-        for place, factor in enumerate(factors):
+        for factor in factors:
             if factor.curve == subject.curve:
                 quarter = np.abs(QUARTER_ENDS - tenor_years(factor.tenor)).argmin()
-                pricers[place] = row, CubicSpline(nodes, logs[:, quarter])
+                pricers[factor] = row, CubicSpline(nodes, logs[:, quarter])
 
-    def priced(levels: Floats) -> dict[int, Floats]:
+    def priced(levels: Floats) -> dict[Spread, Floats]:
         places = np.log(np.minimum(levels, INTENSITIES.top) + INTENSITIES.shift)
-        return {place: spline(places[row]) for place, (row, spline) in pricers.items()}
+        return {factor: spline(places[row]) for factor, (row, spline) in pricers.items()}
 
     rng = random_stream(forecast.seed, filtered.day, model)
     paths = filtered.coupled(model).daily_paths(max(forecast.horizons_days), forecast.paths, rng)
     today = priced(next(paths))
     for horizon, levels in enumerate(paths, 1):
         if horizon in forecast.horizons_days:
-            yield horizon, {place: logs - today[place] for place, logs in priced(levels).items()}
+            yield horizon, {factor: logs - today[factor] for factor, logs in priced(levels).items()}

@@ -22,7 +22,7 @@ from ...schemas.notices import Notice
 from ...schemas.settings.intensity import MULTI_NAME, SINGLE_NAME, IntensitySettings
 from ...schemas.settings.root import Settings
 from ...schemas.tables.intensity import BASKET
-from ..instruments.cds import AUCTION_PERIOD
+from ..market.as_of import AUCTION_PERIOD
 from ..market.history import Row
 from .curve_history import CurveHistory, Subject
 

@@ -1,13 +1,14 @@
 """The market as it was known on one date."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 
 from ...models.window import Columns, Flags, Floats
 from ...schemas.curves import BENCHMARK_TENOR, Curve, tenor_years
+from ...schemas.factors import Factor
 from ...schemas.ratings import NOT_RATED
 from ...schemas.settings.root import Settings
 from .bond_market import BondMarket
@@ -16,6 +17,8 @@ from .marks import follow, panel_level, replay
 
 MIN_PEERS = 3  # A sector with fewer names is too noisy a proxy, and the whole panel is used.
 SENIOR = ("", "SNRFOR")
+# Quotes linger until the auction, about a month after a default. Later ones are of the reorganised entity.
+AUCTION_PERIOD = timedelta(days=45)
 
 
 class Market:
@@ -46,7 +49,7 @@ class Market:
 
     @cached_property
     def bonds(self) -> BondMarket:
-        """The rest of this class is about CDS. The bonds' risk factors are numbered after the panel's."""
+        """Bond-level data and rating indices. The rest of this class is about CDS and their reference entities."""
         return BondMarket(self.history, self.entities, self.settings)
 
     def is_index(self, name: str) -> bool:
@@ -54,6 +57,26 @@ class Market:
 
     def sector(self, name: str) -> str | None:
         return self.entities.get(name, {}).get("sector")
+
+    def entity_rating(self, name: str) -> str | None:
+        return self.entities.get(name, {}).get("rating")
+
+    def current_name(self, name: str) -> str:
+        """A name's last successor, or the name itself."""
+        for event in self.history.credit_events:
+            if event["event"] == "succession" and event["name"] == name:
+                name = event["successor"]
+        return name
+
+    def defaults_of(self, name: str) -> list[Row]:
+        """The defaults of a name, and of each of its successors from the day that it took over."""
+        defaults = []
+        for event in self.history.credit_events:
+            if event["name"] == name and event["event"] == "succession":
+                name = event["successor"]
+            elif event["name"] == name:
+                defaults.append(event)
+        return defaults
 
     @cached_property
     def last_quoted(self) -> Columns:
@@ -94,10 +117,10 @@ class Market:
             stale = self.days_unquoted(curve) > self.settings.market.stale_days
             return stale, curve.seniority not in SENIOR, -self.recent_returns[self.leads[curve]]
 
-        found: dict[str, list[Curve]] = {}
+        by_name: dict[str, list[Curve]] = {}
         for curve in self.panel.curves:
-            found.setdefault(curve.name, []).append(curve)
-        return {name: sorted(curves, key=rank) if len(curves) > 1 else curves for name, curves in found.items()}
+            by_name.setdefault(curve.name, []).append(curve)
+        return {name: sorted(curves, key=rank) if len(curves) > 1 else curves for name, curves in by_name.items()}
 
     def days_unquoted(self, curve: Curve) -> int:
         return len(self.panel.days) - 1 - int(self.last_quoted[self.panel.curves[curve]].max())
@@ -112,7 +135,8 @@ class Market:
         """The latest recovery quoted with the curve, else the one in the settings."""
         if self.panel.recoveries is not None:
             given = self.panel.recoveries[:, self.panel.curves[curve]]
-            if (rows := np.flatnonzero(np.isfinite(given).any(axis=1))).size:
+            rows = np.flatnonzero(np.isfinite(given).any(axis=1))
+            if rows.size:
                 return float(np.nanmedian(given[rows[-1]]))
         return self.settings.market.recovery
 
@@ -157,11 +181,14 @@ class Market:
             levels = np.repeat(whole[:, None], len(names), axis=1)
             sectors = np.array([self.sector(name) or "" for name in names])
             for sector in set(sectors) - {""}:
-                if (peers := self.single_names & (sectors == sector)).sum() >= MIN_PEERS:
+                peers = self.single_names & (sectors == sector)
+                if peers.sum() >= MIN_PEERS:
                     levels[:, sectors == sector] = panel_level(logs[:, peers], market_days, whole)[:, None]
-        if own := {i: proxy for i, name in enumerate(names) if (proxy := self.proxy_of(name)) is not None}:
-            proxies = list(own.values())
-            levels[:, list(own)] = follow(logs[:, proxies], levels[:, proxies])
+        named_proxies = [self.proxy_of(name) for name in names]
+        proxied = [column for column, proxy in enumerate(named_proxies) if proxy is not None]
+        if proxied:
+            proxies = [proxy for proxy in named_proxies if proxy is not None]
+            levels[:, proxied] = follow(logs[:, proxies], levels[:, proxies])
         others = np.flatnonzero(self.lead != np.arange(len(names)))
         levels[:, others] = follow(logs[:, self.lead[others]], levels[:, self.lead[others]])
         return levels
@@ -173,20 +200,14 @@ class Market:
         marks: Floats = self.panel.spreads_bp[last] * np.exp(self.proxy_levels[-1] - self.proxy_levels[last])
         return marks
 
+    def marks_by_factor(self) -> dict[Factor, float]:
+        """`marks_bp`, for comparing markets whose panels differ."""
+        return dict(zip(self.panel.factors, self.marks_bp.tolist(), strict=True)) if self.panel.factors else {}
+
     def replayed_levels(self, columns: Columns) -> Floats:
         """(T, len(columns)). Log levels whose changes replay history."""
         quotes, proxy = self.log_quotes[:, columns], self.proxy_levels[:, columns]
         return replay(quotes, proxy, self.panel.market_days, self.settings.market.stale_days)
-
-    def held_levels(self, factors: Columns, days: int) -> Floats:
-        """(factors, days). The latest `replayed_levels` of some ascending factors, those of bonds among them."""
-        count, levels = len(self.panel.factors), np.zeros((len(factors), days))
-        if (cds := factors[factors < count]).size:
-            levels[: cds.size, days - len(self.panel.days) :] = self.replayed_levels(cds).T
-        links = list(self.bonds.links)
-        for row in range(cds.size, len(factors)):
-            levels[row] = self.bonds.replayed_levels(links[factors[row] - count])[-days:]
-        return levels
 
     def drop_working(self) -> None:
         """Settle the marks, and free the matrices of days by factors that led to them."""
@@ -195,7 +216,7 @@ class Market:
                 vars(self).pop(working, None)
 
     def _needed_names(self) -> set[str]:
-        held = {row["name"] for row in self.history.positions}
+        held = {position.name for position in self.history.positions if position.name}
         held |= {row["successor"] for row in self.history.credit_events}
         indices = {name for name in self.entities if self.is_index(name)}
         return held | indices | {self.settings.market.index, *self.settings.market.proxies.values()}

@@ -1,6 +1,6 @@
 """CDS quotes as a matrix of trading days by risk factors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.window import Columns, Flags, Floats
-from ...schemas.curves import Curve, Factor, tenor_years
+from ...schemas.curves import Curve, tenor_years
+from ...schemas.factors import CdsSpread
 
 Days = NDArray[np.datetime64]
 
@@ -19,7 +20,7 @@ Days = NDArray[np.datetime64]
 class Panel:
     days: Days
     """(T,), consecutive trading days."""
-    factors: tuple[Factor, ...]
+    factors: tuple[CdsSpread, ...]
     """(N,), by curve and then by tenor."""
     spreads_bp: Floats
     """(T, N); NaN where there is no quote."""
@@ -30,7 +31,7 @@ class Panel:
     def from_rows(
         cls,
         days: Days,
-        factors: Sequence[Factor],
+        factors: Sequence[CdsSpread],
         factor: NDArray[np.integer],
         day: Days,
         spread_bp: Floats,
@@ -87,8 +88,15 @@ class Panel:
         columns: dict[Curve, list[int]] = {}
         for column, factor in enumerate(self.factors):
             columns.setdefault(factor.curve, []).append(column)
-        return {curve: np.array(found) for curve, found in columns.items()}
+        return {curve: np.array(tenors) for curve, tenors in columns.items()}
+
+    @cached_property
+    def columns(self) -> dict[CdsSpread, int]:
+        return {factor: column for column, factor in enumerate(self.factors)}
+
+    def columns_of(self, factors: Iterable[CdsSpread]) -> Columns:
+        return np.array([self.columns[factor] for factor in factors], dtype=np.intp)
 
     def day(self, row: SupportsIndex) -> date:
-        found: date = self.days[row].item()
-        return found
+        day: date = self.days[row].item()
+        return day

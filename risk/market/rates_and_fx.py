@@ -12,7 +12,7 @@ from ...schemas.notices import Notice
 from .as_of import Market
 
 
-class Money:
+class RatesAndFx:
     """Hands out pricers and FX rates, and notes each one that is assumed or old."""
 
     def __init__(self, market: Market) -> None:

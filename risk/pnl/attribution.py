@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...models.window import Floats
-from ..instruments.cds import Exposure, Holding
+from ...schemas.factors import BondSpread, Spread
+from ..instruments.base import Holding, Outcome
 from ..market.as_of import Market
-from ..market.bond_market import Link
 from ..portfolio.book import Book
+from ..portfolio.revaluation import ScenarioSet, revalue
 from ..var.calibration_window import ModelledMarket, TooLittleHistoryError, modelled_market
-from .hypothetical import Outcome, Realisation
+from .hypothetical import Realisation
 
 NAMES_KEPT = 5
 
@@ -18,16 +19,16 @@ NAMES_KEPT = 5
 class Attribution:
     def __init__(self, book: Book, later: Market, realisation: Realisation) -> None:
         self._book, self._later, self._realisation = book, later, realisation
-        self._portfolios = [each for each in book.portfolios if realisation.hypothetical(each) is not None]
+        self._portfolios = [held for held in book.portfolios if realisation.hypothetical(held) is not None]
 
     def driver_rows(self, horizon_days: int) -> Iterator[tuple[object, ...]]:
         """Rows of `pnl_drivers`. A name's positions are netted first."""
         for portfolio in self._portfolios:
             totals: dict[str, float] = {}
             outcomes: dict[str, list[Outcome]] = {}
-            for holding, units in zip(portfolio.holdings, portfolio.units.tolist(), strict=True):
+            for holding, notional in zip(portfolio.holdings, portfolio.notionals.tolist(), strict=True):
                 outcome = self._realisation.outcome(holding)
-                totals[holding.name] = totals.get(holding.name, 0.0) + units * outcome.change
+                totals[holding.name] = totals.get(holding.name, 0.0) + notional * outcome.change
                 outcomes.setdefault(holding.name, []).append(outcome)
             key = self._book.market.as_of, portfolio.name, horizon_days
             for pnl, name in sorted((pnl, name) for name, pnl in totals.items() if pnl < 0)[:NAMES_KEPT]:
@@ -47,42 +48,36 @@ class Attribution:
             return
         finally:
             start.drop_working()
-        moves = self._cds_moves(modelled)
-        changes: dict[Exposure, float] = {}
+        window_moves = self._window_moves(modelled)
 
-        def change(holding: Holding) -> float:
-            if (exposure := holding.exposure) is None:
-                return 0.0
-            if exposure not in changes:
-                own = (
-                    np.array([self._bond_move(holding.link)])
-                    if holding.link
-                    else moves[modelled.driver[exposure.factors]]
-                )
-                changes[exposure] = float(exposure.contract.changes(own[:, None])[0])
-            return changes[exposure]
+        def move_of(spread: Spread) -> float:
+            return self._bond_move(spread) if isinstance(spread, BondSpread) else window_moves[modelled.driver[spread]]
 
-        for portfolio in self._portfolios:
-            if not modelled.lacks(portfolio):
-                pnl = float(np.sum(portfolio.units * [change(holding) for holding in portfolio.holdings]))
-                yield start.as_of, portfolio.name, self._later.as_of, pnl, portfolio.currency
+        def moves_of(holding: Holding) -> Floats:
+            return np.array([move_of(spread) for spread in holding.live_unit.spreads]).reshape(-1, 1)
 
-    def _cds_moves(self, modelled: ModelledMarket) -> Floats:
+        portfolios = [portfolio for portfolio in self._portfolios if not modelled.lacks(portfolio)]
+        revalued = revalue(portfolios, ScenarioSet(1, moves_of))
+        for portfolio in portfolios:
+            pnl = float(np.sum(portfolio.notionals * revalued.unit_changes(portfolio)[:, 0]))
+            yield start.as_of, portfolio.name, self._later.as_of, pnl, portfolio.currency
+
+    def _window_moves(self, modelled: ModelledMarket) -> Floats:
         """The change in log spread of each of the window's factors; zero for the bonds' among them."""
-        first, last = (
-            dict(zip(each.panel.factors, each.marks_bp.tolist(), strict=True)) if each.panel.factors else {}
-            for each in (self._book.market, self._later)
+        first, last = self._book.market.marks_by_factor(), self._later.marks_by_factor()
+        factors = modelled.window.factors
+        return np.log(
+            [last[factor] / first[factor] if factor in first and factor in last else 1.0 for factor in factors]
         )
-        return np.log([last[f] / first[f] if f in first and f in last else 1.0 for f in modelled.window.factors])
 
-    def _bond_move(self, link: Link) -> float:
+    def _bond_move(self, spread: BondSpread) -> float:
+        """The change in log spread of the path that drives a bond in the models: its own, or its index's."""
         start, later = self._book.market.bonds, self._later.bonds
-        index = later.indices.get(link.index.name) if link.index else None
-        if link.own and start.driver(link) is link.own:
-            first, last = start.mark_bp(link.own.name, link.index) or 0.0, later.mark_bp(link.own.name, index) or 0.0
+        paths, later_index = start.factors[spread], later.paths_of(spread).index
+        if paths.own and start.driver(paths) is paths.own:
+            first, last = start.mark_bp(spread.isin, paths.index) or 0.0, later.mark_bp(spread.isin, later_index) or 0.0
             return float(np.log(last / first)) if min(first, last) > 0 else 0.0
-        row = int(later.days.searchsorted(start.days[-1]))
-        return index.level_at(len(index.logs)) - index.level_at(row) if index else 0.0
+        return later.move_since(later_index, start) if later_index else 0.0
 
 
 def _cause(outcomes: list[Outcome]) -> str:

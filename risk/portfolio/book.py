@@ -1,22 +1,23 @@
 """All the portfolios on one date, valued. A portfolio that cannot be valued fails by name, and the others go on."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
-from ...models.interface import Moves
 from ...models.window import Columns, Floats
 from ...schemas.errors import PortfolioError
+from ...schemas.factors import BondSpread
 from ...schemas.notices import Notice
-from ..instruments.bond import BondValuer
-from ..instruments.cds import CdsValuer, Exposure, Holding
+from ...schemas.positions import Position
+from ..instruments.base import Holding, Instrument, PricedUnit
+from ..instruments.registry import INSTRUMENTS
 from ..market.as_of import Market
-from ..market.bond_market import Link
-from ..market.history import Row
-from ..market.rates_and_fx import Money
+from ..market.rates_and_fx import RatesAndFx
+
+ENDED = -1
+"""The unit number of a holding that has matured or settled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,66 +26,83 @@ class Portfolio:
 
     name: str
     currency: str
+    """That of its holdings if they share one, else the workspace's."""
     holdings: tuple[Holding, ...]
-    units: Floats
-    """For each holding, its signed notional in the portfolio's currency."""
-    rows: Columns
-    """For each holding, its row in the book's tables of changes."""
+    notionals: Floats
+    """(holdings,). In the portfolio's currency; positive for bought protection and for a long bond."""
+    unit_numbers: Columns
+    """(holdings,). Holdings of one priced unit have one number, throughout the book."""
 
     @cached_property
-    def links(self) -> list[Link]:
-        """The risk factors of its live bonds."""
-        return [holding.link for holding in self.holdings if holding.link is not None]
+    def live(self) -> list[tuple[Holding, float]]:
+        """The holdings that have not ended, with their notionals."""
+        held = zip(self.holdings, self.notionals.tolist(), strict=True)
+        return [(holding, notional) for holding, notional in held if holding.unit]
+
+    @cached_property
+    def one_of_each_unit(self) -> dict[int, Holding]:
+        """By unit number."""
+        numbered = zip(self.unit_numbers.tolist(), self.holdings, strict=True)
+        return {number: holding for number, holding in numbered if number != ENDED}
+
+    @cached_property
+    def bond_spreads(self) -> list[BondSpread]:
+        """Those of its risk factors that rest on bond data, each once."""
+        spreads = (spread for holding in self.one_of_each_unit.values() for spread in holding.live_unit.spreads)
+        return list(dict.fromkeys(spread for spread in spreads if isinstance(spread, BondSpread)))
 
     @cached_property
     def labels(self) -> list[tuple[str, str, str]]:
         """Each holding's desk, position id and name."""
-        return [(each.position["portfolio"], each.position["position_id"], each.name) for each in self.holdings]
+        return [(*holding.position.key, holding.name) for holding in self.holdings]
 
     @cached_property
     def needs_cds_quotes(self) -> bool:
         """False for a portfolio of bonds, even if it has CDS that have ended."""
-        cds = [holding for holding in self.holdings if holding.position["instrument"] == "cds"]
-        return any(holding.exposure for holding in cds) if self.links else len(cds) > 0 or not self.holdings
+        on_quotes = [holding for holding in self.holdings if holding.position.spec.spreads == "cds"]
+        if self.bond_spreads:
+            return any(holding.unit for holding in on_quotes)
+        return len(on_quotes) > 0 or not self.holdings
 
-    def position_losses(self, changes: Floats) -> Floats:
-        """(holdings, scenarios)."""
-        return -self.units[:, None] * changes[self.rows]
-
-    def losses(self, changes: Floats) -> Floats:
-        return _losses(changes, self.rows, self.units)
-
-    def weighted_losses(self, changes: Floats, scenarios: Columns, weights: Floats) -> Floats:
-        """Each holding's losses in some scenarios, summed with their weights."""
-        return np.asarray(-self.units * _weighted_sums(changes, self.rows, scenarios, weights))
+    def netted(self) -> "Portfolio":
+        """The same risk with one holding of each unit, for a search that revalues it many times."""
+        holdings, net = self.one_of_each_unit, dict.fromkeys(self.one_of_each_unit, 0.0)
+        for number, notional in zip(self.unit_numbers.tolist(), self.notionals.tolist(), strict=True):
+            if number != ENDED:
+                net[number] += notional
+        notionals, numbers = np.array(list(net.values())), np.array(list(net), dtype=np.intp)
+        return Portfolio(self.name, self.currency, tuple(holdings.values()), notionals, numbers)
 
 
 class Book:
-    def __init__(self, market: Market) -> None:
-        self.market = market
-        self.money = Money(market)
-        self.holdings: dict[str, list[Holding]] = {}
-        """By the desk that holds them."""
-        self.failures: dict[str, str] = {}
-        self.portfolios: list[Portfolio] = []
-        self._valuer = CdsValuer(market, self.money)
-        self._bond_valuer = BondValuer(market)
-        self._rows: dict[Exposure, int] = {}
+    """The positions in force on a market's date, as holdings.
 
-        positions: dict[str, list[Row]] = {row["portfolio"]: [] for row in market.history.position_sets}
-        standing = {(row["portfolio"], row["date"]) for row in market.history.position_sets}
-        for position in market.history.positions:
-            if (position["portfolio"], position["date"]) in standing:
-                positions[position["portfolio"]].append(position)
-        for desk, held in sorted(positions.items()):
+    Attributes:
+        holdings: By the desk that holds them.
+        desks: Those that each portfolio adds up.
+        portfolios: The desks and parents that could be valued, by name.
+        failures: Why each of the others could not.
+    """
+
+    def __init__(self, market: Market, *, needs_spreads: bool = True) -> None:
+        """The standard formulas use no spread, and so accept a bond of stated value and duration that has none."""
+        self.market, self.rates = market, RatesAndFx(market)
+        self.holdings: dict[str, list[Holding]] = {}
+        self.desks: dict[str, list[str]] = {}
+        self.portfolios: list[Portfolio] = []
+        self.failures: dict[str, str] = {}
+        self._instruments = {
+            name: instrument(market, self.rates, needs_spreads=needs_spreads)
+            for name, instrument in INSTRUMENTS.items()
+        }
+        self._unit_numbers: dict[PricedUnit, int] = {}
+
+        for desk, positions in sorted(_positions_by_desk(market).items()):
             try:
-                self.holdings[desk] = self._value(desk, held)
+                self.holdings[desk] = self._value(desk, positions)
             except PortfolioError as error:
                 self.failures[desk] = str(error)
-        self.desks: dict[str, list[str]] = {}
-        """Those that each portfolio adds up."""
-        for desk in sorted(positions):
-            for name in lineage(desk):
+            for name in portfolio_ancestors(desk):
                 self.desks.setdefault(name, []).append(desk)
         for name, desks in sorted(self.desks.items()):
             try:
@@ -93,8 +111,14 @@ class Book:
                 self.failures.setdefault(name, str(error))
 
     @cached_property
-    def exposures(self) -> list[Exposure]:
-        return list(self._rows)
+    def units(self) -> list[PricedUnit]:
+        """Those of the valued portfolios, by number."""
+        return list(self._unit_numbers)
+
+    @property
+    def all_holdings(self) -> list[Holding]:
+        """Those of every desk that could be valued, each once."""
+        return [holding for holdings in self.holdings.values() for holding in holdings]
 
     @property
     def notices(self) -> list[Notice]:
@@ -102,102 +126,71 @@ class Book:
             Notice("portfolio_failed", "error", f"{name} cannot be valued: {reason}", name)
             for name, reason in self.failures.items()
         ]
-        return [*failed, *self._valuer.notices, *self._bond_valuer.notices, *self.money.notices]
+        of_holdings = [notice for instrument in self._instruments.values() for notice in instrument.notices]
+        return [*failed, *of_holdings, *self.rates.notices]
 
-    def changes(
-        self, moves_of: Callable[[Exposure], Moves], scenarios: int, rows: Iterable[int] | None = None
-    ) -> Floats:
-        """Each exposure's change of value by full revaluation: (exposures + 1, scenarios).
+    def instrument(self, position: Position) -> Instrument:
+        if position.instrument not in self._instruments:
+            raise LookupError(f"The instrument {position.instrument!r} is not in risk/instruments/registry.py.")
+        return self._instruments[position.instrument]
 
-        `moves_of` gives an exposure's changes in log spread. The last row is zero, for holdings that have ended. Given
-        some `rows`, the others stay zero too, and take no memory.
-        """
-        table = np.zeros((len(self.exposures) + 1, scenarios))
-        for row in range(len(self.exposures)) if rows is None else rows:
-            table[row] = self.exposures[row].contract.changes(moves_of(self.exposures[row]))
-        return table
-
-    def _value(self, desk: str, positions: list[Row]) -> list[Holding]:
-        for held in self.market.history.position_sets:
-            if held["portfolio"] == desk and held["problem"]:
+    def _value(self, desk: str, positions: list[Position]) -> list[Holding]:
+        for position_set in self.market.history.position_sets:
+            if position_set["portfolio"] == desk and position_set["problem"]:
                 raise PortfolioError(
-                    f"a position is in quarantine ({held['problem']}) Correct it and load the file again."
+                    f"a position is in quarantine ({position_set['problem']}) Correct it and load the file again."
                 )
-        if len({position["position_id"] for position in positions}) < len(positions):
-            positions = list(_distinct(positions))
+        if len({position.position_id for position in positions}) < len(positions):
+            positions = list(_with_distinct_ids(positions))
         holdings, faults = [], []
         for position in positions:
+            instrument = self.instrument(position)
             try:
-                holdings.append(self._holding(position))
+                holdings.append(instrument.holding(position))
             except PortfolioError as error:
-                faults.append((position["name" if position["instrument"] == "cds" else "position_id"], str(error)))
+                faults.append((instrument.label(position), str(error)))
         if faults:
-            others = sorted({name for name, _ in faults} - {faults[0][0]})
-            raise PortfolioError(faults[0][1] + (f" Also failing: {', '.join(others)}." if others else ""))
+            first, reason = faults[0]
+            others = sorted({label for label, _ in faults} - {first})
+            raise PortfolioError(reason + (f" Also failing: {', '.join(others)}." if others else ""))
         return holdings
 
-    def _holding(self, position: Row) -> Holding:
-        return (self._valuer if position["instrument"] == "cds" else self._bond_valuer).holding(position)
-
     def _combine(self, name: str, desks: list[str]) -> Portfolio:
-        if failed := [desk for desk in desks if desk not in self.holdings]:
+        failed = [desk for desk in desks if desk not in self.holdings]
+        if failed:
             raise PortfolioError(f"it includes {', '.join(failed)}, which cannot be.")
         holdings = tuple(holding for desk in desks for holding in self.holdings[desk])
-        currencies = {holding.position["currency"] for holding in holdings}
+        currencies = {holding.currency for holding in holdings}
         currency = next(iter(currencies)) if len(currencies) == 1 else self.market.settings.market.currency
-        fx = {own: self.money.fx(own, currency) for own in sorted(currencies)}
-        units = [holding.units * fx[holding.position["currency"]] for holding in holdings]
-        rows = [
-            -1 if holding.exposure is None else self._rows.setdefault(holding.exposure, len(self._rows))
+        fx = {held_in: self.rates.fx(held_in, currency) for held_in in sorted(currencies)}
+        notionals = [holding.position.signed_notional * fx[holding.currency] for holding in holdings]
+        numbers = [
+            ENDED if holding.unit is None else self._unit_numbers.setdefault(holding.unit, len(self._unit_numbers))
             for holding in holdings
         ]
-        return Portfolio(name, currency, holdings, np.array(units), np.array(rows, dtype=np.intp))
+        return Portfolio(name, currency, holdings, np.array(notionals), np.array(numbers, dtype=np.intp))
 
 
-def in_groups(portfolios: list[Portfolio], most_rows: int) -> Iterator[tuple[list[Portfolio], set[int]]]:
-    """Runs of portfolios, and their rows of a table of changes: at most so many, unless one alone has more."""
-    group: list[Portfolio] = []
-    rows: set[int] = set()
-    for portfolio in portfolios:
-        own = set(portfolio.rows.tolist()) - {-1}
-        if len(rows | own) > max(most_rows, len(rows), len(own)):
-            yield group, rows
-            group, rows = [], set()
-        group.append(portfolio)
-        rows |= own
-    yield group, rows
-
-
-def lineage(desk: str) -> list[str]:
-    """A portfolio and its parents: firm, firm/credit, firm/credit/flow."""
+def portfolio_ancestors(desk: str) -> list[str]:
+    """A portfolio's parents, and then itself: firm, firm/credit, firm/credit/flow."""
     parts = desk.split("/")
-    return [name for depth in range(1, len(parts) + 1) if (name := "/".join(parts[:depth]))]
+    return list(filter(None, ("/".join(parts[:depth]) for depth in range(1, len(parts) + 1))))
 
 
-def _distinct(positions: list[Row]) -> Iterator[Row]:
+def _positions_by_desk(market: Market) -> dict[str, list[Position]]:
+    """A desk whose whole set is in quarantine is there with no positions, so that it fails by name."""
+    position_sets = market.history.position_sets
+    by_desk: dict[str, list[Position]] = {row["portfolio"]: [] for row in position_sets}
+    standing = {(row["portfolio"], row["date"]) for row in position_sets}
+    for position in market.history.positions:
+        if (position.portfolio, position.date) in standing:
+            by_desk[position.portfolio].append(position)
+    return by_desk
+
+
+def _with_distinct_ids(positions: list[Position]) -> Iterator[Position]:
     """An undated and a dated position can share an id. Both are held, so the dated one is told apart."""
-    undated = {position["position_id"] for position in positions if position["date"] is None}
+    undated = {position.position_id for position in positions if position.date is None}
     for position in positions:
-        clash = position["date"] is not None and position["position_id"] in undated
-        yield position | {"position_id": f"{position['position_id']} (dated)"} if clash else position
-
-
-@njit(cache=True, nogil=True)
-def _losses(changes: Floats, rows: Columns, units: Floats) -> Floats:
-    total = np.zeros(changes.shape[1])
-    for holding in range(rows.size):
-        own, size = changes[rows[holding]], units[holding]
-        for scenario in range(total.size):
-            total[scenario] -= size * own[scenario]
-    return total
-
-
-@njit(cache=True, nogil=True)
-def _weighted_sums(changes: Floats, rows: Columns, scenarios: Columns, weights: Floats) -> Floats:
-    sums = np.empty(rows.size)
-    for holding in range(rows.size):
-        own, total = changes[rows[holding]], 0.0
-        for n in range(scenarios.size):
-            total += own[np.uint64(scenarios[n])] * weights[n]
-        sums[holding] = total
-    return sums
+        clash = position.date is not None and position.position_id in undated
+        yield position._replace(position_id=f"{position.position_id} (dated)") if clash else position

@@ -9,40 +9,41 @@ from ...models.window import Flags
 from ...schemas.notices import Notice
 from ...schemas.settings.stress_scenarios import StressScenario
 from ..portfolio.book import Portfolio
-from ..portfolio.historical_moves import PastMoves
+from ..portfolio.historical_moves import HistoricalMoves
 from .standard import StressLoss
 
 
-def replay_losses(past: PastMoves, scenarios: Sequence[StressScenario]) -> tuple[list[StressLoss], list[Notice]]:
+def replay_losses(past: HistoricalMoves, scenarios: Sequence[StressScenario]) -> tuple[list[StressLoss], list[Notice]]:
     """A period counts once it has ended, and only for a portfolio whose data covers both its ends."""
     book = past.book
-    ended = [(each, each.replay) for each in scenarios if each.replay and each.replay[1] <= book.market.as_of]
-    found: list[tuple[Portfolio, StressScenario, int, int]] = []
+    ended = [(named, named.replay) for named in scenarios if named.replay and named.replay[1] <= book.market.as_of]
+    covered: list[tuple[Portfolio, StressScenario, int, int]] = []
     notices = []
-    for portfolio in book.portfolios if ended and book.exposures else []:
+    for portfolio in book.portfolios if ended and book.units else []:
         is_open = past.open_days(portfolio, every_bond=True)
         for scenario, period in ended:
             start, end = (_latest_open(past, is_open, day) for day in period)
             if start is not None and end is not None and start < end:
-                found.append((portfolio, scenario, start, end))
+                covered.append((portfolio, scenario, start, end))
             else:
                 notices.append(_uncovered(portfolio, scenario, period))
-    if not found:
+    if not covered:
         return [], notices
 
-    periods = sorted({(start, end) for _, _, start, end in found})
-    changes = past.changes(past.quoted_moves(*np.array(periods).T))
+    periods = sorted({(start, end) for _, _, start, end in covered})
+    revalued = past.revalue(past.quoted_moves(*np.array(periods).T))
     losses = []
-    for portfolio, scenario, start, end in found:
-        loss = float(portfolio.losses(changes)[periods.index((start, end))])
+    for portfolio, scenario, start, end in covered:
+        loss = float(revalued.losses(portfolio)[periods.index((start, end))])
         text = f"{scenario.title}: {past.days[start]} to {past.days[end]}"
-        if unquoted := past.unquoted(portfolio, start, end):
+        unquoted = past.unquoted(portfolio, start, end)
+        if unquoted:
             text += f", with {unquoted} position{'s' * (unquoted > 1)} moved by proxy"
         losses.append(StressLoss(portfolio.name, scenario.id, loss, text, portfolio.currency, scenario.source))
     return losses, notices
 
 
-def _latest_open(past: PastMoves, is_open: Flags | None, day: date) -> int | None:
+def _latest_open(past: HistoricalMoves, is_open: Flags | None, day: date) -> int | None:
     """The row of the last day with data on or before `day`, unless that is stale."""
     if is_open is None:
         return None

@@ -11,10 +11,11 @@ from ...models.window import Floats
 from ...schemas.notices import Notice
 from ...schemas.settings.bond import INVESTMENT_GRADES
 from ...schemas.settings.spread_stress import GRADES, METHOD_TITLES, SpreadStressSettings, odds, series_title
-from ..instruments.cds import Exposure, Holding
+from ..instruments.base import Holding
 from ..portfolio.book import Book, Portfolio
-from .revaluation import assumed_ratings, changes_at, grade_of, live_grade, losses_by_holding
-from .standard import StressLoss
+from ..portfolio.revaluation import ScenarioSet, revalue
+from .grades import assumed_ratings, live_grade, stress_grade
+from .standard import StressLoss, moves_to
 
 SCENARIOS = ("one_year_widening", "one_year_tightening", "one_year_widening_multiple", "one_year_tightening_multiple")
 _WORDS = [f"{way}, {form}" for form, way in product(("in bp", "as a multiple"), ("widening", "tightening"))]
@@ -49,25 +50,31 @@ class SeriesStress:
 
 def one_year_losses(book: Book, stresses: Sequence[SeriesStress]) -> tuple[list[StressLoss], list[Notice]]:
     """Every position moves, at all its tenors, by the stress of the series for its rating."""
-    if not stresses or not book.exposures:
+    if not stresses or not book.units:
         return [], []
     settings, floor_bp = book.market.settings.spread_stress, book.market.settings.stress.floor_bp
     named = {stress.name for stress in stresses}
-    if absent := sorted(set(settings.portfolio_series.values()) - named):
+    absent = sorted(set(settings.portfolio_series.values()) - named)
+    if absent:
         return [], [_skipped(f"{absent[0]} (spread_stress.portfolio_series) has no stress. Load it, or name another.")]
-    if not (by_grade := series_by_grade(stresses, settings)):
+    by_grade = series_by_grade(stresses, settings)
+    if not by_grade:
         return [], [_skipped("no stressed series has a rating. Name one in spread_stress.portfolio_series.")]
 
-    def stress_of(holding: Holding) -> SeriesStress:
-        return by_grade[grade_of(book, holding)][0]
+    def grades_of(holding: Holding) -> tuple[str, ...]:
+        return tuple(stress_grade(book.market, holding, leg) for leg in holding.legs)
 
-    def changes_of(exposure: Exposure, stress: SeriesStress) -> Floats:
-        start = exposure.spreads_bp[:, None]
-        return changes_at(exposure, np.hstack([start + stress.shifts_bp, start * stress.multiples]), floor_bp)
+    def moves_of(holding: Holding) -> Floats:
+        start = holding.live_unit.spreads_bp[:, None]
+        of_legs = (by_grade[grade][0] for grade in grades_of(holding))
+        ends_bp = [np.hstack([start + stress.shifts_bp, start * stress.multiples]) for stress in of_legs]
+        return moves_to(holding, ends_bp, len(SCENARIOS), floor_bp)
 
+    revalued = revalue(book.portfolios, ScenarioSet(len(SCENARIOS), moves_of, traits=grades_of))
     losses, notices = list[StressLoss](), list(assumed_ratings(book))
-    for portfolio, totals in losses_by_holding(book, stress_of, changes_of, len(SCENARIOS)):
-        grades = {grade_of(book, holding) for holding in portfolio.holdings if holding.exposure}
+    for portfolio in book.portfolios:
+        totals = revalued.losses(portfolio)
+        grades = {grade for holding in portfolio.holdings for grade in grades_of(holding)}
         held = {grade: by_grade[grade] for grade in GRADES if grade in grades}
         sources = list(dict.fromkeys(stress for stress, _ in held.values()))
         for column, scenario in enumerate(SCENARIOS):
@@ -94,12 +101,13 @@ def series_by_grade(
 
     best = {stress.grade: stress for stress in sorted(stresses, key=rank)}
     best |= {grade: each for grade, name in settings.portfolio_series.items() for each in stresses if each.name == name}
-    own = {grade: best.get(grade) or best.get("IG" if grade in INVESTMENT_GRADES else "HY") for grade in GRADES}
-    found = {}
+    covering = {grade: best.get(grade) or best.get("IG" if grade in INVESTMENT_GRADES else "HY") for grade in GRADES}
+    by_grade = {}
     for place, grade in enumerate(GRADES):
-        if stress := next(filter(None, map(own.get, (*GRADES[place:], *GRADES[::-1]))), None):
-            found[grade] = stress, own[grade] is not None
-    return found
+        nearest = next(filter(None, map(covering.get, (*GRADES[place:], *GRADES[::-1]))), None)
+        if nearest:
+            by_grade[grade] = nearest, covering[grade] is not None
+    return by_grade
 
 
 def _description(column: int, sources: Sequence[SeriesStress], level: float) -> str:

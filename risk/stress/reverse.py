@@ -15,9 +15,10 @@ import numpy as np
 from ...models.window import Columns, Floats
 from ...schemas.notices import Notice
 from ...schemas.settings.root import nearest
-from ..instruments.cds import Exposure
+from ..instruments.base import PricedUnit
 from ..portfolio.book import Portfolio
-from ..portfolio.historical_moves import PastMoves
+from ..portfolio.historical_moves import HistoricalMoves
+from ..portfolio.revaluation import ScenarioSet, revalue
 
 MAX_DISTANCE = 50.0  # In standard deviations. A loss that needs more is reported as out of reach.
 _RADII = np.geomspace(0.01, MAX_DISTANCE, 60)
@@ -41,9 +42,9 @@ class ReverseRow(NamedTuple):
     currency: str
 
 
-def reverse_stresses(past: PastMoves) -> tuple[list[ReverseRow], list[Notice]]:
+def reverse_stresses(past: HistoricalMoves) -> tuple[list[ReverseRow], list[Notice]]:
     book, settings = past.book, past.book.market.settings
-    portfolios, days = {each.name: each for each in book.portfolios}, settings.stress.historical_days
+    portfolios, days = {held.name: held for held in book.portfolios}, settings.stress.historical_days
     rows, notices = list[ReverseRow](), list[Notice]()
     for name, targets in settings.stress.reverse_losses.items():
         if name not in portfolios:
@@ -52,16 +53,18 @@ def reverse_stresses(past: PastMoves) -> tuple[list[ReverseRow], list[Notice]]:
             continue
         is_open = past.open_days(portfolios[name], every_bond=True)
         starts = np.flatnonzero([] if is_open is None else is_open[:-days] & is_open[days:])
-        if starts.size < (needed := settings.models.min_days):
+        needed = settings.models.min_days
+        if starts.size < needed:
             notices.append(_skipped(name, f"it has {starts.size} past periods, and needs {needed} (models.min_days)."))
             continue
         surface = _LossSurface(past, portfolios[name], past.moves(starts, starts + days))
         for target in sorted(set(targets)):
-            if (found := most_plausible(surface.losses, surface.slopes, surface.history, target)) is None:
+            solution = most_plausible(surface.losses, surface.slopes, surface.history, target)
+            if solution is None:
                 reason = f"no move within {MAX_DISTANCE:g} standard deviations was found that loses {target:,.0f}."
                 notices.append(_skipped(name, reason, f"{target:.2f}"))
             else:
-                rows += surface.rows(target, *found)
+                rows += surface.rows(target, *solution)
     return rows, notices
 
 
@@ -97,7 +100,7 @@ def most_plausible(
 
     def search(start: Floats) -> Floats:
         scale = float(np.linalg.norm(start))  # The solver's tolerances suit a solution of length one.
-        found = minimize(  # type: ignore[call-overload]
+        result = minimize(  # type: ignore[call-overload]
             lambda u: u @ u / 2,
             start / scale,
             jac=lambda u: u,
@@ -109,7 +112,7 @@ def most_plausible(
             },
             options={"ftol": 1e-9, "maxiter": 100},
         )
-        return np.asarray(scale * found.x if found.success else np.full_like(start, np.inf))
+        return np.asarray(scale * result.x if result.success else np.full_like(start, np.inf))
 
     reached = [z for z in map(search, starts) if np.linalg.norm(z) <= MAX_DISTANCE and abs(excess(z)) <= _TOLERANCE]
     if not reached:
@@ -121,40 +124,42 @@ def most_plausible(
 class _LossSurface:
     """A portfolio's loss as a function of the moves of its own factors."""
 
-    def __init__(self, past: PastMoves, portfolio: Portfolio, moves: Floats) -> None:
-        self._portfolio, self._units = portfolio, dict[Exposure, float]()
-        for holding, units in zip(portfolio.holdings, portfolio.units, strict=True):
-            if holding.exposure:
-                self._units[holding.exposure] = self._units.get(holding.exposure, 0.0) + units
-        own = np.unique([row for exposure in self._units for row in past.rows_of(exposure)]).astype(np.intp)
-        self._rows: dict[Exposure, Columns] = {each: own.searchsorted(past.rows_of(each)) for each in self._units}
-        self.history = moves[own]
+    def __init__(self, past: HistoricalMoves, portfolio: Portfolio, moves: Floats) -> None:
+        self._portfolio, self._netted = portfolio, portfolio.netted()
+        units = [holding.live_unit for holding in self._netted.holdings]
+        in_history = {unit: [past.spreads[spread] for spread in unit.spreads] for unit in units}
+        held = np.unique([row for rows in in_history.values() for row in rows]).astype(np.intp)
+        self._rows: dict[PricedUnit, Columns] = {unit: held.searchsorted(rows) for unit, rows in in_history.items()}
+        self.history = moves[held]
 
     def losses(self, moves: Floats) -> Floats:
-        total = np.zeros(moves.shape[1])
-        for exposure, units in self._units.items():
-            total -= units * exposure.contract.changes(moves[self._rows[exposure]])
-        return total
+        """(factors, scenarios) to (scenarios,)."""
+        return revalue([self._netted], self._scenarios(moves)).losses(self._netted)
 
     def slopes(self, move: Floats) -> Floats:
+        """(factors,). The gradient of the loss, by central differences. Each unit is bumped in its own spreads only."""
         total = np.zeros(len(move))
-        for exposure, units in self._units.items():
-            rows = self._rows[exposure]
+        for holding, notional in self._netted.live:
+            rows = self._rows[holding.live_unit]
             bumps = _BUMP * np.eye(len(rows))
-            changes = exposure.contract.changes(move[rows, None] + np.hstack([bumps, -bumps]))
-            total[rows] -= units * (changes[: len(rows)] - changes[len(rows) :]) / (2 * _BUMP)
+            changes = holding.live_unit.spread_changes(move[rows, None] + np.hstack([bumps, -bumps]))
+            total[rows] -= notional * (changes[: len(rows)] - changes[len(rows) :]) / (2 * _BUMP)
         return total
 
     def rows(self, target: float, move: Floats, distance: float) -> Iterator[ReverseRow]:
+        """One for each position that has a spread, shown at its longest tenor."""
         portfolio, replayed = self._portfolio, self.losses(self.history)
-        periods, as_bad, currency = replayed.size, int((replayed >= target).sum()), portfolio.currency
-        for holding, units in zip(portfolio.holdings, portfolio.units, strict=True):
-            if exposure := holding.exposure:
-                own, start_bp = move[self._rows[exposure]], float(exposure.spreads_bp[-1])
-                loss = -units * float(exposure.contract.changes(own[:, None])[0])
-                desk, held = holding.position["portfolio"], holding.position["position_id"]
-                figures = start_bp, start_bp * math.exp(own[-1]), loss, distance
-                yield ReverseRow(portfolio.name, target, desk, held, holding.name, *figures, periods, as_bad, currency)
+        history = replayed.size, int((replayed >= target).sum())
+        losses = revalue([portfolio], self._scenarios(move[:, None])).position_losses(portfolio)[:, 0]
+        for holding, label, loss in zip(portfolio.holdings, portfolio.labels, losses.tolist(), strict=True):
+            if holding.unit and holding.unit.spreads:
+                start_bp = float(holding.unit.spreads_bp[-1])
+                stressed_bp = start_bp * math.exp(move[self._rows[holding.unit][-1]])
+                figures = start_bp, stressed_bp, loss, distance
+                yield ReverseRow(portfolio.name, target, *label, *figures, *history, portfolio.currency)
+
+    def _scenarios(self, moves: Floats) -> ScenarioSet:
+        return ScenarioSet(moves.shape[1], lambda holding: moves[self._rows[holding.live_unit]])
 
 
 def _skipped(portfolio: str, reason: str, target: str = "") -> Notice:

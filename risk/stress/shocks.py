@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.window import Floats
-from ...pricing.bond import BondContract
+from ...schemas.curves import tenor_years
+from ...schemas.factors import CdsSpread
 from ...schemas.notices import Notice
 from ...schemas.settings.root import nearest
 from ...schemas.settings.stress_scenarios import Shock, StressScenario
-from ..instruments.cds import Exposure, Holding, current_name
+from ..instruments.base import CreditLeg, Holding, Recovery
 from ..market.as_of import Market
 from ..portfolio.book import Book
-from ..portfolio.issuers import issuer_names
+from ..portfolio.issuers import issuer_names, names_of
+from ..portfolio.revaluation import ScenarioSet, revalue
+from .grades import assumed_ratings, stress_grade
 from .library import dated_title
-from .revaluation import assumed_ratings, changes_at, grade_of, losses_by_holding
-from .standard import StressLoss
+from .standard import StressLoss, moves_to
 
 _REGION_WORDS = {"asia": "asia", "oceania": "asia", "japan": "japan", "amer": "americas", "eur": "europe"}
 _CURRENCY_REGIONS = (
@@ -28,7 +30,7 @@ _CURRENCY_REGIONS = (
 
 
 class Traits(NamedTuple):
-    """What the shocks can tell of a holding."""
+    """What the shocks can tell of a credit leg."""
 
     grade: str
     sector: str
@@ -40,73 +42,93 @@ class Traits(NamedTuple):
     can_default: bool
 
 
+class _Effects(NamedTuple):
+    """What the scenarios do to a leg: each spread goes to spread * multiple + shift, unless the name defaults."""
+
+    multiples: Floats
+    """(spreads, scenarios), as is `shifts_bp`."""
+    shifts_bp: Floats
+    defaults: dict[int, Shock]
+    """By scenario."""
+
+
 def shock_losses(book: Book, scenarios: Sequence[StressScenario]) -> tuple[list[StressLoss], list[Notice]]:
     if not scenarios:
         return [], []
-    market = book.market
-    shocks = [shock for scenario in scenarios for shock in scenario.shocks]
-    spelt = {shock.name: _own_name(market, shock.name) for shock in shocks if shock.name}
+    revalued = revalue(book.portfolios, _scenario_set(book.market, scenarios))
+    titles = [dated_title(scenario, book.market.as_of) for scenario in scenarios]
+    losses = [
+        StressLoss(portfolio.name, scenario.id, float(loss), title, portfolio.currency, scenario.source)
+        for portfolio in book.portfolios
+        for scenario, title, loss in zip(scenarios, titles, revalued.losses(portfolio), strict=True)
+    ]
+    by_rating = any(shock.rating for scenario in scenarios for shock in scenario.shocks)
+    return losses, [*(assumed_ratings(book) if by_rating else ()), *_idle_shocks(book, scenarios)]
 
-    def traits_of(holding: Holding) -> Traits:
-        assert holding.exposure
-        own = _names(market, holding)
+
+def _scenario_set(market: Market, scenarios: Sequence[StressScenario]) -> ScenarioSet:
+    written = {shock.name for scenario in scenarios for shock in scenario.shocks if shock.name}
+    meant = {name: _name_meant(market, name) for name in written}
+
+    @cache
+    def traits_of(holding: Holding, leg: CreditLeg) -> Traits:
+        names = {holding.position.isin, *issuer_names(market, leg.name, leg.known_as)}
+        spreads = holding.live_unit.spreads
         return Traits(
-            grade_of(book, holding),
-            _sector(market, holding).casefold(),
-            region_of(market, holding),
-            frozenset(written for written, name in spelt.items() if name in own),
-            (holding.bond.years,) if holding.bond else tuple(market.years[holding.exposure.factors]),
-            not market.is_index(holding.name),
+            stress_grade(market, holding, leg),
+            (leg.sector or "").casefold(),
+            _region(market, leg.name, holding.currency),
+            frozenset(name for name in written if meant[name] in names),
+            tuple(tenor_years(spread.tenor) if isinstance(spread, CdsSpread) else leg.years for spread in spreads),
+            not market.is_index(leg.name),
         )
 
     @cache
-    def effects(traits: Traits) -> tuple[Floats, Floats, dict[int, Shock]]:
-        """Multiples and shifts, each (tenors, scenarios), and the scenarios in which the holding defaults."""
-        multiples, shifts_bp = (np.full((len(traits.years), len(scenarios)), none) for none in (1.0, 0.0))
-        defaults = {}
-        for column, scenario in enumerate(scenarios):
-            for shock in (shock for shock in scenario.shocks if _meets(traits, shock)):
-                if shock.default:
-                    defaults[column] = shock
-                    continue
+    def effects_of(traits: Traits) -> _Effects:
+        return _effects(traits, scenarios)
+
+    def moves_of(holding: Holding) -> Floats:
+        start = holding.live_unit.spreads_bp[:, None]
+        effects = [effects_of(traits_of(holding, leg)) for leg in holding.legs]
+        ends_bp = [start * effect.multiples + effect.shifts_bp for effect in effects]
+        return moves_to(holding, ends_bp, len(scenarios), market.settings.stress.floor_bp)
+
+    def defaults_of(holding: Holding, leg: CreditLeg) -> dict[int, Recovery]:
+        defaults = effects_of(traits_of(holding, leg)).defaults
+        return {scenario: Recovery.of(shock.recovery, leg) for scenario, shock in defaults.items()}
+
+    return ScenarioSet(
+        len(scenarios),
+        moves_of,
+        defaults=defaults_of,
+        traits=lambda holding: tuple(traits_of(holding, leg) for leg in holding.legs),
+    )
+
+
+def _effects(traits: Traits, scenarios: Sequence[StressScenario]) -> _Effects:
+    """Of a scenario's shocks that meet a spread, the last prevails."""
+    shape = len(traits.years), len(scenarios)
+    effects = _Effects(np.ones(shape), np.zeros(shape), {})
+    for column, scenario in enumerate(scenarios):
+        for shock in (shock for shock in scenario.shocks if _meets(traits, shock)):
+            if not shock.default:
                 shortest, longest = shock.years
-                for row in (row for row, years in enumerate(traits.years) if shortest <= years <= longest):
-                    multiples[row, column], shifts_bp[row, column] = 1 + shock.change_pct / 100, shock.shift_bp
-        return multiples, shifts_bp, defaults if traits.can_default else {}
-
-    def changes_of(exposure: Exposure, traits: Traits) -> Floats:
-        multiples, shifts_bp, defaults = effects(traits)
-        ends_bp = exposure.spreads_bp[:, None] * multiples + shifts_bp
-        changes = changes_at(exposure, ends_bp, market.settings.stress.floor_bp)
-        for column, shock in defaults.items():
-            changes[column] = _on_default(exposure, shock.recovery)
-        return changes
-
-    titles = [dated_title(scenario, market.as_of) for scenario in scenarios]
-    losses = [
-        StressLoss(portfolio.name, scenario.id, float(loss), title, portfolio.currency, scenario.source)
-        for portfolio, totals in losses_by_holding(book, traits_of, changes_of, len(scenarios))
-        for scenario, title, loss in zip(scenarios, titles, totals, strict=True)
-    ]
-    assumed = assumed_ratings(book) if any(shock.rating for shock in shocks) else ()
-    return losses, [*assumed, *_idle_shocks(book, scenarios)]
+                rows = [row for row, years in enumerate(traits.years) if shortest <= years <= longest]
+                effects.multiples[rows, column] = 1 + shock.change_pct / 100
+                effects.shifts_bp[rows, column] = shock.shift_bp
+            elif traits.can_default:
+                effects.defaults[column] = shock
+    return effects
 
 
-def region_of(market: Market, holding: Holding) -> str:
+def _region(market: Market, name: str, currency: str) -> str:
     """By the entity's country if that is Japan, else by its region, else by the position's currency."""
-    entity = market.entities.get(holding.name, {})
+    entity = market.entities.get(name, {})
     if entity.get("country", "").casefold() in ("japan", "jp", "jpn"):
         return "japan"
     stated = entity.get("region", "").casefold()
-    by_currency = _CURRENCY_REGIONS.get(holding.position["currency"], "americas")
+    by_currency = _CURRENCY_REGIONS.get(currency, "americas")
     return next((region for word, region in _REGION_WORDS.items() if word in stated), by_currency)
-
-
-def _on_default(exposure: Exposure, stated: float | None) -> float:
-    """A stated recovery is a share of face, as a credit event's is, so that a bond and its hedge settle alike."""
-    if stated is not None and isinstance(exposure.contract, BondContract):
-        return stated - exposure.contract.value
-    return exposure.contract.jump_to_default(exposure.recovery if stated is None else stated)
 
 
 def _meets(traits: Traits, shock: Shock) -> bool:
@@ -118,33 +140,28 @@ def _meets(traits: Traits, shock: Shock) -> bool:
     )
 
 
-def _own_name(market: Market, written: str) -> str:
-    return current_name(market, market.settings.aliases.get(written, written))
-
-
-def _names(market: Market, holding: Holding) -> set[str]:
-    return set(filter(None, (holding.name, holding.position["isin"], *issuer_names(market, holding))))
-
-
-def _sector(market: Market, holding: Holding) -> str:
-    return (holding.bond.sector if holding.bond else market.sector(holding.name)) or ""
+def _name_meant(market: Market, written: str) -> str:
+    return market.current_name(market.settings.aliases.get(written, written))
 
 
 def _idle_shocks(book: Book, scenarios: Sequence[StressScenario]) -> Iterator[Notice]:
     """A mistyped name or sector would otherwise give a small loss that looks right."""
-    chosen = [(each, shock) for each in scenarios for shock in each.shocks if shock.name or shock.sector]
+    chosen = [(scenario, shock) for scenario in scenarios for shock in scenario.shocks if shock.name or shock.sector]
     if not chosen:
         return
-    market, held = book.market, [holding for holdings in book.holdings.values() for holding in holdings]
-    names = {*market.entities, *market.curves_by_name}.union(*(_names(market, each) for each in held))
-    sectors = {*(market.sector(name) or "" for name in market.entities), *(_sector(market, each) for each in held)}
+    market = book.market
+    names, sectors = {*market.entities, *market.curves_by_name}, {market.sector(name) or "" for name in market.entities}
+    for holding in book.all_holdings:
+        sectors.update(leg.sector or "" for leg in holding.legs)
+        for name, known_as in names_of(holding):
+            names.update(filter(None, (holding.position.isin, *issuer_names(market, name, known_as))))
     for scenario, shock in chosen:
-        if shock.name and _own_name(market, shock.name) not in names:
+        if shock.name and _name_meant(market, shock.name) not in names:
             fault = f"no input names {shock.name}. {nearest(shock.name, sorted(names)) if len(names) < 30 else ''}"
         elif shock.sector and shock.sector.casefold() not in {sector.casefold() for sector in sectors}:
             known = sorted(filter(None, sectors))
             fault = f"no name is in the sector {shock.sector}. {nearest(shock.sector, known) if known else ''}"
-        elif shock.default and shock.name and market.is_index(_own_name(market, shock.name)):
+        elif shock.default and shock.name and market.is_index(_name_meant(market, shock.name)):
             fault = f"{shock.name} is an index, which cannot default."
         else:
             continue

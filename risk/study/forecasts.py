@@ -9,6 +9,7 @@ import numpy as np
 from ...models.interface import Forecast, Scenarios
 from ...models.window import Floats
 from ..portfolio.book import Book
+from ..portfolio.revaluation import revalue
 from ..var.calibration_window import ModelledMarket
 from ..var.measures import es_scenarios, normal_tail_risk, tail_risk
 from .portfolios import Portfolios
@@ -27,9 +28,8 @@ class TailForecasts:
 
 def name_changes(book: Book, modelled: ModelledMarket, forecast: Forecast) -> Floats:
     """(names, scenarios), by full revaluation. `book` holds one unit of each name, in a portfolio of its own."""
-    moves = forecast.log_moves
-    changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1])
-    return changes[[portfolio.rows[0] for portfolio in book.portfolios]]
+    revalued = revalue(book.portfolios, modelled.scenarios(forecast))
+    return revalued.changes[[revalued.rows[portfolio][0] for portfolio in book.portfolios]]
 
 
 def tail_forecasts(

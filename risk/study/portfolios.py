@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...models.window import Floats
-from ...schemas.tables.inputs import POSITIONS
-from ..instruments.cds import defaults_of
+from ...schemas.factors import CdsSpread
+from ...schemas.positions import Position
 from ..market.as_of import Market
-from ..market.history import History, Row
+from ..market.history import History
 from ..var.calibration_window import modelled_market
 
 SIDES, SIZES = ("short", "long", "long_short"), ("large", "medium", "small")
@@ -46,26 +46,35 @@ def random_portfolios(names: int, shares: Sequence[float], count: int, rng: np.r
     return Portfolios(np.vstack(weights), tuple(types))
 
 
-def unit_positions(market: Market) -> list[Row]:
+def unit_positions(market: Market) -> list[Position]:
     """A rolled five-year par contract, in a portfolio of its own, on each single name that can be fitted on the date.
 
     Nothing later is looked at, so a name that goes on to default or to fall silent is not spared.
     """
     window = modelled_market(market).window
-    live = {factor.curve.name for factor, on in zip(window.factors, window.panel & ~window.stale, strict=True) if on}
-    positions: list[Row] = []
+    fitted = (window.factors[column] for column in np.flatnonzero(window.panel & ~window.stale))
+    live = {factor.curve.name for factor in fitted if isinstance(factor, CdsSpread)}
+    positions: list[Position] = []
     for name in sorted(live):
-        if not (market.is_index(name) or defaults_of(market, name)):
+        if not (market.is_index(name) or market.defaults_of(name)):
             curve = market.curves_by_name[name][0]
-            terms = {"instrument": "cds", "side": "buy", "notional": 1.0, "tenor": "5Y"}
-            currency = curve.currency or market.settings.market.currency
-            named = {"portfolio": f"{len(positions):06d}", "position_id": name, "name": name, "currency": currency}
-            quoted = {"seniority": curve.seniority, "clause": curve.clause}
-            positions.append(dict.fromkeys(POSITIONS.names) | terms | named | quoted)
+            position = Position(
+                portfolio=f"{len(positions):06d}",
+                position_id=name,
+                instrument="cds",
+                side="buy",
+                notional=1.0,
+                name=name,
+                currency=curve.currency or market.settings.market.currency,
+                tenor="5Y",
+                seniority=curve.seniority,
+                clause=curve.clause,
+            )
+            positions.append(position)
     return positions
 
 
-def holding(history: History, positions: list[Row]) -> History:
+def holding(history: History, positions: list[Position]) -> History:
     """The history with `positions` in place of the user's."""
-    sets = [{"portfolio": position["portfolio"], "date": None, "problem": None} for position in positions]
+    sets = [{"portfolio": position.portfolio, "date": None, "problem": None} for position in positions]
     return replace(history, positions=positions, position_sets=sets, actual_pnl=[])

@@ -4,27 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.window import Columns, Window
-from ...schemas.curves import Curve, Factor
+from ...models.window import Window
+from ...schemas.factors import BondSpread, Spread
 from ..market.as_of import Market
 
 
-def bond_window(market: Market, days: int) -> tuple[Window | None, Columns]:
-    """A window of at most `days` returns, and the column that drives each of the bonds' risk factors.
+def bond_window(market: Market, days: int) -> tuple[Window | None, dict[Spread, int]]:
+    """A window of at most `days` returns, and the column that drives each bond spread that has one.
 
     It holds only paths that can be fitted. A bond's index leads it, as a curve's best tenor leads the others, so that
     the bond's missing days follow its index.
     """
     bonds = market.bonds
-    drivers = [bonds.driver(link) for link in bonds.links]
+    drivers = {spread: bonds.driver(history) for spread, history in bonds.factors.items()}
     index_of = {
-        link.own: link.index
-        for link, driver in zip(bonds.links, drivers, strict=True)
-        if driver and driver is link.own and link.index and bonds.sufficient(link.index)
+        history.own: history.index
+        for spread, history in bonds.factors.items()
+        if history.own and drivers[spread] is history.own and history.index and bonds.sufficient(history.index)
     }
-    paths = sorted({*filter(None, drivers), *index_of.values()}, key=lambda path: path.name)
+    paths = sorted({*filter(None, drivers.values()), *index_of.values()}, key=lambda path: path.name)
     columns = {path: column for column, path in enumerate(paths)}
-    driver = np.array([columns[path] if path else len(paths) for path in drivers], dtype=np.intp)
+    driver: dict[Spread, int] = {spread: columns[path] for spread, path in drivers.items() if path}
     if not paths:
         return None, driver
 
@@ -37,14 +37,14 @@ def bond_window(market: Market, days: int) -> tuple[Window | None, Columns]:
     scenario_days = (coverage > 0) & (coverage >= market.settings.models.min_day_coverage)
     window = Window(
         as_of=market.as_of,
-        factors=tuple(Factor(Curve(path.name, path.currency, "BOND")) for path in paths),
+        factors=tuple(BondSpread(index=path.name) if path.is_index else BondSpread(path.name) for path in paths),
         labels=tuple(path.name for path in paths),
         returns=returns,
         sufficient=np.ones(len(paths), dtype=bool),
         stale=~seen[scenario_days][-market.settings.market.stale_days :].any(axis=0),
         peers=tuple(peer[:, None]),
         lead=np.where(covered, peer, np.arange(len(paths))),
-        panel=np.isin(np.arange(len(paths)), driver),
+        panel=np.isin(np.arange(len(paths)), list(driver.values())),
         index=None,
         scenario_days=scenario_days,
         log_spreads=logs,

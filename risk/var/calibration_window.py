@@ -1,16 +1,18 @@
 """From the market of a date to the window that its models see."""
 
-import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...models.interface import Moves
+from ...models.interface import Forecast, Moves
 from ...models.window import Columns, Flags, Window
-from ...schemas.curves import BENCHMARK_TENOR, Factor
-from ..instruments.cds import Exposure
+from ...schemas.curves import BENCHMARK_TENOR
+from ...schemas.factors import CdsSpread, Spread
+from ..instruments.base import Holding, PricedUnit
 from ..market.as_of import MIN_PEERS, Market
 from ..portfolio.book import Portfolio
+from ..portfolio.revaluation import ScenarioSet
 from .bond_window import bond_window, joined
 
 BOND_HISTORY = "enough daily spreads (models.min_days) of each bond, or of its rating's index (bonds.indices)"
@@ -22,45 +24,55 @@ class TooLittleHistoryError(Exception):
 
 @dataclass(frozen=True)
 class ModelledMarket:
-    window: Window
-    driver: Columns
-    """For each of the market's factors, the window's factor whose scenarios move it.
+    """The window that the models see, and how the market's spreads follow its factors."""
 
-    The panel's factors come first, then the bonds'. One that nothing moves points beyond the window.
-    """
+    window: Window
+    driver: Mapping[Spread, int]
+    """The window's factor whose scenarios move each spread. A spread that nothing moves is absent."""
     cds_lack: str = ""
     """What the CDS names lack, if the window holds only bonds."""
-    _rows: dict[Exposure, Columns | slice | None] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _rows: dict[PricedUnit, Columns | slice | None] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def drives(self, exposure: Exposure) -> bool:
-        return self._rows_of(exposure) is not None
+    def rows_of(self, spreads: Sequence[Spread]) -> Columns | slice | None:
+        """The rows of a forecast that move some spreads; None unless all have one. A slice of one copies nothing."""
+        if not all(spread in self.driver for spread in spreads):
+            return None
+        rows = [self.driver[spread] for spread in spreads]
+        return slice(rows[0], rows[0] + 1) if len(rows) == 1 else np.array(rows, dtype=np.intp)
 
-    def moves_of(self, exposure: Exposure, log_moves: Moves) -> Moves:
-        """An exposure's rows of a forecast. Zero for one that is not driven: ask `lacks` of each portfolio first."""
-        if (rows := self._rows_of(exposure)) is not None:
-            return log_moves[rows]
-        return np.zeros((len(exposure.spreads_bp), log_moves.shape[1]))
+    def scenarios(self, forecast: Forecast) -> ScenarioSet:
+        """A forecast's moves, for portfolios of which `lacks` has nothing to say."""
+
+        def moves_of(holding: Holding) -> Moves | None:
+            rows = self._unit_rows(holding.live_unit)
+            return None if rows is None else forecast.log_moves[rows]
+
+        return ScenarioSet(forecast.log_moves.shape[1], moves_of)
 
     def lacks(self, portfolio: Portfolio) -> str | None:
         """What a portfolio needs before it can be forecast."""
-        undriven = [each for each in portfolio.holdings if each.exposure and not self.drives(each.exposure)]
-        if bonds := [each.position["position_id"] for each in undriven if each.bond]:
+        undriven = [holding for holding, _ in portfolio.live if self._unit_rows(holding.live_unit) is None]
+        bonds = [holding.position.position_id for holding in undriven if holding.position.spec.spreads == "bond"]
+        if bonds:
             others = f" and {len(bonds) - 5} more" if len(bonds) > 5 else ""
             return f"{BOND_HISTORY}, for {', '.join(bonds[:5])}{others}"
         return self.cds_lack if undriven else None
 
-    def _rows_of(self, exposure: Exposure) -> Columns | slice | None:
-        """A single row is a slice, which copies nothing."""
-        if exposure not in self._rows:
-            rows = self.driver[exposure.factors]
-            driven = max(rows.tolist(), default=math.inf) < len(self.window.factors)
-            self._rows[exposure] = None if not driven else slice(rows[0], rows[0] + 1) if rows.size == 1 else rows
-        return self._rows[exposure]
+    def is_proxied(self, unit: PricedUnit) -> bool:
+        """Whether its scenarios are borrowed from its peers, for want of history."""
+        if not unit.spreads or self._unit_rows(unit) is None:
+            return False
+        return not self.window.sufficient[self.driver[unit.spreads[0]]]
+
+    def _unit_rows(self, unit: PricedUnit) -> Columns | slice | None:
+        if unit not in self._rows:
+            self._rows[unit] = self.rows_of(unit.spreads)
+        return self._rows[unit]
 
 
 def modelled_market(market: Market) -> ModelledMarket:
     """The CDS names' window, with the held bonds' risk factors beside them."""
-    if not market.bonds.links:
+    if not market.bonds.factors:
         return _modelled_cds(market)
     try:
         cds = _modelled_cds(market)
@@ -68,10 +80,12 @@ def modelled_market(market: Market) -> ModelledMarket:
         window, driver = bond_window(market, market.settings.models.window_days)
         if window is None:
             raise TooLittleHistoryError(f"{lack}; or " * bool(market.panel.factors) + BOND_HISTORY) from None
-        return ModelledMarket(window, np.r_[np.full(len(market.panel.factors), len(window.factors)), driver], str(lack))
+        return ModelledMarket(window, driver, str(lack))
     window, driver = bond_window(market, len(cds.window.returns))
-    both = replace(cds, driver=np.r_[cds.driver, driver + len(cds.window.factors)])
-    return replace(both, window=joined(cds.window, window, market.settings.market.stale_days)) if window else both
+    if window is None:
+        return cds
+    after_cds = {spread: len(cds.window.factors) + column for spread, column in driver.items()}
+    return ModelledMarket(joined(cds.window, window, market.settings.market.stale_days), {**cds.driver, **after_cds})
 
 
 def _modelled_cds(market: Market) -> ModelledMarket:
@@ -129,17 +143,17 @@ def _modelled_cds(market: Market) -> ModelledMarket:
         log_spreads=market.log_quotes[-settings.window_days - 1 :].take(kept, axis=1),
         sectors=tuple(market.sector(factor.curve.name) or "" for factor in factors),
     )
-    return ModelledMarket(window, driver)
+    return ModelledMarket(window, dict(zip(panel.factors, driver.tolist(), strict=True)))
 
 
-def _label(market: Market, factor: Factor) -> str:
+def _label(market: Market, factor: CdsSpread) -> str:
     """The plain name for the five-year point of a name's only curve."""
     curve = factor.curve.name if len(market.curves_by_name[factor.curve.name]) == 1 else str(factor.curve)
     return curve if factor.tenor == BENCHMARK_TENOR else f"{curve} {factor.tenor}"
 
 
 def _peers(
-    market: Market, factors: tuple[Factor, ...], position: Columns, leads: Flags, members: Flags
+    market: Market, factors: tuple[CdsSpread, ...], position: Columns, leads: Flags, members: Flags
 ) -> tuple[Columns, ...]:
     """A name's own proxy if it has enough history, else its sector, else the whole panel."""
     sectors = np.array([market.sector(factor.curve.name) or "" for factor in factors])

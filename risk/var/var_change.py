@@ -1,6 +1,6 @@
 """Why VaR moved: a walk from one date's forecast to another's that changes one thing at each step."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -10,17 +10,20 @@ import numpy as np
 
 from ...models.interface import Fit, Forecast, Model, Moves, random_stream
 from ...models.registry import configured_models
-from ...models.window import Columns, Floats, Window
-from ...pricing.bond import BondContract
-from ..instruments.cds import Exposure, Holding
+from ...models.window import Columns, Window
+from ..instruments.base import Holding, PricedUnit
 from ..market.as_of import Market
-from ..portfolio.book import Book
+from ..portfolio.book import Book, Portfolio
+from ..portfolio.revaluation import ScenarioSet, revalue
 from .calibration_window import ModelledMarket, modelled_market
 from .forecast import loss_distribution
 
 Key = tuple[str, int, float]
 """A portfolio, a horizon and a level."""
 Forecasts = Mapping[int, Forecast]
+"""By horizon."""
+Rows = Mapping[PricedUnit, Columns | slice]
+"""The rows of a forecast that move each unit's spreads. A unit that nothing moves is absent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +50,7 @@ class Day:
         return model.simulate(state, settings.horizons_days, settings.paths, rng)
 
     def values_at_risk(self, forecasts: Forecasts) -> dict[Key, float]:
-        modelled = self.modelled
-        rows = {each: modelled.driver[each.factors] for each in self.book.exposures if modelled.drives(each)}
-        return _values_at_risk(self.book, rows, forecasts)
+        return _values_at_risk(self.book, _rows_on(self, self.book), forecasts)
 
 
 def walk(model: str, first: Day, resettled: Day, carried: Day, last: Day) -> Iterator[tuple[str, dict[Key, float]]]:
@@ -64,55 +65,47 @@ def walk(model: str, first: Day, resettled: Day, carried: Day, last: Day) -> Ite
     yield "sampling", resettled.values_at_risk(resettled.forecasts(model, old_fit, now))
 
     book, window = resettled.book, _as_labelled(carried.modelled.window, resettled.modelled.window)
-    rows = _later_rows(book, carried)
+    rows = _rows_on(carried, book)
     yield "volatility", _values_at_risk(book, rows, carried.forecasts(model, old_fit, now, window))
     refitted = carried.forecasts(model, carried.fit(model), now)
     yield "recalibration", _values_at_risk(book, rows, refitted)
     remarked = _at_later_spreads(book, carried.book.market)
-    bonds = _bonds_at_later_spreads(remarked, carried.book)
-    yield "spread_levels", _values_at_risk(remarked, _later_rows(remarked, carried), refitted, bonds)
+    units = _remarked_units(remarked, carried.book)
+    yield "spread_levels", _values_at_risk(remarked, _rows_on(carried, remarked), refitted, units)
     yield "time_and_rates", carried.values_at_risk(refitted)
     yield "positions", last.values_at_risk(last.forecasts(model, last.fit(model), now))
 
 
 def _values_at_risk(
-    book: Book,
-    rows: Mapping[Exposure, Columns],
-    forecasts: Forecasts,
-    repriced: Mapping[Exposure, Callable[[Moves], Floats]] | None = None,
+    book: Book, rows: Rows, forecasts: Forecasts, remarked: Mapping[PricedUnit, PricedUnit] | None = None
 ) -> dict[Key, float]:
-    """`rows` are each exposure's rows of the forecasts. A portfolio with an exposure that has none is left out."""
-    whole = [each for each in book.portfolios if all(one.exposure in rows for one in each.holdings if one.exposure)]
-    found = {}
+    """A portfolio with a unit that has no rows is left out. `remarked` gives a unit to value in each one's place."""
+    portfolios = [held for held in book.portfolios if all(holding.unit in rows for holding, _ in held.live)]
+    if remarked:
+        portfolios = _with_units(portfolios, remarked)
+        rows = {remarked[unit]: unit_rows for unit, unit_rows in rows.items()}
+    levels, figures = book.market.settings.forecast.levels, {}
     for horizon, forecast in forecasts.items():
-        changes = np.zeros((len(book.exposures) + 1, forecast.log_moves.shape[1]))
-        for row, exposure in enumerate(book.exposures):
-            if exposure in rows:
-                revalue = (repriced or {}).get(exposure, exposure.contract.changes)
-                changes[row] = revalue(forecast.log_moves[rows[exposure]])
-        for portfolio in whole:
-            for at in loss_distribution(portfolio, changes, forecast, book.market.settings.forecast.levels).levels:
-                found[portfolio.name, horizon, at.level] = at.risk.var
-    return found
+        revalued = revalue(portfolios, _scenarios(rows, forecast.log_moves))
+        for portfolio in portfolios:
+            for at in loss_distribution(portfolio, revalued, forecast, levels).levels:
+                figures[portfolio.name, horizon, at.level] = at.risk.var
+    return figures
 
 
-def _later_rows(book: Book, later: Day) -> dict[Exposure, Columns]:
-    """The rows of a later day's forecasts that move a book's exposures."""
-    market, modelled = later.book.market, later.modelled
-    columns = {factor: column for column, factor in enumerate(market.panel.factors)}
-    as_given = {(row["portfolio"], row["position_id"], row["date"]): row for row in market.history.positions}
-    found = {}
+def _scenarios(rows: Rows, log_moves: Moves) -> ScenarioSet:
+    return ScenarioSet(log_moves.shape[1], lambda holding: log_moves[rows[holding.live_unit]])
+
+
+def _rows_on(day: Day, book: Book) -> Rows:
+    """The rows of a day's forecasts for the units of a book, which may be of an earlier date."""
+    rows = {}
     for holding in _live(book):
-        assert holding.exposure
-        if holding.bond:
-            given = as_given.get((*_held(holding), holding.position["date"]), holding.position)
-            number = market.bonds.links.get(market.bonds.link(given))
-            factors = [None if number is None else len(columns) + number]
-        else:
-            factors = [columns.get(book.market.panel.factors[column]) for column in holding.exposure.factors]
-        if None not in factors and ((rows := modelled.driver[np.array(factors)]) < len(modelled.window.factors)).all():
-            found[holding.exposure] = rows
-    return found
+        spreads = book.instrument(holding.position).spreads_on(holding, day.book.market)
+        unit_rows = day.modelled.rows_of(spreads)
+        if unit_rows is not None:
+            rows[holding.live_unit] = unit_rows
+    return rows
 
 
 def _as_labelled(window: Window, earlier: Window) -> Window:
@@ -125,25 +118,27 @@ def _at_later_spreads(book: Book, later: Market) -> Book:
     """The book on its own date, with its CDS marked, and those at par struck, at a later day's spreads."""
     market = Market(book.market.history, book.market.as_of, book.market.settings)
     if market.panel.factors and later.panel.factors:
-        marks = dict(zip(later.panel.factors, later.marks_bp, strict=True))
-        market.marks_bp = np.array(list(map(marks.get, market.panel.factors, market.marks_bp)))
+        later_marks = map(later.marks_by_factor().get, market.panel.factors, market.marks_bp)
+        market.marks_bp = np.array(list(later_marks))
     return Book(market)
 
 
-def _bonds_at_later_spreads(book: Book, later: Book) -> dict[Exposure, Callable[[Moves], Floats]]:
-    spreads_bp = {_held(each): each.bond.spread_bp for each in _live(later) if each.bond}
-    found: dict[Exposure, Callable[[Moves], Floats]] = {}
+def _remarked_units(book: Book, later: Book) -> dict[PricedUnit, PricedUnit]:
+    """Each unit of a book, at the spread that its position has in a later one."""
+    later_units = {holding.position.key: holding.live_unit for holding in _live(later)}
+    remarked = {}
     for holding in _live(book):
-        if holding.exposure and isinstance(bond := holding.exposure.contract, BondContract):
-            spread_bp = spreads_bp.get(_held(holding), bond.par_spread_bp)
-            value = bond.value + bond.shifted(spread_bp - bond.par_spread_bp)
-            found[holding.exposure] = replace(bond, value=value, par_spread_bp=spread_bp).changes
-    return found
+        unit = holding.live_unit
+        remarked[unit] = book.instrument(holding.position).remarked(unit, later_units.get(holding.position.key, unit))
+    return remarked
+
+
+def _with_units(portfolios: Sequence[Portfolio], units: Mapping[PricedUnit, PricedUnit]) -> list[Portfolio]:
+    def swapped(holding: Holding) -> Holding:
+        return replace(holding, unit=units[holding.unit]) if holding.unit else holding
+
+    return [replace(portfolio, holdings=tuple(map(swapped, portfolio.holdings))) for portfolio in portfolios]
 
 
 def _live(book: Book) -> list[Holding]:
-    return [holding for holdings in book.holdings.values() for holding in holdings if holding.exposure]
-
-
-def _held(holding: Holding) -> tuple[str, str]:
-    return holding.position["portfolio"], holding.position["position_id"]
+    return [holding for holding in book.all_holdings if holding.unit]

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from ...risk.capital.credits import capital_book
 from ...risk.capital.day import day_measures
 from ...risk.capital.figures import Figure, Findings
+from ...risk.market.as_of import Market
 from ...risk.market.history import History, Row
+from ...risk.portfolio.book import Book
 from ...schemas.notices import Notice
 from ...schemas.rules.capital_measures import MEASURES, PEAK_TO_TROUGH
 from ...schemas.settings.root import Settings
@@ -40,7 +41,7 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
 def compute(job: Job, settings: Settings, days: list[date]) -> Output:
     output = Output()
     for day in days:
-        book = capital_book(job.history, day, settings)
+        book = Book(Market(job.history, day, settings), needs_spreads=False)
         for portfolio, findings in day_measures(book, job.default_rates, job.transitions):
             store(output, day, portfolio.name, portfolio.currency, findings)
         output.note(day, (notice for notice in book.notices if notice.severity != "info"))
@@ -52,13 +53,15 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
 
 
 def store(output: Output, day: date, portfolio: str, currency: str, findings: Findings) -> None:
-    for found in findings:
-        if not isinstance(found, Figure):
-            output.note(day, [replace(found, portfolio=portfolio)])
+    for finding in findings:
+        if not isinstance(finding, Figure):
+            output.note(day, [replace(finding, portfolio=portfolio)])
             continue
-        key, unit = (day, portfolio, found.measure), "" if found.measure.endswith(PEAK_TO_TROUGH) else currency
-        output.add(CAPITAL, day, [(*key, float(found.value), unit, found.model, MEASURES[found.measure].reference)])
-        lines = enumerate(found.working, 1)
+        key, unit = (day, portfolio, finding.measure), "" if finding.measure.endswith(PEAK_TO_TROUGH) else currency
+        output.add(
+            CAPITAL, day, [(*key, float(finding.value), unit, finding.model, MEASURES[finding.measure].reference)]
+        )
+        lines = enumerate(finding.working, 1)
         output.add(CAPITAL_WORKINGS, day, ((*key, n, x.item, x.base, x.factor, x.amount, currency) for n, x in lines))
 
 

@@ -15,7 +15,9 @@ from ...risk.market.as_of import MIN_PEERS
 from ...risk.market.bond_history import BondHistory, RatingMoves, RatingSeries
 from ...risk.market.history import History, history_start
 from ...risk.market.panel import Panel
-from ...schemas.curves import Curve, Factor
+from ...schemas.curves import Curve
+from ...schemas.factors import CdsSpread
+from ...schemas.positions import Position
 from ...schemas.settings.bond import BondSettings
 from ...schemas.settings.root import Settings
 from ...schemas.tables import inputs
@@ -60,7 +62,7 @@ class StageInputs:
         with self.warehouse.reading() as connection:
             rows = queries.quote_rows(connection, self.last_load_id, first, last)
         days = self.calendar.between(rows.day.min().item() if rows.day.size else last, last)
-        factors = [Factor(Curve(*factor[:-1]), factor[-1]) for factor in rows.factors]
+        factors = [CdsSpread(Curve(*factor[:-1]), factor[-1]) for factor in rows.factors]
         recovery = rows.recovery if recoveries else np.full_like(rows.recovery, np.nan)
         return Panel.from_rows(days, factors, rows.factor, rows.day, rows.spread_bp, recovery)
 
@@ -91,11 +93,12 @@ class StageInputs:
         upto, first, last = self.last_load_id, self._earliest, self.last
         panel = self.panel(history_start(first, self.settings.market), last)
         with self.warehouse.reading() as connection:
+            positions = queries.rows_in_effect(connection, inputs.POSITIONS, upto, first, last, ["portfolio"])
             history = History(
                 panel,
                 entities=queries.input_rows(connection, inputs.ENTITIES, upto, last),
                 credit_events=queries.input_rows(connection, inputs.CREDIT_EVENTS, upto, last),
-                positions=queries.rows_in_effect(connection, inputs.POSITIONS, upto, first, last, ["portfolio"]),
+                positions=[Position(**row) for row in positions],
                 position_sets=queries.position_sets(connection, upto, last),
                 rates=queries.rows_in_effect(connection, inputs.RATES, upto, first, last, ["currency"]),
                 fx_rates=queries.rows_in_effect(connection, inputs.FX_RATES, upto, first, last, ["base", "quote"]),
@@ -104,9 +107,9 @@ class StageInputs:
         return self._with_spreads(history)
 
     def _with_spreads(self, history: History) -> History:
-        if not (bonds := [row for row in history.positions if row["instrument"] == "bond"]):
+        if not history.bond_positions:
             return history
-        isins = sorted({row["isin"] for row in bonds if row["isin"]})
+        isins = sorted({position.isin for position in history.bond_positions if position.isin})
         with self.warehouse.reading() as connection:
             # Of the empty years before all data, no more is kept than a model's window can reach.
             quoted = bond_queries.first_spread_date(connection, list(self.settings.bonds.indices.values()))
@@ -135,10 +138,10 @@ def bond_history(
     place = np.array([places.get(isin, len(isins)) for isin in quotes.isins], dtype=np.intp)
     spreads_bp = np.full((len(isins) + 1, len(days)), np.nan)  # The last row takes the bonds that are not held.
     moves = RatingMoves(len(quotes.isins), quotes.currencies, len(days))
-    for found in quotes.stretches():
-        spreads_bp[place[found["bond"]], found["row"]] = found["spread_bp"]
-        counted = found["corporate"] & (found["spread_bp"] > 0)
-        moves.add(*(found[name][counted] for name in ("row", "bond", "currency", "grade", "spread_bp")))
+    for stretch in quotes.stretches():
+        spreads_bp[place[stretch["bond"]], stretch["row"]] = stretch["spread_bp"]
+        counted = stretch["corporate"] & (stretch["spread_bp"] > 0)
+        moves.add(*(stretch[name][counted] for name in ("row", "bond", "currency", "grade", "spread_bp")))
     series = bond_queries.spread_series(connection, upto, days, list(settings.indices.values()))
     return BondHistory(
         days,
@@ -158,9 +161,9 @@ def bond_universe(connection: Connection, upto: int, days: Days) -> BondPanel:
     quotes = bond_queries.BondQuotes(connection, upto, days)
     shape = len(days), len(quotes.isins)
     panel = BondPanel(np.full(shape, np.nan), np.zeros(shape, np.int8), np.zeros(shape, np.int8))
-    for found in quotes.stretches(buckets=True):
-        kept = found["corporate"] & (found["spread_bp"] > 0) & (found["grade"] >= 0) & (found["bucket"] >= 0)
-        cells = found["row"][kept].astype(np.intp) * shape[1] + found["bond"][kept]
+    for stretch in quotes.stretches(buckets=True):
+        kept = stretch["corporate"] & (stretch["spread_bp"] > 0) & (stretch["grade"] >= 0) & (stretch["bucket"] >= 0)
+        cells = stretch["row"][kept].astype(np.intp) * shape[1] + stretch["bond"][kept]
         for matrix, name in ((panel.spreads_bp, "spread_bp"), (panel.grade, "grade"), (panel.bucket, "bucket")):
-            matrix.reshape(-1)[cells] = found[name][kept]
+            matrix.reshape(-1)[cells] = stretch[name][kept]
     return panel

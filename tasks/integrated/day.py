@@ -17,7 +17,7 @@ from ...models.interface import random_stream
 from ...models.window import Floats
 from ...risk.integrated import OneYearBook, one_year_book, seller_losses
 from ...risk.market.as_of import Market
-from ...risk.portfolio.book import Book, Portfolio, lineage
+from ...risk.portfolio.book import Book, Portfolio, portfolio_ancestors
 from ...risk.var.measures import PROBABILITIES
 from ...schemas.errors import PortfolioError
 from ...schemas.notices import Notice
@@ -34,9 +34,11 @@ Rows = Iterator[tuple[object, ...]]
 
 def compute_day(job: Job, settings: Settings, day: date, output: Output) -> None:
     book = Book(Market(job.history, day, settings))
-    desks = {row["portfolio"] for row in book.market.history.positions if row["instrument"] == "bond"}
-    concerned = {name for desk in desks for name in lineage(desk)}
-    output.note(day, (each for each in book.notices if not each.portfolio or concerned & {*lineage(each.portfolio)}))
+    desks = {position.portfolio for position in book.market.history.positions if position.spec.funded}
+    concerned = {name for desk in desks for name in portfolio_ancestors(desk)}
+    for notice in book.notices:
+        if not notice.portfolio or concerned.intersection(portfolio_ancestors(notice.portfolio)):
+            output.note(day, [notice])
     known_rates = [row for row in job.default_rates if row["date"] <= day]
     try:
         parameters, record = fit(_window(job, day, settings), known_rates, job.transitions, settings.integrated)
@@ -48,7 +50,7 @@ def compute_day(job: Job, settings: Settings, day: date, output: Output) -> None
     output.note(day, [*record.notices, *_stale_universe(job, day, settings)])
     draws, cds_losses = Draws(random_stream(settings.forecast.seed, day, MODEL)), cache(seller_losses)
     for portfolio in book.portfolios:
-        if not portfolio.links:
+        if not any(holding.funded for holding, _ in portfolio.live):
             continue
         try:
             held = one_year_book(portfolio, book.market, parameters, cds_losses)
@@ -65,12 +67,10 @@ class _Results:
 
     def __init__(self, day: date, portfolio: Portfolio, held: OneYearBook, market: Market, draws: Draws) -> None:
         self.draws = draws
-        self.day, self.held, self.market, self.settings = day, held, market, market.settings.integrated
+        self.day, self.held, self.settings = day, held, market.settings.integrated
         self.key, self.currency, self.value = (day, portfolio.name), portfolio.currency, held.bond_value
         self.levels = sorted({*self.settings.levels, self.settings.contribution_level})
-        self.positions = [
-            (line.holding.position["portfolio"], line.holding.position["position_id"]) for line in held.lines
-        ]
+        self.positions = [line.holding.position.key for line in held.lines]
 
     def simulate(self, model: LossModel, paths: int) -> Simulation:
         return simulate(model, paths, self.draws, self.levels[-1] if self.settings.importance_sampling else None)
@@ -93,11 +93,12 @@ class _Results:
         )
         figures = np.transpose([held.mean_by_line(each) for each in terms]).tolist()
         shares = held.sum_by_line(run.contributions(level)).tolist()
-        for position, line, own, es in zip(self.positions, held.lines, figures, shares, strict=True):
+        for position, line, of_line, es in zip(self.positions, held.lines, figures, shares, strict=True):
             holding = line.holding
-            sector = holding.bond.sector if holding.bond else self.market.sector(holding.name)
-            labels = holding.position["instrument"], holding.name, GRADES[line.grade], sector
-            yield (*self.key, *position, *labels, line.market_value, *own, level, es, self.currency)
+            sectors = {leg.sector for leg in holding.legs}
+            sector = sectors.pop() if len(sectors) == 1 else None
+            labels = holding.position.instrument, holding.name, GRADES[max(line.grades)], sector
+            yield (*self.key, *position, *labels, line.market_value, *of_line, level, es, self.currency)
 
     def sensitivities(self, model: LossModel) -> Rows:
         for name, value, copula in _other_copulas(model.copula, self.settings):

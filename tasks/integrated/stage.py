@@ -44,7 +44,7 @@ def compute(job: Job | None, settings: Settings, days: list[date]) -> Output:
     output = Output()
     for day in _due(settings, days):
         held = job.history.for_days(day, day, settings.market).positions if job else []
-        if job and any(position["instrument"] == "bond" for position in held):
+        if job and any(position.spec.funded for position in held):
             from .day import compute_day  # It brings in SciPy, which a workspace without bonds is spared.
 
             compute_day(job, settings, day, output)

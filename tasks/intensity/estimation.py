@@ -26,9 +26,9 @@ from ...models.window import Flags, Floats
 from ...pricing.calendars import Days, TradingCalendar
 from ...pricing.cds_option import cds_option
 from ...pricing.intensity_spreads import default_table, par_spreads
-from ...risk.instruments.cds import AUCTION_PERIOD
 from ...risk.intensity.curve_history import CurveHistory, Discounting, Subject, subjects
 from ...risk.intensity.systemic import FILTER_DAYS, multi_name_days
+from ...risk.market.as_of import AUCTION_PERIOD
 from ...schemas.notices import Notice
 from ...schemas.settings.intensity import MULTI_NAME, PLAIN, SINGLE_NAME, TIME_CHANGE
 from ...schemas.settings.root import Settings, nearest

@@ -1,5 +1,6 @@
 """Stored estimates put to use: on a night, and over the history of their own sample."""
 
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 import numpy as np
@@ -9,12 +10,14 @@ from ...models.intensity.state_space import Parameters
 from ...models.interface import Scenarios
 from ...models.window import Floats
 from ...pricing.calendars import TradingCalendar
-from ...risk.instruments.cds import Exposure
+from ...risk.instruments.base import Holding
 from ...risk.intensity.curve_history import CurveHistory, Discounting, subjects
 from ...risk.intensity.curve_scenarios import curve_moves
 from ...risk.intensity.systemic import Estimates, FilteredDay
 from ...risk.market.as_of import Market
 from ...risk.portfolio.book import Book
+from ...risk.portfolio.revaluation import ScenarioSet, revalue
+from ...schemas.factors import Spread
 from ...schemas.notices import Notice
 from ...schemas.settings.intensity import MULTI_NAME, SINGLE_NAME
 from ...schemas.settings.root import Settings
@@ -67,28 +70,27 @@ class Filtering:
         day, paths, factors = filtered.day, self._settings.forecast.paths, book.market.panel.factors
         usable = set(filtered.intensities[model]) - filtered.at_floor[model]
         curves = {filtered.estimates.subjects[name].curve for name in usable}
-        driven = {place for place, factor in enumerate(factors) if factor.curve in curves}
-        covered = {each for each in book.exposures if len(each.factors) and driven.issuperset(each.factors.tolist())}
+        driven = {factor for factor in factors if factor.curve in curves}
         whole = []
         for portfolio in book.portfolios:
-            live = [each for each in portfolio.holdings if each.exposure]
-            if lacking := sorted({each.name for each in live if each.exposure not in covered}):
-                self._output.note(day, [self._unforecast(portfolio.name, model, lacking)])
+            lacking = {
+                holding.name for holding, _ in portfolio.live if not driven.issuperset(holding.live_unit.spreads)
+            }
+            if lacking:
+                self._output.note(day, [self._unforecast(portfolio.name, model, sorted(lacking))])
             else:
                 whole.append(portfolio)
         if not whole:
             return
-        nothing_moves = ((horizon, {}) for horizon in self._settings.forecast.horizons_days)  # type: ignore[var-annotated]
-        for horizon, moves in curve_moves(filtered, model, factors) if covered else nothing_moves:
-
-            def moves_of(exposure: Exposure, moves: dict[int, Floats] = moves) -> Floats:
-                if exposure not in covered:  # Held only by portfolios that are not forecast.
-                    return np.zeros((len(exposure.spreads_bp), paths))
-                return np.array([moves[place] for place in exposure.factors])
-
-            changes, kind = book.changes(moves_of, paths), Scenarios(np.empty((0, paths)))
+        by_horizon: Iterable[tuple[int, Mapping[Spread, Floats]]]
+        if any(unit.spreads and driven.issuperset(unit.spreads) for unit in book.units):
+            by_horizon = curve_moves(filtered, model, factors)
+        else:
+            by_horizon = ((horizon, {}) for horizon in self._settings.forecast.horizons_days)
+        for horizon, moves in by_horizon:
+            revalued, kind = revalue(whole, _scenarios(moves, paths)), Scenarios(np.empty((0, paths)))
             for portfolio in whole:
-                store_forecast(book, portfolio, changes, model, horizon, kind, self._output)
+                store_forecast(book, portfolio, revalued, model, horizon, kind, self._output)
 
     def _unforecast(self, portfolio: str, model: str, names: list[str]) -> Notice:
         shown = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
@@ -118,3 +120,10 @@ class Filtering:
         known = subjects(self._job.history, day, self._settings)
         estimated = {name: each for name, each in known.items() if any(name in own for own in means.values())}
         return Estimates(day, estimated, single, {(model, a, b): value for model, a, b, value in pairs}, multi)
+
+
+def _scenarios(moves: Mapping[Spread, Floats], paths: int) -> ScenarioSet:
+    def moves_of(holding: Holding) -> Floats:
+        return np.array([moves[spread] for spread in holding.live_unit.spreads]).reshape(-1, paths)
+
+    return ScenarioSet(paths, moves_of)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...risk.market.as_of import Market
 from ...risk.market.history import History, Row
 from ...risk.portfolio.book import Book
-from ...risk.portfolio.historical_moves import PastMoves
+from ...risk.portfolio.historical_moves import HistoricalMoves
 from ...risk.stress.historical import replay_losses
 from ...risk.stress.library import scenarios_on
 from ...risk.stress.one_year import SeriesStress, one_year_losses
@@ -43,7 +43,7 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
         output.note(day, book.notices)
         if not book.portfolios:
             continue
-        past = PastMoves(book)
+        past = HistoricalMoves(book)
         scenarios, unusable = scenarios_on(day, settings, job.fed_rows)
         output.note(day, unusable)
         for losses, notices in (

@@ -11,6 +11,7 @@ from ...models.interface import Fit, Model, random_stream
 from ...models.registry import MODELS
 from ...models.window import Floats, Window
 from ...pricing.calendars import TradingCalendar
+from ...risk.instruments.cds import CdsUnit
 from ...risk.market.as_of import Market
 from ...risk.market.history import History
 from ...risk.pnl.hypothetical import Realisation
@@ -109,7 +110,7 @@ def _study_day(
     except TooLittleHistoryError as lack:
         raise _LeftOutError("the models had too little history") from lack
 
-    curves = [holding.exposure.curve for holding in holdings if holding.exposure]
+    curves = [holding.unit.curve for holding in holdings if isinstance(holding.unit, CdsUnit)]
     unquoted = sum(curve not in later.panel.curves or later.days_unquoted(curve) > 0 for curve in curves)
     rows = {
         "losses": -job.portfolios.weights @ np.array([outcome.change for outcome in outcomes]),

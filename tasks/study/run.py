@@ -15,12 +15,12 @@ import pandas as pd
 
 from ...models.stylised.samples import NO_JOINT_LAW
 from ...risk.market.as_of import Market
-from ...risk.market.history import Row
 from ...risk.study.portfolios import holding, random_portfolios, unit_positions
 from ...risk.study.tables import Record, study_rows
 from ...risk.var.calibration_window import TooLittleHistoryError
 from ...schemas.errors import InputError
 from ...schemas.notices import Notice
+from ...schemas.positions import Position
 from ...schemas.tables.capital import STUDY_RESULTS
 from ...schemas.tables.study import STYLISED_PROPERTIES
 from ...warehouse import runs
@@ -39,7 +39,7 @@ from . import properties as study_properties
 @dataclass(frozen=True)
 class _Design:
     days: list[date]
-    positions: list[Row]
+    positions: list[Position]
 
 
 def run_study(run: Run, periods: Sequence[Period]) -> int:
@@ -143,7 +143,7 @@ def _notices(inputs: StageInputs, design: _Design, first: date, frames: Frames) 
         message = f"On {count:,} day(s), the fit of {model} to at least one name failed, and its fallback was used."
         yield Notice("study_fallback", "info", message, name=model)
     market = Market(inputs.history([inputs.last]), inputs.last, inputs.settings)
-    held = {position["name"] for position in design.positions}
+    held = {position.name for position in design.positions}
     if others := sorted(name for name in market.curves_by_name if name not in held and not market.is_index(name)):
         shown = ", ".join(others[:12]) + (" and others" if len(others) > 12 else "")
         message = f"{len(others):,} name(s) could not be fitted at the start, and are in no portfolio: {shown}."

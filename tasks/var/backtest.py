@@ -12,7 +12,7 @@ from ...models.window import Columns, Floats
 from ...pricing.calendars import Days
 from ...risk.backtesting import suite as tests
 from ...risk.backtesting.suite import Backtest, Sample
-from ...risk.portfolio.book import lineage
+from ...risk.portfolio.book import portfolio_ancestors
 from ...risk.var.measures import PROBABILITIES
 from ...schemas.rules.backtest import DESK_MODEL, RULE_DAYS, RULE_LEVEL, BacktestRules, backtest_rules
 from ...schemas.settings.root import Settings
@@ -57,7 +57,7 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
     with inputs.warehouse.reading() as connection:
         records = [_record(connection, inputs, horizon, days) for horizon in inputs.settings.forecast.horizons_days]
         sets = queries.position_sets(connection, inputs.last_load_id, days[-1])
-    held = {name: row["date"] or date.min for row in reversed(sets) for name in lineage(row["portfolio"])}
+    held = {name: row["date"] or date.min for row in reversed(sets) for name in portfolio_ancestors(row["portfolio"])}
     return Job(records, held)
 
 

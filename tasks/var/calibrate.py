@@ -29,7 +29,7 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
         try:
             window = modelled_market(market).window
         except TooLittleHistoryError as lack:
-            severity: Severity = "warning" if market.panel.factors or market.bonds.links else "info"
+            severity: Severity = "warning" if market.panel.factors or market.bonds.factors else "info"
             output.note(
                 day, [Notice("model_skipped", severity, f"The daily models were not fitted. They need {lack}.")]
             )

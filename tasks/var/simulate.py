@@ -8,10 +8,10 @@ import pandas as pd
 
 from ...models.interface import Forecast, random_stream
 from ...models.registry import configured_models
-from ...models.window import Floats
 from ...risk.market.as_of import Market
 from ...risk.market.history import History
-from ...risk.portfolio.book import Book, Portfolio, in_groups
+from ...risk.portfolio.book import Book, Portfolio
+from ...risk.portfolio.revaluation import Revaluation, in_groups, revalue
 from ...risk.var.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
 from ...risk.var.forecast import loss_distribution
 from ...risk.var.measures import PROBABILITIES
@@ -26,7 +26,7 @@ from ..engine.stage import Stage
 from ..engine.stage_inputs import StageInputs
 from .stored_fits import stored_fit
 
-_CELLS_AT_ONCE = 25_000_000  # Of exposures by scenarios: 200 MB.
+_CELLS_AT_ONCE = 25_000_000  # Of priced units by scenarios: 200 MB.
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,8 @@ def _forecast(book: Book, job: Job, output: Output) -> None:
     horizons = settings.forecast.horizons_days
     for name, model in configured_models(settings.models).items():
         official = name == settings.models.official
-        if lacking := model.lacks(modelled.window):
+        lacking = model.lacks(modelled.window)
+        if lacking:
             output.note(day, _unforecast(book, f"{name} needs {lacking}") if official else [])
             continue
         pruned = day < job.pruned_before
@@ -100,73 +101,61 @@ def _store(
     forecast: Forecast,
     output: Output,
 ) -> None:
-    moves = forecast.log_moves
-    for group, rows in in_groups(portfolios, _CELLS_AT_ONCE // moves.shape[1]):
-        changes = book.changes(lambda exposure: modelled.moves_of(exposure, moves), moves.shape[1], rows)
+    scenarios = modelled.scenarios(forecast)
+    for group in in_groups(portfolios, _CELLS_AT_ONCE // scenarios.count):
+        revalued = revalue(group, scenarios)
         for portfolio in group:
-            store_forecast(book, portfolio, changes, model, horizon, forecast, output)
-        del changes
+            store_forecast(book, portfolio, revalued, model, horizon, forecast, output)
+        del revalued
 
 
 def store_forecast(
-    book: Book, portfolio: Portfolio, changes: Floats, model: str, horizon: int, forecast: Forecast, output: Output
+    book: Book,
+    portfolio: Portfolio,
+    revalued: Revaluation,
+    model: str,
+    horizon: int,
+    forecast: Forecast,
+    output: Output,
 ) -> None:
     day, settings = book.market.as_of, book.market.settings
     official = model == settings.models.official
-    found = loss_distribution(portfolio, changes, forecast, settings.forecast.levels)
+    losses = loss_distribution(portfolio, revalued, forecast, settings.forecast.levels)
     key, currency = (day, portfolio.name, model, horizon), portfolio.currency
-    output.add(results.DISTRIBUTIONS, day, [(*key, found.mean, found.std, PROBABILITIES, found.quantiles, currency)])
-    for at in found.levels:
+    output.add(results.DISTRIBUTIONS, day, [(*key, losses.mean, losses.std, PROBABILITIES, losses.quantiles, currency)])
+    for at in losses.levels:
         figures = at.risk.var, at.risk.es, at.risk.var_std_error, at.risk.es_std_error
-        output.add(results.FORECASTS, day, [(*key, at.level, official, *figures, found.scenarios, currency)])
-    if official and (gaining := [at.level for at in found.levels if at.risk.var < 0 and at.level >= 0.95]):
+        output.add(results.FORECASTS, day, [(*key, at.level, official, *figures, losses.scenarios, currency)])
+    gaining = [at.level for at in losses.levels if at.risk.var < 0 and at.level >= 0.95]
+    if official and gaining:
         message = (
             f"{portfolio.name} has a negative {horizon}-day VaR at {100 * max(gaining):g}%: {model} expects a gain so "
             "large that it outweighs the risk. Do not read it as an absence of risk."
         )
         output.note(day, [Notice("negative_var", "warning", message, portfolio.name, f"{horizon}-day")])
-    for at in found.levels:
+    for at in losses.levels:
         block = Block((*key, at.level), portfolio.labels, (at.var_contributions, at.es_contributions), currency)
         output.add_block(results.CONTRIBUTIONS, day, block)
 
 
 def _valuations(book: Book) -> Iterator[tuple[object, ...]]:
-    market = book.market
-    for desk, holdings in book.holdings.items():
-        for holding in holdings:
-            position, units = holding.position, holding.units
-            terms = (position[column] for column in ("instrument", "side", "notional", "currency"))
-            figures: tuple[object, ...] = position["coupon_bp"], None, 0.0, 0.0, 0.0, None
-            if exposure := holding.exposure:
-                contract = exposure.contract
-                amounts = contract.value, contract.cs01, contract.jump_to_default(exposure.recovery)
-                quoted = (
-                    holding.bond.quote_date
-                    if holding.bond
-                    else market.panel.day(market.last_quoted[exposure.factors].max())
-                )
-                figures = contract.coupon_bp, contract.par_spread_bp, *(units * each for each in amounts), quoted
-            yield (
-                market.as_of,
-                desk,
-                position["position_id"],
-                holding.name,
-                *terms,
-                holding.maturity,
-                *figures,
-                holding.status,
-            )
+    """Amounts are in each position's own currency. The jump to default is that of the worst of its names."""
+    for holding in book.all_holdings:
+        position, unit = holding.position, holding.unit
+        figures: tuple[object, ...] = position.coupon_bp, None, 0.0, 0.0, 0.0, None
+        if unit:
+            notional = position.signed_notional
+            jump = min((notional * leg.weight * unit.jump_to_default(leg) for leg in holding.legs), default=0.0)
+            amounts = notional * unit.value, notional * unit.cs01, jump
+            figures = unit.coupon_bp, unit.par_spread_bp, *amounts, unit.quote_date
+        terms = position.instrument, position.side, position.notional, holding.currency, holding.maturity
+        yield book.market.as_of, *position.key, holding.name, *terms, *figures, holding.status
 
 
 def _proxied_names(book: Book, modelled: ModelledMarket) -> Iterator[Notice]:
     for desk, holdings in book.holdings.items():
         for holding in holdings:
-            exposure = holding.exposure
-            if (
-                exposure
-                and modelled.drives(exposure)
-                and not modelled.window.sufficient[modelled.driver[exposure.factors[0]]]
-            ):
+            if holding.unit and modelled.is_proxied(holding.unit):
                 message = f"{holding.name} has too little history for a fit of its own, and is proxied by its peers."
                 yield Notice("proxied_name", "warning", message, desk, holding.name)
 

@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from spreadrisk.models import credit_factors
-from spreadrisk.models.credit_factors import CreditYears, Issuer, Shares, fit_shares, recoveries
+from spreadrisk.models.credit_factors import CreditYears, Obligor, Shares, fit_shares, recoveries
 
-ISSUERS = [Issuer(f"N{n}", f"R{n % 3}", f"S{n % 5}") for n in range(60)]
+ISSUERS = [Obligor(f"N{n}", f"R{n % 3}", f"S{n % 5}") for n in range(60)]
 
 
 def test_known_shares_are_recovered_through_holes():
@@ -27,7 +27,7 @@ def test_the_quantile_matches_the_exact_distribution_of_defaults():
     exact = np.searchsorted(stats.binom.cdf(np.arange(names)[:, None], names, given) @ weights / weights.sum(), 0.999)
     years, count = CreditYears(Shares(share, 0, 0), 50_000, 1), np.zeros(50_000)
     for n in range(names):
-        count[years.defaults(Issuer(str(n), "", ""), rate, 0.4, 0.0)[0]] += 1
+        count[years.defaults(Obligor(str(n), "", ""), rate, 0.4, 0.0)[0]] += 1
     found = years.quantile(count, 0.999)
     assert found.low <= exact <= found.high
     assert found.high - found.low <= 0.1 * exact
@@ -72,7 +72,7 @@ def test_states_have_their_probabilities_and_end_in_the_same_defaults():
 )
 def test_two_issuers_share_only_their_common_factors(region, industry, correlation):
     years = CreditYears(Shares(0, 0.1, 0.4), 100_000, 1)
-    a, b = (states_of(years, each, (0.5, 0.5)) for each in (Issuer("1", "a", "x"), Issuer("2", region, industry)))
+    a, b = (states_of(years, each, (0.5, 0.5)) for each in (Obligor("1", "a", "x"), Obligor("2", region, industry)))
     assert np.mean(a & b) == pytest.approx(0.25 + np.arcsin(correlation) / (2 * np.pi), abs=0.005)
 
 

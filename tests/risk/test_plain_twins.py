@@ -12,6 +12,7 @@ from spreadrisk.models.daily.paths import gathered
 from spreadrisk.risk.capital.replay import rolling_largest
 from spreadrisk.risk.market.marks import replay
 from spreadrisk.risk.portfolio.book import Portfolio
+from spreadrisk.risk.portfolio.revaluation import Revaluation
 
 SEEDS = st.integers(0, 10_000)
 
@@ -62,7 +63,8 @@ def test_a_portfolios_losses(seed):
     rng = np.random.default_rng(seed)
     changes, units, rows = rng.normal(size=(6, 50)), rng.normal(size=4), np.array([3, -1, 0, 3])
     portfolio, scenarios, weights = Portfolio("p", "USD", (), units, rows), rng.integers(50, size=9), rng.random(9)
-    assert portfolio.losses(changes) == pytest.approx(-units @ changes[rows])
+    revalued = Revaluation(changes, {portfolio: rows})
+    assert revalued.losses(portfolio) == pytest.approx(-units @ changes[rows])
     expected = -units * (changes[np.ix_(rows, scenarios)] @ weights)
-    assert portfolio.weighted_losses(changes, scenarios, weights) == pytest.approx(expected)
+    assert revalued.weighted_losses(portfolio, scenarios, weights) == pytest.approx(expected)
     assert np.array_equal(gathered(changes.astype(np.float32), scenarios), changes.astype(np.float32)[:, scenarios])

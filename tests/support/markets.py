@@ -7,13 +7,14 @@ from spreadrisk.risk.market.as_of import Market
 from spreadrisk.risk.market.history import History
 from spreadrisk.risk.market.panel import Panel
 from spreadrisk.risk.var.calibration_window import modelled_market
-from spreadrisk.schemas.curves import Curve, Factor
+from spreadrisk.schemas.curves import Curve
+from spreadrisk.schemas.factors import CdsSpread
 from spreadrisk.schemas.settings.root import Settings
 
 
 def panel_of(spreads):
     """`spreads` maps a name, or a (name, tenor), to its daily quotes from 3 January 2000."""
-    factors = [Factor(Curve(key[0]), key[1]) if isinstance(key, tuple) else Factor(Curve(key)) for key in spreads]
+    factors = [CdsSpread(Curve(key[0]), key[1]) if isinstance(key, tuple) else CdsSpread(Curve(key)) for key in spreads]
     matrix = np.column_stack([np.asarray(quotes, dtype=float) for quotes in spreads.values()])
     days = pd.bdate_range("2000-01-03", periods=len(matrix)).to_numpy().astype("datetime64[D]")
     rows, columns = np.nonzero(np.isfinite(matrix))
