@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from spreadrisk.schemas.notices import NoticeKind
 from spreadrisk.schemas.settings.root import Settings, section_type
 from spreadrisk.schemas.settings.section import Section
 from spreadrisk.schemas.settings.template import toml_value
@@ -63,6 +64,8 @@ def dictionary_page() -> str:
     parts = [_DICTIONARY]
     for title, tables in groups.items():
         parts += [f"## {title}\n", *map(_table, tables)]
+    kinds = "".join(f"| `{kind}` | {kind.meaning} |\n" for kind in NoticeKind)
+    parts.append(f"## Kinds of notice\n\n| `notices.kind` | Meaning |\n|---|---|\n{kinds}")
     return "\n".join(parts)
 
 

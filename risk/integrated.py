@@ -12,7 +12,7 @@ from ..models.integrated.losses import LossModel
 from ..models.integrated.parameters import Parameters
 from ..models.window import Columns, Flags, Floats
 from ..schemas.errors import PortfolioError
-from ..schemas.notices import Notice
+from ..schemas.notices import Notice, NoticeKind
 from ..schemas.ratings import letter_grade
 from ..schemas.settings.bond import BUCKET_EDGES_YEARS, BUCKETS, GRADES
 from .instruments.base import DAYS_A_YEAR, CreditLeg, Holding, PricedUnit, Recovery
@@ -120,7 +120,7 @@ def _lines(portfolio: Portfolio, market: Market, issuers: dict[str, Issuer], not
             stated = rating(market, holding, leg, RatingPolicy.BONDS_THEN_ENTITY, issuers[leg.name])
             if not stated and assumed and not holding.funded:  # A bond's valuation has given notice already.
                 message = f"{leg.name} has no rating, and counts as {assumed}."
-                notices.append(Notice("cds_unrated", "warning", message, name=leg.name))
+                notices.append(Notice(NoticeKind.CDS_UNRATED, "warning", message, name=leg.name))
             if (stated or assumed) not in ("", "D"):
                 grades.append(GRADES.index(letter_grade(stated or assumed)))
         if len(grades) < len(holding.legs):
@@ -141,7 +141,7 @@ def _years(holding: Holding, market: Market, notices: list[Notice]) -> float:
     years, unit, position_id = holding.legs[0].years, holding.live_unit, holding.position.position_id
     if np.isinf(years) and unit.quote_date is None and unit.duration is not None:
         message = f"{position_id} has no maturity; its duration decides its maturity bucket."
-        notices.append(Notice("bucket_assumed", "info", message, name=position_id))
+        notices.append(Notice(NoticeKind.BUCKET_ASSUMED, "info", message, name=position_id))
         return unit.duration
     return years
 
@@ -202,11 +202,11 @@ def _cautions(
             if parameters.borrowed[grade, line.bucket]:
                 cell = f"{GRADES[grade]} {BUCKETS[line.bucket]}"
                 message = f"{cell} has no volatility or no correlation of its own, and takes the nearest that is known."
-                yield Notice("bucket_proxied", "warning", message, name=cell)
+                yield Notice(NoticeKind.BUCKET_PROXIED, "warning", message, name=cell)
             if worst[number, leg] != grade:
                 message = f"{leg.name} has positions of several ratings, and defaults as {GRADES[worst[number, leg]]}."
-                yield Notice("issuer_rating", "info", message, name=leg.name)
+                yield Notice(NoticeKind.ISSUER_RATING, "info", message, name=leg.name)
         is_hedge = not holding.funded and line.notional > 0
         if is_hedge and holding.maturity and (holding.maturity - market.as_of).days < 365:
             message = f"The protection {position_id} ends within the year, and is taken to be renewed."
-            yield Notice("hedge_renewed", "warning", message, name=position_id)
+            yield Notice(NoticeKind.HEDGE_RENEWED, "warning", message, name=position_id)

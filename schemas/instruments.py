@@ -61,3 +61,12 @@ BOND = InstrumentSpec(
 )
 
 INSTRUMENT_SPECS = {spec.name: spec for spec in (CDS, BOND)}
+
+
+def instruments_on(spreads: Literal["cds", "bond"]) -> list[str]:
+    """The names of the instruments that move with one market's spreads."""
+    return [spec.name for spec in INSTRUMENT_SPECS.values() if spec.spreads == spreads]
+
+
+def funded_instruments() -> list[str]:
+    return [spec.name for spec in INSTRUMENT_SPECS.values() if spec.funded]

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from .. import __version__
+from ..schemas.instruments import instruments_on
 from ..schemas.settings.root import Settings
 from . import views
 from .connection import Connection
@@ -116,8 +117,8 @@ def input_changes(connection: Connection) -> list[dict[str, Any]]:
 
 
 def bonds_held_from(connection: Connection, upto: int) -> date:
-    query = "SELECT min(coalesce(date, ?)) FROM store.positions WHERE instrument = 'bond' AND load_id <= ?"
-    return scalar(connection, query, [date.min, upto]) or date.max
+    query = "SELECT min(coalesce(date, ?)) FROM store.positions WHERE list_contains(?, instrument) AND load_id <= ?"
+    return scalar(connection, query, [date.min, instruments_on("bond"), upto]) or date.max
 
 
 def write_steps(

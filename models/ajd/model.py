@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ..daily.levels import carried_spreads_bp, lacks_levels
 from ..interface import Estimate, Fit, Scenarios, Status
 from ..window import Columns, Floats, Window
@@ -76,7 +76,7 @@ class AffineJumpDiffusion:
             estimates += [Estimate(label, name, float(value), status=status) for name, value in values.items()]
             if not converged:
                 message = f"The jump-diffusion fit of {label} found no maximum; its last parameters are used."
-                notices.append(Notice("ajd_fallback", "warning", message, name=label))
+                notices.append(Notice(NoticeKind.AJD_FALLBACK, "warning", message, name=label))
         return Fit(tuple(estimates), notices=tuple(notices))
 
     def update(self, fit: Fit, window: Window) -> AjdState:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ..garch.fit import PARAMETERS, fit_garch, run_filter
 from ..interface import Estimate, Fit, Status
 from ..window import Floats, Window
@@ -44,7 +44,7 @@ def fit_series(label: str, returns: Floats) -> tuple[list[Estimate], Notice | No
     omega = (1 - FALLBACK_ALPHA - FALLBACK_BETA) * variance
     values = [0.0, 0.0, omega, FALLBACK_ALPHA, FALLBACK_BETA, FALLBACK_NU, variance]
     message = f"The GARCH fit of {label} failed ({fit.reason}); fixed parameters at its own variance are used."
-    return list(_set(label, values, "fallback")), Notice("fit_fallback", "warning", message, name=label)
+    return list(_set(label, values, "fallback")), Notice(NoticeKind.FIT_FALLBACK, "warning", message, name=label)
 
 
 @lru_cache(maxsize=1)

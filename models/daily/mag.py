@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ..garch.fit import run_filter
 from ..interface import Estimate, Fit, Scenarios, Status
 from ..stats.correlation import MIN_EIGENVALUE, kendall_tau, repair
@@ -88,7 +88,7 @@ class MultivariateArGarch:
         notices = [*filters.notices, *factor_fit.notices]
         if repaired:
             message = f"The correlation matrix of mag had an eigenvalue of {smallest:.3f}, and was repaired."
-            notices.append(Notice("matrix_repaired", "info", message, name="mag"))
+            notices.append(Notice(NoticeKind.MATRIX_REPAIRED, "info", message, name="mag"))
         upper = correlation[np.triu_indices(len(correlation), 1)]
         return Fit(tuple(estimates), {"correlation": upper}, tuple(notices))
 

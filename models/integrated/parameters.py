@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.bond import BUCKETS, GRADES, IntegratedSettings
 from ..interface import Estimate, Fit
 from ..stats.correlation import repair
@@ -185,15 +185,15 @@ def _notices(
 ) -> Iterator[Notice]:
     if repaired:
         message = "The correlations by rating were not positive definite, and were repaired."
-        yield Notice("matrix_repaired", "warning", message, name=MODEL)
+        yield Notice(NoticeKind.MATRIX_REPAIRED, "warning", message, name=MODEL)
     if 0 < (days := next(each.value for each in estimates if each.parameter == "days")) < DAYS_A_YEAR:
         message = f"The one-year model is calibrated on only {days:.0f} days of bond spreads."
-        yield Notice("short_window", "warning", message, name=MODEL)
+        yield Notice(NoticeKind.SHORT_WINDOW, "warning", message, name=MODEL)
     degrees = parameters.copula.degrees
     if degrees and not settings.degrees_of_freedom and not 1.02 * BOUNDS[0] < degrees < 0.98 * BOUNDS[1]:
         message = f"The fitted degrees of freedom, {degrees:.1f}, lie at a bound of the search."
-        yield Notice("fit_at_bound", "warning", message, name=MODEL)
+        yield Notice(NoticeKind.FIT_AT_BOUND, "warning", message, name=MODEL)
     guessed = [each.name for each in estimates if each.parameter == "mean_spread_bp" and each.status == "proxied"]
     if settings.migration and guessed:
         message = f"Migration to {', '.join(guessed)} uses mean spreads drawn from those of the other ratings."
-        yield Notice("mean_spread_proxied", "warning", message, name=MODEL)
+        yield Notice(NoticeKind.MEAN_SPREAD_PROXIED, "warning", message, name=MODEL)

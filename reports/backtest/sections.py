@@ -4,6 +4,7 @@ from itertools import product
 
 import pandas as pd
 
+from ...schemas.instruments import funded_instruments
 from ..data_quality import FINDING_NAMES
 from ..document import Block, Chart, Field, Paragraph, Section, Table, counted, table_of
 from ..lineage import lineage_section
@@ -73,7 +74,7 @@ def _forecasts(data: BacktestData) -> list[Block]:
     note = "An error is one standard error of sampling, given the fit. It leaves out the uncertainty of the fit itself."
     bonds = (
         "Bonds carry spread risk only: interest rates are held fixed in their VaR, P&L and stress losses."
-        if (data.valuations["instrument"] == "bond").any()
+        if data.valuations["instrument"].isin(funded_instruments()).any()
         else ""
     )
     return [

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ...schemas.notices import NoticeKind
 from ..document import TONES, Block, Callout, Field, Section, listed, table_of
 from .data import BacktestData, model_name
 from .rules import larger_count
@@ -113,7 +114,7 @@ def _table(data: BacktestData, summary: pd.DataFrame) -> Block:
 
 
 def _cautions(today: pd.DataFrame) -> list[str]:
-    shown = today[(today["severity"] == "warning") | (today["kind"] == "flat_rate")]
+    shown = today[(today["severity"] == "warning") | (today["kind"] == NoticeKind.FLAT_RATE)]
     cautions: list[str] = shown.loc[~shown["kind"].isin(list(_SUMMED_UP)), "message"].unique().tolist()
     for kind, words in _SUMMED_UP.items():
         if names := sorted(set(shown.loc[shown["kind"] == kind, "name"])):

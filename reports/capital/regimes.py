@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...schemas.notices import NoticeKind
 from ...schemas.rules.capital import capital_rules
 from ...schemas.rules.capital_measures import (
     BASEL,
@@ -65,7 +66,7 @@ def _summary(data: RegimeData) -> Section:
     note = "The regimes are alternatives and do not add up, nor do portfolios. A dash is explained in its section."
     blocks += _by_portfolio("Capital for credit-spread and default risk", data.figures, _HEADLINES, note)
     warned = notices[notices["severity"] == "warning"].sort_values(
-        "kind", key=lambda kind: kind != "capital_caution", kind="stable"
+        "kind", key=lambda kind: kind != NoticeKind.CAPITAL_CAUTION, kind="stable"
     )
     cautions = data.cautions + [
         f"{listed([name for name in own.unique() if name], 3) or 'All portfolios'}: {message}"
@@ -115,7 +116,7 @@ def _regime(data: RegimeData, regime: str) -> list[Block]:
         blocks.append(
             Chart(f"Margin under each option (at most {_MOST_CHARTS} portfolios)", _margin_chart(data.margins))
         )
-    skipped = data.notices[(data.notices["kind"] == "measure_skipped") & data.notices["name"].isin(own)]
+    skipped = data.notices[(data.notices["kind"] == NoticeKind.MEASURE_SKIPPED) & data.notices["name"].isin(own)]
     if len(skipped):
         rows = [
             (

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ...schemas.notices import SKIPPED, NoticeKind
 from ...schemas.settings.spread_stress import odds
 from ..document import Block, Callout, Field, Section, counted, listed, table_of
 from ..lineage import lineage_section
@@ -11,7 +12,7 @@ from .methods import BP, METHOD, SERIES, judgement_blocks, method_blocks, return
 from .scenarios import LOSS, reverse_blocks, scenario_blocks
 
 _PORTFOLIO = {"portfolio": Field("Portfolio")}
-_HEADLINE_NOTICES = ("series_stale", "official_method_replaced", "stress_series_substituted")
+_HEADLINE_NOTICES = (NoticeKind.SERIES_STALE, NoticeKind.OFFICIAL_METHOD_REPLACED, NoticeKind.STRESS_SERIES_SUBSTITUTED)
 _MOST_POINTS = 12
 
 
@@ -45,13 +46,13 @@ def _summary(data: StressData) -> list[Block]:
         blocks.append(Callout("neutral", "Only total-return indices are stressed: no spread series has a stress."))
     else:
         blocks.append(Callout("neutral", "No one-year spread stress is stored for this date."))
-    skipped = notices["kind"].str.endswith("skipped") & (notices["severity"] == "warning")
+    skipped = notices["kind"].isin(SKIPPED) & (notices["severity"] == "warning")
     urgent = notices["kind"].isin(_HEADLINE_NOTICES) | skipped | (notices["severity"] == "error")
     told = list(notices["message"][urgent])
     if (more := len(told) - _MOST_POINTS) > 0:
         told = [*told[:_MOST_POINTS], f"There are {more} more such notices, in the section Notices."]
     cautions += told
-    if unrated := list(notices["portfolio"][notices["kind"] == "stress_rating_assumed"]):
+    if unrated := list(notices["portfolio"][notices["kind"] == NoticeKind.STRESS_RATING_ASSUMED]):
         cautions.append(f"Stresses by rating rest on an assumed rating for some or all of {listed(unrated)}.")
     if cautions:
         blocks.insert(1, Callout("caution", "Before you rely on these figures", cautions))

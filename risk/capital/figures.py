@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 
 STANDARD_FORMULA = "standard formula"
 _MOST_NAMED = 5
@@ -36,11 +36,11 @@ def product(item: str, base: float, factor: float) -> Line:
 
 def lacking(need: str, *measures: str) -> Iterator[Notice]:
     for measure in measures:
-        yield Notice("measure_skipped", "info", f"Needs {need}.", name=measure)
+        yield Notice(NoticeKind.MEASURE_SKIPPED, "info", f"Needs {need}.", name=measure)
 
 
 def caution(topic: str, message: str) -> Notice:
-    return Notice("capital_caution", "warning", message, name=topic)
+    return Notice(NoticeKind.CAPITAL_CAUTION, "warning", message, name=topic)
 
 
 def named(names: Iterable[str]) -> str:

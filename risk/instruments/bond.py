@@ -13,7 +13,7 @@ from ...pricing.bond import BondContract, par_duration
 from ...schemas.curves import tenor_years
 from ...schemas.errors import PortfolioError
 from ...schemas.factors import BondSpread, Spread
-from ...schemas.notices import Notice, Severity
+from ...schemas.notices import Notice, NoticeKind, Severity
 from ...schemas.positions import Position
 from ..market.as_of import AUCTION_PERIOD, Market
 from ..market.bond_market import BondPaths
@@ -71,7 +71,7 @@ class Bond(Instrument):
         try:
             return self._holding(position)
         except PortfolioError as error:
-            self._note("bond_refused", "warning", position, str(error))
+            self._note(NoticeKind.BOND_REFUSED, "warning", position, str(error))
             raise PortfolioError(f"the bond {position.position_id} {error}") from None
 
     def realised_change(self, holding: Holding, later: Market) -> Outcome:
@@ -126,7 +126,9 @@ class Bond(Instrument):
         if ended:
             return Holding(position, issuer, currency, maturity, ended)
         if not stated_currency:
-            self._note("bond_currency_assumed", "warning", position, f"states no currency; {currency} is assumed.")
+            self._note(
+                NoticeKind.BOND_CURRENCY_ASSUMED, "warning", position, f"states no currency; {currency} is assumed."
+            )
 
         paths, has_spread = market.bonds.paths_for(position), not self._does_without_spread(position)
         spread_bp = self._spread_bp(position if has_spread else position._replace(spread_bp=_STAND_IN_BP), paths)
@@ -140,7 +142,7 @@ class Bond(Instrument):
     def _ending(self, position: Position, terms: Row, maturity: date | None) -> Status | None:
         """How the position has ended, if it has. A bond that is quoted or bought well after a default is a new one."""
         if maturity and maturity <= self.market.as_of:
-            self._note("bond_matured", "warning", position, f"matured on {maturity}, and counts as zero.")
+            self._note(NoticeKind.BOND_MATURED, "warning", position, f"matured on {maturity}, and counts as zero.")
             return "matured"
         if not position.notional:
             return "settled"
@@ -150,7 +152,7 @@ class Bond(Instrument):
         last_alive = max(position.date or date.min, terms.get("date", date.min))
         if last_alive > default + AUCTION_PERIOD and self.market.bonds.rating(position) != "D":
             return None
-        self._note("bond_defaulted", "warning", position, f"defaulted on {default}, and counts as settled.")
+        self._note(NoticeKind.BOND_DEFAULTED, "warning", position, f"defaulted on {default}, and counts as settled.")
         return "settled"
 
     def _does_without_spread(self, position: Position) -> bool:
@@ -172,7 +174,7 @@ class Bond(Instrument):
             )
         if floor_bp and spread_bp < floor_bp:
             message = f"has a spread of {spread_bp:g} bp, which is raised to {floor_bp:g} bp."
-            self._note("bond_spread_floored", "warning", position, message)
+            self._note(NoticeKind.BOND_SPREAD_FLOORED, "warning", position, message)
             return floor_bp
         if spread_bp <= 0:
             raise PortfolioError(
@@ -187,7 +189,12 @@ class Bond(Instrument):
             raise PortfolioError("is rated D. Load its default as a credit event, or close the position.")
         if rating is None:
             assumed = market.settings.bonds.unrated_as
-            self._note("bond_unrated", "warning", position, f"has no rating{assumed and f', and counts as {assumed}'}.")
+            self._note(
+                NoticeKind.BOND_UNRATED,
+                "warning",
+                position,
+                f"has no rating{assumed and f', and counts as {assumed}'}.",
+            )
 
         years = (maturity - market.as_of).days / DAYS_A_YEAR if maturity else math.inf
         if terms.get("years_to_maturity") and not (position.maturity or position.tenor):
@@ -213,7 +220,7 @@ class Bond(Instrument):
                 raise PortfolioError("has neither a duration nor a maturity. Give one in the positions.")
             duration = par_duration(years, settings.market.flat_rate_pct + spread_bp / 100)
             message = f"has no duration; that of a bond at par, {duration:.2f} years, is used."
-            self._note("bond_duration_assumed", "warning", position, message)
+            self._note(NoticeKind.BOND_DURATION_ASSUMED, "warning", position, message)
         market_value = position.notional * self._price(position, terms, duration, spread_bp)
         price, coupon_pct = market_value / position.notional, terms.get("coupon_pct")
         coupon_bp = position.coupon_bp or (coupon_pct and 100 * coupon_pct)
@@ -225,7 +232,9 @@ class Bond(Instrument):
         if position.market_value is not None:
             return float(position.market_value / position.notional)
         if terms.get("dirty_price_pct") is None:
-            self._note("bond_price_assumed", "warning", position, "has no market value or price, and is taken at par.")
+            self._note(
+                NoticeKind.BOND_PRICE_ASSUMED, "warning", position, "has no market value or price, and is taken at par."
+            )
             return 1.0
         quoted_bp = spread_bp if terms["spread_bp"] is None else terms["spread_bp"]
         if quoted_bp == spread_bp:
@@ -239,19 +248,21 @@ class Bond(Instrument):
         for path in filter(None, (paths.own, driver)):
             if path.days_unquoted > self.market.settings.market.stale_days:
                 last = bonds.days[-1 - path.days_unquoted]
-                self._note("stale_quote", "warning", position, f"rests on {path.name}, last quoted on {last}.")
+                self._note(NoticeKind.STALE_QUOTE, "warning", position, f"rests on {path.name}, last quoted on {last}.")
         if driver is not None and driver is paths.index:
             message = f"is forecast by the index {driver.name}, which leaves out the risk of the issuer's own spread."
-            self._note("bond_on_index", "info", position, message)
+            self._note(NoticeKind.BOND_ON_INDEX, "info", position, message)
         if paths.own is None:
             return "proxied"
         if bonds.quoted_today(paths.own.name):
             return "quoted"
         moved = f"moved with {paths.index.name}" if paths.index else "unchanged"
-        self._note("bond_carried", "info", position, f"has no spread on the day, and keeps its last one, {moved}.")
+        self._note(
+            NoticeKind.BOND_CARRIED, "info", position, f"has no spread on the day, and keeps its last one, {moved}."
+        )
         return "carried"
 
-    def _note(self, kind: str, severity: Severity, position: Position, predicate: str) -> None:
+    def _note(self, kind: NoticeKind, severity: Severity, position: Position, predicate: str) -> None:
         self.notices.append(Notice(kind, severity, f"The bond {position.position_id} {predicate}", *position.key))
 
 
@@ -265,5 +276,5 @@ def _settlement(unit: BondUnit, leg: CreditLeg, default: Row) -> Outcome:
     recovery = Recovery.of(default["recovery"], leg)
     terms = f"{recovery.rate:.1%} of face" if recovery.stated else f"an assumed recovery of {recovery.rate:.1%}"
     message = f"{default['name']} defaulted on {default['date']}, and its bonds settle at {terms}."
-    notice = Notice("bond_default", "warning", message, name=default["name"])
+    notice = Notice(NoticeKind.BOND_DEFAULT, "warning", message, name=default["name"])
     return Outcome(float(unit.default_change(leg, recovery)), observed=True, defaulted=True, notices=(notice,))

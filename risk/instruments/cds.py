@@ -12,7 +12,7 @@ from ...pricing.revaluation import Contract
 from ...pricing.schedule import RollRule, standard_maturity
 from ...schemas.curves import Curve, tenor_years
 from ...schemas.errors import PortfolioError
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.positions import Position
 from ..market.as_of import AUCTION_PERIOD, SENIOR, Market
 from ..market.history import Row
@@ -53,11 +53,11 @@ class CreditDefaultSwap(Instrument):
         if default:
             name = default["name"]
             message = f"{name} defaulted on {default['date']}; its contracts are settled."
-            self.notices.append(Notice("settled", "info", message, position.portfolio, name))
+            self.notices.append(Notice(NoticeKind.SETTLED, "info", message, position.portfolio, name))
             return Holding(position, name, currency, maturity, "settled")
         if maturity <= market.as_of:
             message = f"A position in {name} has matured, and counts as zero."
-            self.notices.append(Notice("matured", "info", message, position.portfolio, name))
+            self.notices.append(Notice(NoticeKind.MATURED, "info", message, position.portfolio, name))
             return Holding(position, name, currency, maturity, "matured")
 
         terms = find_curve(market, name, position), currency, maturity, position.coupon_bp
@@ -90,7 +90,7 @@ class CreditDefaultSwap(Instrument):
                 curve = find_curve(later, successor, holding.position)
             except PortfolioError as error:  # The valuation of the later date fails the portfolio for this too.
                 message = f"The P&L of {holding.name} stays on its own curve after its succession: {error}"
-                notices.append(Notice("succession_unpriced", "warning", message, name=holding.name))
+                notices.append(Notice(NoticeKind.SUCCESSION_UNPRICED, "warning", message, name=holding.name))
         if curve not in later.panel.curves:
             return Outcome(0.0, observed=False, notices=tuple(notices))
         columns = later.panel.curves[curve] if curve == unit.curve else later.live_factors(curve)
@@ -128,7 +128,7 @@ class CreditDefaultSwap(Instrument):
         contract = self.rates.pricer(currency).contract(tuple(pillars), spreads_bp, recovery, maturity, coupon_bp)
         if contract.repaired:
             message = f"The quotes of {curve} imply an impossible hazard rate; the curve was repaired."
-            self.notices.append(Notice("curve_repaired", "warning", message, name=curve.name))
+            self.notices.append(Notice(NoticeKind.CURVE_REPAIRED, "warning", message, name=curve.name))
         return CdsUnit(
             value=contract.value,
             currency=currency,
@@ -148,10 +148,10 @@ class CreditDefaultSwap(Instrument):
         days_unquoted = len(market.panel.days) - 1 - int(market.last_quoted[unit.columns].max())
         if days_unquoted > market.settings.market.stale_days:
             message = f"{curve} was last quoted on {unit.quote_date}; it moves with its proxy."
-            self.notices.append(Notice("stale_quote", "warning", message, position.portfolio, name))
+            self.notices.append(Notice(NoticeKind.STALE_QUOTE, "warning", message, position.portfolio, name))
         if curve.name != name or curve.currency not in ("", position.currency):
             message = f"{name} has no {position.currency} quote yet, and is valued on the curve {curve}."
-            self.notices.append(Notice("proxy_curve", "warning", message, position.portfolio, name))
+            self.notices.append(Notice(NoticeKind.PROXY_CURVE, "warning", message, position.portfolio, name))
             return "proxied"
         return "carried" if days_unquoted else "quoted"
 
@@ -206,5 +206,5 @@ def _settlement(unit: CdsUnit, leg: CreditLeg, default: Row) -> Outcome:
     message = (
         f"{default['name']} defaulted on {default['date']}, and settles at {source} recovery of {recovery.rate:.1%}."
     )
-    notice = Notice("default", "warning", message, name=default["name"])
+    notice = Notice(NoticeKind.DEFAULT, "warning", message, name=default["name"])
     return Outcome(float(unit.default_change(leg, recovery)), observed=True, defaulted=True, notices=(notice,))

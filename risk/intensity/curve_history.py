@@ -13,7 +13,7 @@ from ...pricing.discount import build_curve, flat_curve
 from ...pricing.intensity_spreads import Legs
 from ...pricing.svensson import fit_svensson
 from ...schemas.curves import Curve, tenor_years
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.risk import MarketSettings
 from ...schemas.settings.root import Settings
 from ..market.as_of import Market
@@ -50,10 +50,10 @@ class Discounting:
                 f"No {currency} risk-free curve is loaded for {flat:,} day(s) that the intensity models use; "
                 f"a flat {self._settings.flat_rate_pct:g}% is used."
             )
-            notices.append(Notice("flat_rate", "info", message, name=currency))
+            notices.append(Notice(NoticeKind.FLAT_RATE, "info", message, name=currency))
         if old := sum(bool(since and np.busday_count(since, day) > self._settings.stale_days) for since, day in used):
             message = f"The {currency} risk-free curve is out of date on {old:,} day(s) that the intensity models use."
-            notices.append(Notice("stale_rates", "warning", message, name=currency))
+            notices.append(Notice(NoticeKind.STALE_RATES, "warning", message, name=currency))
         return notices
 
     def _latest(self, day: date, currency: str) -> tuple[date | None, Discount]:

@@ -18,7 +18,7 @@ from ...models.interface import random_stream
 from ...models.window import Floats
 from ...pricing.calendars import Days, TradingCalendar
 from ...pricing.time_change import survival
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.intensity import MULTI_NAME, SINGLE_NAME, IntensitySettings
 from ...schemas.settings.root import Settings
 from ...schemas.tables.intensity import BASKET
@@ -140,12 +140,12 @@ class FilteredDay:
                 message = (
                     f"{name} has defaulted or had no quote in the last {FILTER_DAYS} trading days, and is not filtered."
                 )
-                yield Notice("filter_skipped", "warning", message, name=name)
+                yield Notice(NoticeKind.FILTER_SKIPPED, "warning", message, name=name)
             elif name in self.samples:
                 subject, days = self.estimates.subjects[name], self.samples[name]
                 if not self.history.quoted(subject, days[-1 - self.settings.market.stale_days :]).any():
                     message = f"{name} has not been quoted lately, so its intensity rests on the model alone."
-                    yield Notice("stale_quote", "warning", message, name=name)
+                    yield Notice(NoticeKind.STALE_QUOTE, "warning", message, name=name)
                 yield from self.history.discounting.notices([self.day], subject.curve.currency)
         for model, names in self.at_floor.items():
             if names:
@@ -153,10 +153,10 @@ class FilteredDay:
                     f"{model} cannot go lower for {', '.join(sorted(names))}: spreads are at its floor. "
                     "It gives no VaR there, and its default probabilities are the floor's, which may be too high."
                 )
-                yield Notice("intensity_at_floor", "warning", message, name=model)
+                yield Notice(NoticeKind.INTENSITY_AT_FLOOR, "warning", message, name=model)
         if self.estimates.multi and self._factor_states is None:
             message = f"{MULTI_NAME} gives no figures: a name lacks recent quotes, or the estimate does not fit them."
-            yield Notice("filter_skipped", "warning", message, name=MULTI_NAME)
+            yield Notice(NoticeKind.FILTER_SKIPPED, "warning", message, name=MULTI_NAME)
 
     @cached_property
     def _factor_states(self) -> Floats | None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...pricing.discount import DiscountCurve, build_curve, flat_curve
 from ...pricing.revaluation import CdsPricer
 from ...schemas.errors import PortfolioError
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from .as_of import Market
 
 
@@ -42,7 +42,7 @@ class RatesAndFx:
                 "Load a file with the columns date, base, quote, rate."
             )
         rate, day = max(routes, key=lambda route: route[1])
-        self._note_age(day, "stale_fx_rate", f"{base}/{quote}", f"The {base}/{quote} rate")
+        self._note_age(day, NoticeKind.STALE_FX_RATE, f"{base}/{quote}", f"The {base}/{quote} rate")
         return rate
 
     @cached_property
@@ -60,16 +60,16 @@ class RatesAndFx:
         rows = [row for row in self._market.history.rates if row["currency"] in accepted]
         if not rows:
             message = f"No {currency} risk-free curve is loaded; a flat {settings.flat_rate_pct:g}% is used."
-            self.notices.append(Notice("flat_rate", "info", message, name=currency))
+            self.notices.append(Notice(NoticeKind.FLAT_RATE, "info", message, name=currency))
             return flat_curve(settings.flat_rate_pct)
         day, stated = max((row["date"], row["currency"]) for row in rows)
         points = [(row["tenor"], row["rate_pct"], row["kind"]) for row in rows if row["currency"] == stated]
-        self._note_age(day, "stale_rates", currency, f"The {currency} risk-free curve")
+        self._note_age(day, NoticeKind.STALE_RATES, currency, f"The {currency} risk-free curve")
         try:
             return build_curve(self._market.as_of, currency, *zip(*points, strict=True))
         except ValueError as error:
             raise PortfolioError(f"the {currency} risk-free curve of {day} cannot be built: {error}") from None
 
-    def _note_age(self, day: date, kind: str, name: str, subject: str) -> None:
+    def _note_age(self, day: date, kind: NoticeKind, name: str, subject: str) -> None:
         if np.busday_count(day, self._market.as_of) > self._market.settings.market.stale_days:
             self.notices.append(Notice(kind, "warning", f"{subject} in use dates from {day}.", name=name))

@@ -11,7 +11,7 @@ from operator import itemgetter
 import numpy as np
 
 from ...schemas.errors import PortfolioError
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ..instruments.base import Holding, Outcome, PricedUnit
 from ..market.as_of import Market
 from ..market.bond_market import open_days
@@ -91,5 +91,5 @@ class Realisation:
             return float(sum(pnl * self._book.rates.fx(currency, portfolio.currency) for pnl, currency in stated))
         except PortfolioError:
             message = f"The actual P&L of {portfolio.name} is not in {portfolio.currency}, and no FX rate is loaded."
-            self.notices.append(Notice("actual_pnl_unused", "warning", message, portfolio.name))
+            self.notices.append(Notice(NoticeKind.ACTUAL_PNL_UNUSED, "warning", message, portfolio.name))
             return None

@@ -9,7 +9,7 @@ import numpy as np
 from ...models.window import Columns, Floats
 from ...schemas.errors import PortfolioError
 from ...schemas.factors import BondSpread
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.positions import Position
 from ..instruments.base import Holding, Instrument, PricedUnit
 from ..instruments.registry import INSTRUMENTS
@@ -123,7 +123,7 @@ class Book:
     @property
     def notices(self) -> list[Notice]:
         failed = [
-            Notice("portfolio_failed", "error", f"{name} cannot be valued: {reason}", name)
+            Notice(NoticeKind.PORTFOLIO_FAILED, "error", f"{name} cannot be valued: {reason}", name)
             for name, reason in self.failures.items()
         ]
         of_holdings = [notice for instrument in self._instruments.values() for notice in instrument.notices]

@@ -12,7 +12,7 @@ from ...models.ar_egarch.history import MonthlyHistory
 from ...models.ar_egarch.treasury import blended_returns, curve_returns
 from ...models.window import Floats
 from ...schemas.curves import tenor_years
-from ...schemas.notices import Notice, Severity
+from ...schemas.notices import Notice, NoticeKind, Severity
 from ...schemas.settings.root import nearest
 from ...schemas.settings.scenario import ScenarioSettings
 from ...schemas.tables.scenario import EQUITY, INDICES, RATES, SEGMENTS
@@ -51,7 +51,7 @@ class _Chooser:
         try:
             spreads = {segment: self._choose("spread", segment, f"{segment.lower()}_spread") for segment in SEGMENTS}
         except _UnusableError as error:
-            self._note("scenarios_skipped", error.severity, f"No long-horizon scenarios: {error}")
+            self._note(NoticeKind.SCENARIOS_SKIPPED, error.severity, f"No long-horizon scenarios: {error}")
             return None
         self.most = min(len(values) for _, values in spreads.values())
         history = MonthlyHistory([stamp.date() for stamp in self._months(self.most)], {})
@@ -71,7 +71,7 @@ class _Chooser:
                 f"history{' and the copula' * (shortest not in INDICES.values())} leave out everything before "
                 f"{history.months[-history.shared]}. Load a longer series."
             )
-            self._note("scenario_history_shared", "warning", message, shortest)
+            self._note(NoticeKind.SCENARIO_HISTORY_SHARED, "warning", message, shortest)
         return history
 
     @contextmanager
@@ -79,7 +79,9 @@ class _Chooser:
         try:
             yield
         except _UnusableError as error:
-            self._note("scenario_part_skipped", error.severity, f"The scenarios leave out {part}: {error}", name)
+            self._note(
+                NoticeKind.SCENARIO_PART_SKIPPED, error.severity, f"The scenarios leave out {part}: {error}", name
+            )
 
     def _add_rates(self, history: MonthlyHistory) -> None:
         currency, found = self.settings.currency, {}
@@ -121,7 +123,9 @@ class _Chooser:
                 np.array([tenor_years(tenor) for tenor in tenors]), curves[tenors].to_numpy(), years, zero=zero
             )
             source = f"is built from the {'zero' if zero else 'par'} curve, as scenarios.treasury_indices names none"
-        self._note("scenario_treasury", "info", f"The Treasury index for {segment} {source}.", INDICES[segment])
+        self._note(
+            NoticeKind.SCENARIO_TREASURY, "info", f"The Treasury index for {segment} {source}.", INDICES[segment]
+        )
         self._use(history, INDICES[segment], name, values[-count:])
 
     def _durations(self, segment: str, count: int) -> Floats:
@@ -137,7 +141,9 @@ class _Chooser:
             years = own.set_index("month")["value"].reindex(months).fillna(given).to_numpy()
             source = f"from {name} in {len(own)} of {count} months" + f", and {source} in the rest" * (len(own) < count)
             source += f". The scenarios keep the latest, {years[-1]:.2f} years"
-        self._note("scenario_duration", "info", f"The {segment} index's duration is {source}.", INDICES[segment])
+        self._note(
+            NoticeKind.SCENARIO_DURATION, "info", f"The {segment} index's duration is {source}.", INDICES[segment]
+        )
         return years
 
     def _choose(self, kind: str, rating: str, setting: str) -> tuple[str, Floats]:
@@ -193,16 +199,18 @@ class _Chooser:
         if moving and (np.diff(run) == 0).mean() > _MOST_UNCHANGED:
             raise _UnusableError(f"{name} is unchanged in most months. Load a series that is quoted every month.")
         if hole:
-            self._note("scenario_history_cut", "warning", f"Only later months can be used: {name} {hole}.", name)
+            self._note(
+                NoticeKind.SCENARIO_HISTORY_CUT, "warning", f"Only later months can be used: {name} {hole}.", name
+            )
         return run
 
     def _use(self, history: MonthlyHistory, variable: str, source: str, values: Floats) -> None:
         history.levels[variable] = values
         message = f"Fitted to {source}: {len(values)} month-ends from {history.months[-len(values)]}."
-        self._note("scenario_source", "info", message, variable)
+        self._note(NoticeKind.SCENARIO_SOURCE, "info", message, variable)
 
     def _months(self, count: int) -> pd.DatetimeIndex:
         return pd.date_range(end=self.as_of, periods=count, freq="ME")
 
-    def _note(self, kind: str, severity: Severity, message: str, name: str = "") -> None:
+    def _note(self, kind: NoticeKind, severity: Severity, message: str, name: str = "") -> None:
         self.notices.append(Notice(kind, severity, message, name=name))

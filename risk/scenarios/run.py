@@ -14,7 +14,7 @@ from ...models.ar_egarch.history import MonthlyHistory
 from ...models.ar_egarch.selection import Study, best_nu, compare_nu
 from ...models.ar_egarch.spreads import SpreadFit, demeaned_logs, fit_pair, largest_root
 from ...models.stats.correlation import MIN_EIGENVALUE
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.scenario import ScenarioSettings
 from ...schemas.tables.scenario import COPULA, INDICES
 
@@ -48,7 +48,7 @@ class ScenarioRun:
                 f"The fitted spreads do not revert to a mean (largest root {root:.3f}), so the paths drift without "
                 "limit. Do not rely on the long horizons."
             )
-            yield Notice("scenarios_not_stationary", "warning", message)
+            yield Notice(NoticeKind.SCENARIOS_NOT_STATIONARY, "warning", message)
         for segment, fit in fits.items():
             share = self.forecast.counts[segment, "exploded"] / settings.paths
             if share > settings.max_exploding_share:
@@ -57,17 +57,17 @@ class ScenarioRun:
                     f"{share:.1%} of the {segment} paths pass {limit:,.0f} bp within {settings.years} years, more "
                     f"than the {settings.max_exploding_share:.1%} of scenarios.max_exploding_share. They are kept."
                 )
-                yield Notice("scenarios_explode", "warning", message, name=segment)
+                yield Notice(NoticeKind.SCENARIOS_EXPLODE, "warning", message, name=segment)
             if held := [name for name, error in fit.std_errors.items() if math.isnan(error)]:
                 message = f"The estimate of {segment}'s {' and '.join(held)} is on its bound, and has no interval."
-                yield Notice("scenario_fit_on_bound", "warning", message, name=segment)
+                yield Notice(NoticeKind.SCENARIO_FIT_ON_BOUND, "warning", message, name=segment)
         for segment, index in self.calibration.generator.indices.items():
             if index.blend in (0, 1):
                 message = (
                     f"The {segment} index rests on the {10 if index.blend else 3}-year rate alone: no blend of the two "
                     "rates comes closer to the Treasury index."
                 )
-                yield Notice("scenario_blend_on_bound", "info", message, name=INDICES[segment])
+                yield Notice(NoticeKind.SCENARIO_BLEND_ON_BOUND, "info", message, name=INDICES[segment])
         for name, parameter in sorted(self.repaired()):
             if name == COPULA:
                 message = "The correlations from Kendall's tau were not positive definite, and were repaired."
@@ -77,7 +77,7 @@ class ScenarioRun:
                     f"The {name[:2]} index's {parameter} is held at the end of its range. The rebuilt index returns "
                     f"{drift:+.2%} a year against the real one, and its scenarios carry that error."
                 )
-            yield Notice("scenario_parameter_repaired", "warning", message, name=name)
+            yield Notice(NoticeKind.SCENARIO_PARAMETER_REPAIRED, "warning", message, name=name)
 
 
 def run_scenarios(history: MonthlyHistory, settings: ScenarioSettings, seed: int, as_of: date) -> ScenarioRun:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.ratings import letter_grade
 from ...schemas.settings.spread_stress import GRADES
 from ..instruments.base import CreditLeg, Holding
@@ -37,4 +37,4 @@ def assumed_ratings(book: Book) -> Iterator[Notice]:
         if counts:
             told = (f"{counts[grade]} position(s) without a rating as {grade}" for grade in GRADES if grade in counts)
             message = f"{portfolio.name}: stresses by rating take {', and '.join(told)}."
-            yield Notice("stress_rating_assumed", "info", message, portfolio.name)
+            yield Notice(NoticeKind.STRESS_RATING_ASSUMED, "info", message, portfolio.name)

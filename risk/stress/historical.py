@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from ...models.window import Flags
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.stress_scenarios import StressScenario
 from ..portfolio.book import Portfolio
 from ..portfolio.historical_moves import HistoricalMoves
@@ -58,5 +58,5 @@ def _uncovered(portfolio: Portfolio, scenario: StressScenario, period: tuple[dat
         f"cover {period[0]} to {period[1]}."
     )
     if scenario.id.startswith("own_"):
-        return Notice("stress_replay_skipped", "warning", message, portfolio.name, scenario.id)
-    return Notice("stress_replay_uncovered", "info", message, portfolio.name, scenario.id)
+        return Notice(NoticeKind.STRESS_REPLAY_SKIPPED, "warning", message, portfolio.name, scenario.id)
+    return Notice(NoticeKind.STRESS_REPLAY_UNCOVERED, "info", message, portfolio.name, scenario.id)

@@ -8,7 +8,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import Settings
 from ...schemas.settings.stress_scenarios import Shock, StressScenario
 from ..market.history import Row
@@ -57,7 +57,7 @@ def scenarios_on(day: date, settings: Settings, fed_rows: Sequence[Row]) -> tupl
                 f"The Federal Reserve's {path.year} {path.name} scenario has no starting point. "
                 f"Load its table of historic data, up to the quarter before {path.year} Q{path.first_quarter}."
             )
-            notices.append(Notice("stress_scenario_skipped", "warning", message, name=path.id))
+            notices.append(Notice(NoticeKind.STRESS_SCENARIO_SKIPPED, "warning", message, name=path.id))
     scenarios = [
         *found.values(),
         *(each.model_copy(update={"id": f"own_{each.id}"}) for each in settings.stress_scenarios),

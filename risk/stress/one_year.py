@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from ...models.window import Floats
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.bond import INVESTMENT_GRADES
 from ...schemas.settings.spread_stress import GRADES, METHOD_TITLES, SpreadStressSettings, odds, series_title
 from ..instruments.base import Holding
@@ -128,8 +128,10 @@ def _stand_ins(portfolio: Portfolio, held: dict[str, tuple[SeriesStress, bool]])
                 f"{portfolio.name}: no series covers {grade}, so the one-year stress of {series_title(stress.name)} "
                 "stands in, which understates the move of a worse rating and overstates that of a better one."
             )
-            yield Notice("stress_series_substituted", "warning", message, portfolio.name, grade)
+            yield Notice(NoticeKind.STRESS_SERIES_SUBSTITUTED, "warning", message, portfolio.name, grade)
 
 
 def _skipped(reason: str) -> Notice:
-    return Notice("stress_scenario_skipped", "warning", f"The one-year stress was not applied to portfolios: {reason}")
+    return Notice(
+        NoticeKind.STRESS_SCENARIO_SKIPPED, "warning", f"The one-year stress was not applied to portfolios: {reason}"
+    )

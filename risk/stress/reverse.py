@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.window import Columns, Floats
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import nearest
 from ..instruments.base import PricedUnit
 from ..portfolio.book import Portfolio
@@ -164,5 +164,5 @@ class _LossSurface:
 
 def _skipped(portfolio: str, reason: str, target: str = "") -> Notice:
     return Notice(
-        "reverse_stress_skipped", "warning", f"{portfolio} has no reverse stress: {reason}", portfolio, target
+        NoticeKind.REVERSE_STRESS_SKIPPED, "warning", f"{portfolio} has no reverse stress: {reason}", portfolio, target
     )

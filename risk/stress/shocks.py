@@ -9,7 +9,7 @@ import numpy as np
 from ...models.window import Floats
 from ...schemas.curves import tenor_years
 from ...schemas.factors import CdsSpread
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import nearest
 from ...schemas.settings.stress_scenarios import Shock, StressScenario
 from ..instruments.base import CreditLeg, Holding, Recovery
@@ -166,4 +166,6 @@ def _idle_shocks(book: Book, scenarios: Sequence[StressScenario]) -> Iterator[No
         else:
             continue
         message = f'A shock of "{scenario.title}" moves nothing: {fault}'.strip()
-        yield Notice("stress_shock_skipped", "warning", message, name=f"{scenario.id} {shock.name or shock.sector}")
+        yield Notice(
+            NoticeKind.STRESS_SHOCK_SKIPPED, "warning", message, name=f"{scenario.id} {shock.name or shock.sector}"
+        )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.window import Floats
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ..instruments.base import Holding
 from ..market.as_of import Market
 from ..portfolio.book import Book, Portfolio
@@ -32,7 +32,7 @@ def stress_losses(past: HistoricalMoves) -> tuple[list[StressLoss], list[Notice]
     replayed, days = {loss.portfolio for loss in worst}, book.market.settings.stress.historical_days
     lack = f"has no worst {days} days: it holds a bond without past spreads or an index, or its data is too short."
     notices = [
-        Notice("worst_period_skipped", "info", f"{portfolio.name} {lack}", portfolio.name)
+        Notice(NoticeKind.WORST_PERIOD_SKIPPED, "info", f"{portfolio.name} {lack}", portfolio.name)
         for portfolio in book.portfolios
         if portfolio.name not in replayed and portfolio.live
     ]

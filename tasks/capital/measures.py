@@ -8,7 +8,7 @@ from ...risk.capital.figures import Figure, Findings
 from ...risk.market.as_of import Market
 from ...risk.market.history import History, Row
 from ...risk.portfolio.book import Book
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.rules.capital_measures import MEASURES, PEAK_TO_TROUGH
 from ...schemas.settings.root import Settings
 from ...schemas.tables import inputs as tables
@@ -47,7 +47,8 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
         output.note(day, (notice for notice in book.notices if notice.severity != "info"))
         if not (book.portfolios or book.failures):
             output.note(
-                day, [Notice("model_skipped", "info", "Nothing is held, so there is no capital.", name="capital")]
+                day,
+                [Notice(NoticeKind.MODEL_SKIPPED, "info", "Nothing is held, so there is no capital.", name="capital")],
             )
     return output
 

@@ -60,7 +60,7 @@ class Output:
         }
         frames |= {table: _block_frame(table, blocks) for table, blocks in self._blocks.items()}
         if self._notices:
-            notices = pd.DataFrame(map(vars, self._notices.values()))
+            notices = pd.DataFrame(vars(notice) | {"kind": notice.kind.value} for notice in self._notices.values())
             days = pd.to_datetime([key[0] for key in self._notices])
             frames[NOTICES] = notices.assign(as_of=days, step_date=days, stage=stage)
         return {table.name: validated(table, frame) for table, frame in frames.items()}

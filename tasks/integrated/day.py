@@ -20,7 +20,7 @@ from ...risk.market.as_of import Market
 from ...risk.portfolio.book import Book, Portfolio, portfolio_ancestors
 from ...risk.var.measures import PROBABILITIES
 from ...schemas.errors import PortfolioError
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.bond import GRADES, IntegratedSettings
 from ...schemas.settings.root import Settings
 from ...schemas.tables import loss as loss_results
@@ -44,7 +44,7 @@ def compute_day(job: Job, settings: Settings, day: date, output: Output) -> None
         parameters, record = fit(_window(job, day, settings), known_rates, job.transitions, settings.integrated)
     except LackingInputError as lack:
         message = f"The one-year loss of bonds was not computed. It needs {lack}."
-        output.note(day, [Notice("model_skipped", "warning", message, name=MODEL)])
+        output.note(day, [Notice(NoticeKind.MODEL_SKIPPED, "warning", message, name=MODEL)])
         return
     output.add(CALIBRATIONS, day, ((day, MODEL, *estimate) for estimate in record.estimates))
     output.note(day, [*record.notices, *_stale_universe(job, day, settings)])
@@ -56,7 +56,7 @@ def compute_day(job: Job, settings: Settings, day: date, output: Output) -> None
             held = one_year_book(portfolio, book.market, parameters, cds_losses)
         except PortfolioError as error:
             message = f"{portfolio.name} has no one-year loss: {error}"
-            output.note(day, [Notice("portfolio_failed", "error", message, portfolio.name, MODEL)])
+            output.note(day, [Notice(NoticeKind.PORTFOLIO_FAILED, "error", message, portfolio.name, MODEL)])
             continue
         output.note(day, held.notices)
         _store(_Results(day, portfolio, held, book.market, draws), held.model(parameters), output)
@@ -144,7 +144,7 @@ def _stale_universe(job: Job, day: date, settings: Settings) -> Iterator[Notice]
     age = today - next((row for row in range(today, -1, -1) if np.isfinite(job.universe.spreads_bp[row]).any()), -1)
     if settings.market.stale_days < age <= min(settings.integrated.window_days, today):
         message = f"The bond spreads that the one-year model is calibrated on end on {job.days[today - age]}."
-        yield Notice("stale_universe", "warning", message, name=MODEL)
+        yield Notice(NoticeKind.STALE_UNIVERSE, "warning", message, name=MODEL)
 
 
 def _window(job: Job, day: date, settings: Settings) -> BondPanel:

@@ -7,7 +7,7 @@ from datetime import date
 from ...models.integrated.calibration import BondPanel
 from ...pricing.calendars import Days, TradingCalendar
 from ...risk.market.history import History, Row
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import Settings
 from ...schemas.tables import inputs as tables
 from ...warehouse.queries import as_of as queries
@@ -50,7 +50,7 @@ def compute(job: Job | None, settings: Settings, days: list[date]) -> Output:
             compute_day(job, settings, day, output)
         else:
             message = "No bonds are held, so there is no one-year loss of bonds."
-            output.note(day, [Notice("model_skipped", "info", message, name="integrated")])
+            output.note(day, [Notice(NoticeKind.MODEL_SKIPPED, "info", message, name="integrated")])
     return output
 
 

@@ -29,7 +29,7 @@ from ...pricing.intensity_spreads import default_table, par_spreads
 from ...risk.intensity.curve_history import CurveHistory, Discounting, Subject, subjects
 from ...risk.intensity.systemic import FILTER_DAYS, multi_name_days
 from ...risk.market.as_of import AUCTION_PERIOD
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.intensity import MULTI_NAME, PLAIN, SINGLE_NAME, TIME_CHANGE
 from ...schemas.settings.root import Settings, nearest
 from ...schemas.tables.daily import CALIBRATIONS
@@ -146,7 +146,7 @@ class Estimation:
                 f"{TIME_CHANGE} was fitted with clocks far from the speed that its forecasts use ({', '.join(odd)}). "
                 "Its VaR is likely to be too high for a slow clock, and too low for a fast one."
             )
-            self._output.note(self._day, [Notice("clock_speed", "warning", message, name=TIME_CHANGE)])
+            self._output.note(self._day, [Notice(NoticeKind.CLOCK_SPEED, "warning", message, name=TIME_CHANGE)])
 
     def _implied(
         self, parameters: Parameters, subject: Subject, curves: Curves, last: date, intensity: float
@@ -168,7 +168,7 @@ class Estimation:
         scored = self._history.quoted(subject, self._days[len(self._sample) :]) > 0
         if scored.sum() < FEWEST_DAYS:
             message = f"{name} has under {FEWEST_DAYS} quoted days in intensity.holdout_days, so it is not tested."
-            self._output.note(self._day, [Notice("intensity_untested", "info", message, name=name)])
+            self._output.note(self._day, [Notice(NoticeKind.INTENSITY_UNTESTED, "info", message, name=name)])
             return
         days = self._history.since_quoted([subject], self._days[-held_out - FILTER_DAYS :])
         curves, scores = self._history.curves(subject, days), {}
@@ -210,7 +210,7 @@ class Estimation:
                 f"{model} has names that share under {FEWEST_WEEKS} quoted weekly changes. Their correlation rests on "
                 "smoothed gaps, and joint defaults are likely to be understated."
             )
-            self._output.note(self._day, [Notice("few_shared_days", "warning", message, name=model)])
+            self._output.note(self._day, [Notice(NoticeKind.FEW_SHARED_DAYS, "warning", message, name=model)])
             found = np.where(np.isnan(found), shock_correlation(smoothed), found)
         return repair(found)[0]
 
@@ -272,7 +272,7 @@ class Estimation:
         self._output.add(INTENSITY_STATISTICS, self._day, rows)
 
     def _skip(self, subject: str, message: str) -> None:
-        self._output.note(self._day, [Notice("estimate_skipped", "warning", message, name=subject)])
+        self._output.note(self._day, [Notice(NoticeKind.ESTIMATE_SKIPPED, "warning", message, name=subject)])
 
     def _stream(self, purpose: str) -> np.random.Generator:
         return random_stream(self._own.seed, self._day, purpose)

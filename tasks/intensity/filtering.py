@@ -18,7 +18,7 @@ from ...risk.market.as_of import Market
 from ...risk.portfolio.book import Book
 from ...risk.portfolio.revaluation import ScenarioSet, revalue
 from ...schemas.factors import Spread
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.intensity import MULTI_NAME, SINGLE_NAME
 from ...schemas.settings.root import Settings
 from ...schemas.tables.intensity import COMMON, SYSTEMIC_RISK
@@ -55,7 +55,7 @@ class Filtering:
                 f"Make it with `spreadrisk run --as-of {end} --only intensity_history`."
             )
             early = f"{day} is before the first of intensity.month_ends, so the intensity models have no estimate."
-            output.note(day, [Notice("filter_skipped", "warning", message if end else early)])
+            output.note(day, [Notice(NoticeKind.FILTER_SKIPPED, "warning", message if end else early)])
         nothing = Estimates(day, {}, {model: {} for model in SINGLE_NAME}, {}, None)
         filtered = self._filtered(day, self._estimates.get(end or date.min, nothing))
         output.add(SYSTEMIC_RISK, day, ((day, day, *figure) for figure in filtered.figures()))
@@ -99,7 +99,7 @@ class Filtering:
             "It covers CDS on the main curve of each name under [intensity] whose chains have converged, "
             "and whose spreads are above the model's floor."
         )
-        return Notice("forecast_skipped", "warning", message, portfolio, model)
+        return Notice(NoticeKind.FORECAST_SKIPPED, "warning", message, portfolio, model)
 
     def _filtered(self, day: date, estimates: Estimates) -> FilteredDay:
         return FilteredDay(

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from ...risk.market.history import History, Row, history_start
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.intensity import IntensitySettings
 from ...schemas.tables import inputs as input_tables
 from ...schemas.tables.intensity import INTENSITY_STATISTICS, POSTERIORS
@@ -16,7 +16,7 @@ from ..engine.graph import INTENSITY_FIT
 from ..engine.running import month_end
 from ..engine.stage_inputs import StageInputs
 
-NO_NAMES = Notice("no_intensity_names", "info", "No names are listed under [intensity], so none is estimated.")
+NO_NAMES = Notice(NoticeKind.NO_INTENSITY_NAMES, "info", "No names are listed under [intensity], so none is estimated.")
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,9 @@ def idle_notice(day: date, settings: IntensitySettings) -> Notice | None:
     if not settings.names:
         return NO_NAMES
     if estimated_at(day, settings) != day:
-        return Notice("intensity_not_due", "info", f"{day} is not among intensity.month_ends, so nothing is estimated.")
+        return Notice(
+            NoticeKind.INTENSITY_NOT_DUE, "info", f"{day} is not among intensity.month_ends, so nothing is estimated."
+        )
     return None
 
 

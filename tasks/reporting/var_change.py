@@ -6,6 +6,7 @@ from ...reports.document import Document
 from ...reports.lineage import Lineage
 from ...reports.var_change import var_change_sections
 from ...schemas.errors import NothingToReportError
+from ...schemas.notices import NoticeKind
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import NOTICES
 from ...schemas.tables.stress import VAR_CHANGES
@@ -27,7 +28,7 @@ def var_change_report(workspace: Workspace, as_of: date | None) -> Document:
             )
         changes = changes[changes["as_of"] == changes["as_of"].max()]
         day, steps = changes["as_of"].iloc[0].date(), runs.steps(connection)["simulate"]
-        notices = queries.result_rows(connection, NOTICES, day, day, kind="var_change_unexplained")
+        notices = queries.result_rows(connection, NOTICES, day, day, kind=NoticeKind.VAR_CHANGE_UNEXPLAINED.value)
         run_ids = sorted(set(changes[["run_id", "from_run_id", "to_run_id"]].to_numpy().ravel().tolist()))
         used = [Settings.model_validate_json(report_queries.settings_of(connection, each)) for each in run_ids]
         lineage = Lineage(*report_queries.lineage(connection, run_ids))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...risk.scenarios.history import monthly_history
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import CALIBRATION_ARRAYS, CALIBRATIONS
 from ...schemas.tables.scenario import MODEL_ID, SCENARIO_CHECKS, SCENARIO_DIAGNOSTICS, SCENARIO_QUANTILES, UNITS
@@ -60,7 +60,7 @@ def compute(job: dict[date, MonthEnds], settings: Settings, days: list[date]) ->
                     f"No long-horizon scenarios: model {fit.spec.model} has no proper maximum of the likelihood for "
                     f'{segment}. Try a simpler scenarios.{segment.lower()}_model, such as "ar", or a longer history.'
                 )
-                output.note(day, [Notice("scenarios_failed", "error", message, name=segment)])
+                output.note(day, [Notice(NoticeKind.SCENARIOS_FAILED, "error", message, name=segment)])
     return output
 
 

@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from ...schemas.errors import NothingToReportError
+from ...schemas.notices import OF_ALL_SCENARIOS
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import CALIBRATIONS, NOTICES
 from ...schemas.tables.scenario import MODEL_ID
@@ -43,7 +44,7 @@ def stored_scenarios(connection: Connection, present: Settings, asked: date | No
         raise NothingToReportError(f"No long-horizon scenarios are stored{f' for {day}' if day else ''}. {remedy}")
     notices = queries.result_rows(connection, NOTICES, day, day, stage=_STAGE)
     if fitted.empty:
-        reasons = notices.loc[notices["kind"].str.startswith("scenarios_"), "message"]
+        reasons = notices.loc[notices["kind"].isin(OF_ALL_SCENARIOS), "message"]
         raise NothingToReportError(f"{day}: {' '.join(reasons)}")
     state = plan.states(SPECS[_STAGE], [day])[day]
     cautions = [] if state == "current" else [f"These scenarios {OUTDATED[state]}, and have not been restated."]

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import Settings
 from ...warehouse.queries import as_of as queries
 from ..engine import graph
@@ -12,7 +12,7 @@ from ..engine.stage_inputs import StageInputs
 from .spread_stress_inputs import ChosenSeries, chosen_series
 
 _NO_SERIES = Notice(
-    "spread_stress_skipped",
+    NoticeKind.SPREAD_STRESS_SKIPPED,
     "info",
     "The one-year spread stress needs a spread series, such as Moody's yields with long government yields.",
 )

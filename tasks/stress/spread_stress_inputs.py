@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...models.extremes.monthly import Monthly, difference, monthly
 from ...risk.stress.one_year import SeriesStress
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import Settings, nearest
 from ...schemas.settings.spread_stress import series_title
 from ...schemas.tables.capital import SPREAD_STRESSES
@@ -68,7 +68,9 @@ def chosen_series(rows: pd.DataFrame, settings: Settings) -> ChosenSeries:
 
 
 def refusal(name: str, reason: str) -> Notice:
-    return Notice("series_skipped", "warning", f"{series_title(name)} has no one-year stress: {reason}.", name=name)
+    return Notice(
+        NoticeKind.SERIES_SKIPPED, "warning", f"{series_title(name)} has no one-year stress: {reason}.", name=name
+    )
 
 
 def official_stresses(inputs: StageInputs, days: list[date]) -> dict[date, list[SeriesStress]]:

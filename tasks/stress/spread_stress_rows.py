@@ -16,7 +16,7 @@ from ...models.extremes.track_record import count_exceedances, past_stresses, re
 from ...models.extremes.transformed import TransformModel
 from ...models.interface import random_stream
 from ...models.window import Floats
-from ...schemas.notices import Notice, Severity
+from ...schemas.notices import Notice, NoticeKind, Severity
 from ...schemas.settings.root import Settings
 from ...schemas.settings.spread_stress import CALIBRATION_PREFIX, METHOD_TITLES, series_title
 from ...schemas.tables import spread_stress as tables
@@ -39,7 +39,9 @@ class MonthEnd:
         spreads = self.chosen.spreads
         stresses = {name: found for name, each in spreads.items() if (found := self._stresses(name, each, self.terms))}
         for name in sorted({*self.settings.equilibrium_bp, *self.settings.smooth_ratings} - set(stresses)):
-            self._note("judgement_skipped", name, "a judgement names this series, but it has no stress to adjust.")
+            self._note(
+                NoticeKind.JUDGEMENT_SKIPPED, name, "a judgement names this series, but it has no stress to adjust."
+            )
         adjusted = {}
         for method in self.terms.methods:
             own = {name: found[method] for name, found in stresses.items() if method in found}
@@ -66,15 +68,22 @@ class MonthEnd:
         end, months = series.month_end(), len(series.changes())
         if (age := YEAR * (self.day.year - end.year) + self.day.month - end.month) > self.settings.stale_months:
             words = f"the data ends in {end:%B %Y}, {age} months before {self.day}. The stress is that month's."
-            self._note("series_stale", name, words)
+            self._note(NoticeKind.SERIES_STALE, name, words)
         if gaps := int(np.isnan(series.values).sum()):
-            self._note("series_gaps", name, f"{gaps} month(s) have no value; changes across them are left out.", "info")
+            self._note(
+                NoticeKind.SERIES_GAPS,
+                name,
+                f"{gaps} month(s) have no value; changes across them are left out.",
+                "info",
+            )
         if name in self.chosen.spreads and months < YEAR * terms.window_years:
             words = f"the history has {months // YEAR} years, short of the window of {terms.window_years}."
-            self._note("short_history", name, words, "info")
+            self._note(NoticeKind.SHORT_HISTORY, name, words, "info")
         for reason_words in dict.fromkeys(ruled_out.values()):
             methods = [method for method, words in ruled_out.items() if words == reason_words]
-            self._note(f"{methods[0]}_skipped", name, f"{_titles(methods)} ruled out: {reason_words}.")
+            self._note(
+                NoticeKind[f"{methods[0].upper()}_SKIPPED"], name, f"{_titles(methods)} ruled out: {reason_words}."
+            )
             rows = ((self.day, CALIBRATION_PREFIX + each, name, "steps", None, None, "failed") for each in methods)
             self.output.add(CALIBRATIONS, self.day, rows)
         self._parameters(name, found)
@@ -87,8 +96,18 @@ class MonthEnd:
             self.output.add(CALIBRATIONS, self.day, rows)
         limit = self.settings.max_tail_shape
         for kind, parameter, bound, words in (
-            ("not_stationary", "persistence", 1, "a persistence of 1 or more, so the variance has no long-run level"),
-            ("heavy_tail", "free_tail_shape", limit, f"the tail shape is held at {limit:g}, below its estimate"),
+            (
+                NoticeKind.NOT_STATIONARY,
+                "persistence",
+                1,
+                "a persistence of 1 or more, so the variance has no long-run level",
+            ),
+            (
+                NoticeKind.HEAVY_TAIL,
+                "free_tail_shape",
+                limit,
+                f"the tail shape is held at {limit:g}, below its estimate",
+            ),
         ):
             if flagged := {each: fit[parameter] for each, fit in fits.items() if fit.get(parameter, 0) >= bound}:
                 figures = ", ".join(f"{METHOD_TITLES[method]} ({value:.3f})" for method, value in flagged.items())
@@ -98,17 +117,19 @@ class MonthEnd:
                 "no power from 0 to 1 removes the link of move to level. "
                 f"The nearest, {fits['fitted']['power']:g}, leaves a correlation of {link:.2f}."
             )
-            self._note("power_at_bound", name, words, "info")
+            self._note(NoticeKind.POWER_AT_BOUND, name, words, "info")
         if failed := {method: each.failed_resamples for method, each in found.items() if each.failed_resamples}:
             counts = ", ".join(f"{count} for {METHOD_TITLES[method]}" for method, count in failed.items())
-            self._note("resamples_failed", name, f"bootstrap refits failed and are left out: {counts}.", "info")
+            self._note(
+                NoticeKind.RESAMPLES_FAILED, name, f"bootstrap refits failed and are left out: {counts}.", "info"
+            )
 
     def _spread(self, name: str, found: dict[str, Stress], adjusted: dict[str, Adjusted]) -> None:
         day, series, settings = self.day, self.chosen.spreads[name], self.settings
         official = settings.official if settings.official in found else next(iter(found))
         if official != settings.official:
             words = f"{METHOD_TITLES[official]} stands in for the official method, {METHOD_TITLES[settings.official]}."
-            self._note("official_method_replaced", name, words)
+            self._note(NoticeKind.OFFICIAL_METHOD_REPLACED, name, words)
         start_bp, realised_bp = series.values[-1], realised_changes(series)
         history = dict(zip(self.terms.methods, past_stresses(series, self.terms), strict=True))
         for method, stress in found.items():
@@ -157,7 +178,7 @@ class MonthEnd:
         try:
             changes = joint_changes([*models.values()], [spreads[name] for name in models], self.terms, rng)
         except RuledOutError as reason:
-            notice = Notice("joint_skipped", "info", f"The series were not simulated jointly: {reason}.")
+            notice = Notice(NoticeKind.JOINT_SKIPPED, "info", f"The series were not simulated jointly: {reason}.")
             self.output.note(self.day, [notice])
             return
         together = quantiles(changes.mean(axis=0), self.levels)
@@ -166,7 +187,7 @@ class MonthEnd:
         rows = ((self.day, method, level, ", ".join(models), *pair) for level, *pair in figures)
         self.output.add(tables.JOINT_SPREAD_STRESSES, self.day, rows)
 
-    def _note(self, kind: str, name: str, words: str, severity: Severity = "warning") -> None:
+    def _note(self, kind: NoticeKind, name: str, words: str, severity: Severity = "warning") -> None:
         self.output.note(self.day, [Notice(kind, severity, f"{series_title(name)}: {words}", name=name)])
 
 

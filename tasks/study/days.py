@@ -21,6 +21,7 @@ from ...risk.study.portfolios import Portfolios
 from ...risk.study.tables import Record
 from ...risk.var.calibration_window import TooLittleHistoryError, modelled_market
 from ...schemas.errors import InputError
+from ...schemas.notices import FALLBACKS
 from ...schemas.settings.root import Settings, nearest
 
 REACH_DAYS = 25
@@ -127,7 +128,7 @@ def _study_day(
             raise _LeftOutError(f"the window is too short for {name}")
         found = tail_forecasts(job.portfolios, name_changes(book, modelled, forecast), forecast, settings.study.levels)
         rows[f"model {name}"] = np.vstack([found.volatility, found.var, found.es]).ravel()
-        fallbacks += [name] if any(notice.kind.endswith("fallback") for notice in fit.notices) else []
+        fallbacks += [name] if any(notice.kind in FALLBACKS for notice in fit.notices) else []
     return rows, fallbacks
 
 

@@ -19,7 +19,7 @@ from ...risk.study.portfolios import holding, random_portfolios, unit_positions
 from ...risk.study.tables import Record, study_rows
 from ...risk.var.calibration_window import TooLittleHistoryError
 from ...schemas.errors import InputError
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.positions import Position
 from ...schemas.tables.capital import STUDY_RESULTS
 from ...schemas.tables.study import STYLISED_PROPERTIES
@@ -133,18 +133,20 @@ def _gathered(workers: Workers, batches: Iterator[Batch[Any]], count: int, what:
 
 def _notices(inputs: StageInputs, design: _Design, first: date, frames: Frames) -> Iterator[Notice]:
     if design.days[0] > inputs.calendar.between(first, design.days[0])[0].item():
-        yield Notice("study_start", "info", f"The study starts on {design.days[0]}: earlier days lack the history.")
+        yield Notice(
+            NoticeKind.STUDY_START, "info", f"The study starts on {design.days[0]}: earlier days lack the history."
+        )
     for reason, count in Counter(frames["left_out"]["reason"]).items():
-        yield Notice("study_days", "info", f"{count:,} day(s) are left out, because {reason}.", name=reason)
+        yield Notice(NoticeKind.STUDY_DAYS, "info", f"{count:,} day(s) are left out, because {reason}.", name=reason)
     if count := int((frames["proxied_share"].to_numpy() > 0.5).sum()):
         message = f"On {count:,} scored day(s) most names were unquoted, and their losses are those of their proxies."
-        yield Notice("study_proxied", "info", message)
+        yield Notice(NoticeKind.STUDY_PROXIED, "info", message)
     for model, count in Counter(frames["fallbacks"]["model"]).items():
         message = f"On {count:,} day(s), the fit of {model} to at least one name failed, and its fallback was used."
-        yield Notice("study_fallback", "info", message, name=model)
+        yield Notice(NoticeKind.STUDY_FALLBACK, "info", message, name=model)
     market = Market(inputs.history([inputs.last]), inputs.last, inputs.settings)
     held = {position.name for position in design.positions}
     if others := sorted(name for name in market.curves_by_name if name not in held and not market.is_index(name)):
         shown = ", ".join(others[:12]) + (" and others" if len(others) > 12 else "")
         message = f"{len(others):,} name(s) could not be fitted at the start, and are in no portfolio: {shown}."
-        yield Notice("study_names", "info", message)
+        yield Notice(NoticeKind.STUDY_NAMES, "info", message)

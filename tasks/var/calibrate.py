@@ -7,7 +7,7 @@ from ...models.registry import configured_models
 from ...risk.market.as_of import Market
 from ...risk.market.history import History
 from ...risk.var.calibration_window import TooLittleHistoryError, modelled_market
-from ...schemas.notices import Notice, Severity
+from ...schemas.notices import Notice, NoticeKind, Severity
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import CALIBRATION_ARRAYS, CALIBRATIONS
 from ..engine import graph
@@ -31,12 +31,13 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
         except TooLittleHistoryError as lack:
             severity: Severity = "warning" if market.panel.factors or market.bonds.factors else "info"
             output.note(
-                day, [Notice("model_skipped", severity, f"The daily models were not fitted. They need {lack}.")]
+                day,
+                [Notice(NoticeKind.MODEL_SKIPPED, severity, f"The daily models were not fitted. They need {lack}.")],
             )
             continue
         for name, model in configured_models(settings.models).items():
             if lacking := model.lacks(window):
-                output.note(day, [Notice("model_skipped", "warning", f"{name} needs {lacking}.", name=name)])
+                output.note(day, [Notice(NoticeKind.MODEL_SKIPPED, "warning", f"{name} needs {lacking}.", name=name)])
                 continue
             fit = model.fit(window)
             output.add(CALIBRATIONS, day, ((day, name, *estimate) for estimate in fit.estimates))
@@ -49,10 +50,12 @@ def _market_notices(market: Market) -> Iterator[Notice]:
     if not market.panel.factors:
         return
     if not market.has_data:
-        yield Notice("no_market_data", "warning", f"Nothing was quoted on {market.as_of}; every spread is carried.")
+        yield Notice(
+            NoticeKind.NO_MARKET_DATA, "warning", f"Nothing was quoted on {market.as_of}; every spread is carried."
+        )
     if (index := market.settings.market.index) and index not in market.curves_by_name:
         message = f"The index {index} (market.index) has no quote yet; the panel's mean is used."
-        yield Notice("index_missing", "warning", message, name=index)
+        yield Notice(NoticeKind.INDEX_MISSING, "warning", message, name=index)
 
 
 STAGE = Stage(graph.CALIBRATE, read, compute)

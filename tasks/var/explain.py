@@ -14,25 +14,18 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ...models.registry import MODELS
-from ...risk.market.as_of import Market
-from ...risk.market.history import History
-from ...risk.portfolio.book import Book
 from ...risk.var.calibration_window import TooLittleHistoryError
 from ...risk.var.var_change import Day, Key, walk
 from ...schemas.errors import InputError, SpreadriskError
-from ...schemas.notices import Notice
-from ...schemas.settings.root import Settings
-from ...schemas.tables.daily import FORECASTS
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.tables.stress import CAUSES, VAR_CHANGES
 from ...schemas.workspace import Workspace
 from ...warehouse import runs, views
 from ...warehouse.connection import Warehouse
-from ...warehouse.queries import as_of as queries
 from ..engine.finishing import publish_snapshot
 from ..engine.output import Output
 from ..engine.run_lock import exclusive
-from ..engine.stage_inputs import StageInputs
+from .stored_day import load_day
 
 FLOW = "explain"
 _REPRODUCED = 1e-5  # Relative. Paths are in single precision, and another processor may add them in another order.
@@ -44,22 +37,6 @@ class Explanation:
     changes: pd.DataFrame
     problems: list[str]
     """The portfolios that could not be explained."""
-
-
-@dataclass(frozen=True)
-class _Stored:
-    """A date's forecasts, and what their run could read."""
-
-    forecasts: dict[tuple[str, Key], dict[Any, Any]]
-    inputs: StageInputs
-    other_models: set[str]
-    """Those whose forecasts another stage than `simulate` made."""
-
-    def history(self) -> History:
-        return self.inputs.history([self.inputs.last])
-
-    def day(self, history: History | None = None) -> Day:
-        return Day(Book(Market(history or self.history(), self.inputs.last, self.inputs.settings)))
 
 
 def stage_name(first: date) -> str:
@@ -88,15 +65,15 @@ def explain(workspace: Workspace, first: date, last: date) -> Explanation:
 
 def explained(warehouse: Warehouse, first: date, last: date, upto: int = views.LATEST) -> dict[str, pd.DataFrame]:
     """The rows that explain the forecasts as they stood after run `upto`, by table."""
-    before, after = (_stored(warehouse, day, upto) for day in (first, last))
+    before, after = (load_day(warehouse, day, upto) for day in (first, last))
     output, shared = Output(), sorted(before.forecasts.keys() & after.forecasts.keys())
-    for own, other in ((before, last), (after, first)):
-        lone = {key[0] for _, key in own.forecasts} - {key[0] for _, key in shared}
+    for stored, other in ((before, last), (after, first)):
+        lone = {key[0] for _, key in stored.forecasts} - {key[0] for _, key in shared}
         output.note(last, (_unexplained(name, f"it has no like forecast on {other}") for name in sorted(lone)))
 
     for model in sorted(before.other_models & after.other_models):
         message = f"The VaR of the default-intensity model {model} is not explained."
-        output.note(last, [Notice("var_change_unexplained", "info", message, name=model)])
+        output.note(last, [Notice(NoticeKind.VAR_CHANGE_UNEXPLAINED, "info", message, name=model)])
 
     history = before.history()
     resettled = replace(before, inputs=replace(before.inputs, settings=after.inputs.settings))
@@ -108,9 +85,10 @@ def explained(warehouse: Warehouse, first: date, last: date, upto: int = views.L
                 steps = dict(walk(model, *days))
         except TooLittleHistoryError as lack:
             raise InputError(f"The holdings of {first} cannot be modelled on both dates: they need {lack}.") from None
-        for key in (key for each, key in shared if each == model):
+        for key in (key for of_model, key in shared if of_model == model):
             old, new = before.forecasts[model, key], after.forecasts[model, key]
-            if reason := next(_obstacles(key, old, new, steps, days), None):
+            reason = next(_obstacles(key, old, new, steps, days), None)
+            if reason:
                 output.note(last, [_unexplained(key[0], reason)])
                 continue
             path = [old["var"], *[values[key] for values in steps.values()][1:-1], new["var"]]
@@ -120,23 +98,6 @@ def explained(warehouse: Warehouse, first: date, last: date, upto: int = views.L
                 VAR_CHANGES, last, [(last, first, key[0], model, *key[1:], *figures, old["run_id"], new["run_id"])]
             )
     return output.frames(stage_name(first))
-
-
-def _stored(warehouse: Warehouse, day: date, upto: int) -> _Stored:
-    with warehouse.reading() as connection:
-        stored = queries.result_rows(connection, FORECASTS, day, day, upto).to_dict("records")
-        rows = [row for row in stored if row["model"] in MODELS]
-        record = runs.run_record(connection, int(rows[0]["run_id"])) if rows else None
-    if record is None:
-        raise InputError(
-            f"No forecast is stored for {day}. If it is a trading day, run `spreadrisk run --as-of {day}`."
-        )
-    settings = Settings.model_validate_json(record["settings"])
-    return _Stored(
-        {(row["model"], (row["portfolio"], row["horizon_days"], row["level"])): row for row in rows},
-        StageInputs(warehouse, settings, record["last_load_id"], record["run_id"], day, day),
-        {row["model"] for row in stored} - set(MODELS),
-    )
 
 
 def _obstacles(
@@ -156,4 +117,4 @@ def _obstacles(
 
 
 def _unexplained(portfolio: str, reason: str) -> Notice:
-    return Notice("var_change_unexplained", "warning", f"{portfolio} is not explained: {reason}.", portfolio)
+    return Notice(NoticeKind.VAR_CHANGE_UNEXPLAINED, "warning", f"{portfolio} is not explained: {reason}.", portfolio)

@@ -15,7 +15,7 @@ from ...risk.portfolio.revaluation import Revaluation, in_groups, revalue
 from ...risk.var.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
 from ...risk.var.forecast import loss_distribution
 from ...risk.var.measures import PROBABILITIES
-from ...schemas.notices import Notice
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import Settings
 from ...schemas.tables import daily as results
 from ...warehouse import housekeeping
@@ -57,7 +57,9 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
         if book.portfolios:
             _forecast(book, job, output)
         elif not book.failures and book.market.panel.factors:
-            output.note(day, [Notice("no_positions", "info", "No positions are loaded, so nothing was forecast.")])
+            output.note(
+                day, [Notice(NoticeKind.NO_POSITIONS, "info", "No positions are loaded, so nothing was forecast.")]
+            )
     return output
 
 
@@ -89,7 +91,9 @@ def _forecast(book: Book, job: Job, output: Output) -> None:
                 _store(book, portfolios, modelled, name, horizon, forecasts.pop(horizon), output)
             else:
                 message = f"The window is too short for a {horizon}-day forecast by {name}."
-                output.note(day, [Notice("horizon_skipped", "error" if official else "warning", message, name=name)])
+                output.note(
+                    day, [Notice(NoticeKind.HORIZON_SKIPPED, "error" if official else "warning", message, name=name)]
+                )
 
 
 def _store(
@@ -132,7 +136,7 @@ def store_forecast(
             f"{portfolio.name} has a negative {horizon}-day VaR at {100 * max(gaining):g}%: {model} expects a gain so "
             "large that it outweighs the risk. Do not read it as an absence of risk."
         )
-        output.note(day, [Notice("negative_var", "warning", message, portfolio.name, f"{horizon}-day")])
+        output.note(day, [Notice(NoticeKind.NEGATIVE_VAR, "warning", message, portfolio.name, f"{horizon}-day")])
     for at in losses.levels:
         block = Block((*key, at.level), portfolio.labels, (at.var_contributions, at.es_contributions), currency)
         output.add_block(results.CONTRIBUTIONS, day, block)
@@ -157,20 +161,22 @@ def _proxied_names(book: Book, modelled: ModelledMarket) -> Iterator[Notice]:
         for holding in holdings:
             if holding.unit and modelled.is_proxied(holding.unit):
                 message = f"{holding.name} has too little history for a fit of its own, and is proxied by its peers."
-                yield Notice("proxied_name", "warning", message, desk, holding.name)
+                yield Notice(NoticeKind.PROXIED_NAME, "warning", message, desk, holding.name)
 
 
 def _lacking(book: Book, portfolio: Portfolio, lack: str) -> Notice:
     """Bonds in a workspace with no bond history at all are there for the one-year figures, which is no failure."""
     message = f"{portfolio.name} has no forecast: the models need {lack}."
     if portfolio.needs_cds_quotes or book.market.bonds.has_history or book.market.settings.bonds.indices:
-        return Notice("portfolio_failed", "error", message, portfolio.name)
-    return Notice("forecast_skipped", "warning", message, portfolio.name)
+        return Notice(NoticeKind.PORTFOLIO_FAILED, "error", message, portfolio.name)
+    return Notice(NoticeKind.FORECAST_SKIPPED, "warning", message, portfolio.name)
 
 
 def _unforecast(book: Book, reason: str) -> Iterator[Notice]:
     for portfolio in book.portfolios:
-        yield Notice("portfolio_failed", "error", f"{portfolio.name} has no forecast: {reason}.", portfolio.name)
+        yield Notice(
+            NoticeKind.PORTFOLIO_FAILED, "error", f"{portfolio.name} has no forecast: {reason}.", portfolio.name
+        )
 
 
 STAGE = Stage(graph.SIMULATE, read, compute)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...schemas.instruments import funded_instruments
 from ...schemas.ratings import SCALE, letter_grade
 from ...schemas.settings.bond import BUCKET_EDGES_YEARS, GRADES
 from ...schemas.tables import inputs
@@ -30,8 +31,9 @@ _ROW = "(SELECT unnest($days::DATE[]) AS date, unnest(range(len($days::DATE[])))
 
 
 def holds_bonds(connection: Connection, upto: int) -> bool:
-    query = f"SELECT count(*) FROM store.positions WHERE instrument = 'bond' AND {views.in_force(upto)}"
-    return bool(scalar(connection, query))
+    """Or anything else that is funded."""
+    query = f"SELECT count(*) FROM store.positions WHERE list_contains(?, instrument) AND {views.in_force(upto)}"
+    return bool(scalar(connection, query, [funded_instruments()]))
 
 
 def first_spread_date(connection: Connection, named: Sequence[str]) -> date:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from ...schemas.instruments import instruments_on
+from ...schemas.notices import SKIPPED, NoticeKind
 from ...schemas.tables.inputs import INPUTS
 from ..connection import Connection
 from ..rows import insert, now, records, scalar
@@ -29,9 +31,10 @@ def failures(connection: Connection, first: date, last: date, stages: Sequence[s
 def skipped(connection: Connection, as_of: date, month_end: date) -> list[str]:
     query = """SELECT DISTINCT message FROM notices
                WHERE as_of IN ($day, $month_end) AND severity = 'warning'
-               AND (kind LIKE '%skipped' OR (kind = 'no_market_data' AND as_of = $day))
+               AND (list_contains($skipped, kind) OR (kind = $unquoted AND as_of = $day))
                ORDER BY message"""
-    return [row["message"] for row in records(connection, query, {"day": as_of, "month_end": month_end})]
+    kinds = {"skipped": [kind.value for kind in SKIPPED], "unquoted": NoticeKind.NO_MARKET_DATA.value}
+    return [row["message"] for row in records(connection, query, {"day": as_of, "month_end": month_end, **kinds})]
 
 
 def headline_terms(connection: Connection, as_of: date) -> tuple[str, int, float] | None:
@@ -147,7 +150,8 @@ def unquoted_names(connection: Connection) -> list[dict[str, Any]]:
         connection,
         """SELECT name, list(DISTINCT portfolio ORDER BY portfolio) AS portfolios
            FROM positions ANTI JOIN quotes USING (name)
-           WHERE instrument = 'cds' AND notional > 0 GROUP BY name ORDER BY name""",
+           WHERE list_contains(?, instrument) AND notional > 0 GROUP BY name ORDER BY name""",
+        [instruments_on("cds")],
     )
 
 
