@@ -25,7 +25,7 @@ def rebuild(code: Code, case: Case, base: Built, folder: Path) -> Outcome:
     texts = base.output() | written_texts(base.workspace)
     differences = tables.differences + compare_texts(texts, new.output() | written_texts(new.workspace))
     filled = sum(rows > 0 for rows in stored.values())
-    return f"{sum(stored.values()):,} rows in {filled} tables, their views, and {len(texts)} texts", differences
+    return f"{sum(stored.values()):,} rows in {filled} tables, and {len(texts)} texts", differences
 
 
 def verify(code: Code, case: Case, base: Built, folder: Path) -> Outcome:

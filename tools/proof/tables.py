@@ -1,4 +1,4 @@
-"""Compares every table and view of two warehouses, bit for bit.
+"""Compares every table of two warehouses, bit for bit, and the rows of each view whose definition is not the same.
 
 Values are compared as DuckDB prints them. It prints the shortest text that gives a double back, so two doubles have
 the same text only if they are the same number, and 0.0, -0.0, NaN and NULL all differ.
@@ -22,7 +22,7 @@ _TIMED_COLUMNS = {("reports", "sha256")}
 @dataclass(frozen=True)
 class TableComparison:
     rows: dict[str, int]
-    """The number of rows of each table and view in the base."""
+    """The number of rows of each table in the base."""
     differences: list[str]
 
 
@@ -35,9 +35,11 @@ def compare_warehouses(base: Path, new: Path) -> TableComparison:
         before, after = _columns(connection, "base"), _columns(connection, "new")
         differences = [f"{table}: only in the base" for table in before if table not in after]
         differences += [f"{table}: only in the new" for table in after if table not in before]
-        rows = {}
-        for table in filter(after.__contains__, before):
-            rows[table] = _scalar(connection, f"SELECT count(*) FROM base.{table}")
+        base_views, new_views = _views(connection, "base"), _views(connection, "new")
+        rows = {table: _count(connection, f"base.{table}") for table in before if table not in base_views}
+        for table in before:
+            if table not in after or (table in base_views and base_views[table] == new_views.get(table)):
+                continue
             if before[table] == after[table]:
                 differences += _compare_rows(connection, table, dict(before[table]))
             else:
@@ -47,17 +49,22 @@ def compare_warehouses(base: Path, new: Path) -> TableComparison:
 
 
 def _columns(connection: duckdb.DuckDBPyConnection, side: str) -> dict[str, list[tuple[str, str]]]:
-    """Each table's column names and types, with the stored tables before the views."""
+    """Each table's column names and types, and each view's."""
     sql = """
         SELECT schema_name || '.' || table_name, list((column_name, data_type) ORDER BY column_index)
         FROM duckdb_columns() WHERE database_name = ? GROUP BY schema_name, table_name
-        ORDER BY schema_name = 'main', table_name
+        ORDER BY ALL
     """
     return dict(connection.execute(sql, [side]).fetchall())
 
 
-def _scalar(connection: duckdb.DuckDBPyConnection, sql: str) -> int:
-    return connection.execute(sql).fetchall()[0][0]
+def _views(connection: duckdb.DuckDBPyConnection, side: str) -> dict[str, str]:
+    sql = "SELECT schema_name || '.' || view_name, sql FROM duckdb_views() WHERE database_name = ?"
+    return dict(connection.execute(sql, [side]).fetchall())
+
+
+def _count(connection: duckdb.DuckDBPyConnection, rows: str) -> int:
+    return connection.execute(f"SELECT count(*) FROM {rows}").fetchall()[0][0]
 
 
 def _compare_rows(connection: duckdb.DuckDBPyConnection, table: str, types: dict[str, str]) -> list[str]:
@@ -72,18 +79,20 @@ def _compare_rows(connection: duckdb.DuckDBPyConnection, table: str, types: dict
         sql = f"SELECT {as_text} FROM {side}.{table} EXCEPT ALL SELECT {as_text} FROM {other}.{table} ORDER BY ALL"
         return connection.execute(sql).fetchall()
 
-    removed, added = rows_only_in("base", "new"), rows_only_in("new", "base")
-    if not (removed or added):
+    removed = rows_only_in("base", "new")
+    if not removed and _count(connection, f"base.{table}") == _count(connection, f"new.{table}"):
         return []
+    added = rows_only_in("new", "base")
     key = _key(connection, table, [name for name in names if not types[name].startswith("DOUBLE")])
     return _describe(table, {name: types[name] for name in names}, key, removed, added)
 
 
 def _key(connection: duckdb.DuckDBPyConnection, table: str, candidates: list[str]) -> list[str]:
     """The fewest leading columns that tell the base's rows apart. The file declares no keys."""
+    rows = _count(connection, f"base.{table}")
     for count in range(1, len(candidates)):
         columns = ", ".join(f'"{name}"' for name in candidates[:count])
-        if _scalar(connection, f"SELECT count(*) = count(DISTINCT row({columns})) FROM base.{table}"):
+        if _count(connection, f"(SELECT DISTINCT {columns} FROM base.{table})") == rows:
             return candidates[:count]
     return candidates
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import pyarrow.parquet
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d+)?)?")
+_PROGRESS = re.compile(r"^.* \[[#-]{10}\] .*\n", re.MULTILINE)
 _CHECKSUM = re.compile(r"\b[0-9a-f]{64}\b")
 _LISTS_OF_CHECKSUMS = ("manifest.json", "SHA256SUMS")
 _PDF_PAGE = re.compile(rb"/Type\s*/Page\b")
@@ -52,7 +53,8 @@ def _texts(name: str, content: bytes, files: dict[str, bytes]) -> Iterator[tuple
 
 
 def without_times(text: str) -> str:
-    return _TIME.sub("<time>", text)
+    """Progress bars go too: how many are drawn depends on the machine's speed."""
+    return _TIME.sub("<time>", _PROGRESS.sub("", text))
 
 
 def compare_texts(base: dict[str, str], new: dict[str, str]) -> list[str]:

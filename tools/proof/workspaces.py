@@ -58,7 +58,7 @@ class Built:
         return self.folder / "output.json"
 
     def output(self) -> dict[str, str]:
-        return json.loads(self.record.read_text())
+        return {name: without_times(text) for name, text in json.loads(self.record.read_text()).items()}
 
 
 class CommandError(Exception):
@@ -66,13 +66,12 @@ class CommandError(Exception):
 
 
 def run(code: Code, workspace: Path, command: Command) -> tuple[str, str]:
-    """The standard output and error of a command, without times and the workspace's path."""
+    """The standard output and error of a command, with a dot for the workspace's path."""
     result = code.python("-m", "spreadrisk", *shlex.split(command.line), cwd=workspace)
     if result.returncode != command.exit_code:
         printed = "\n".join(f"  {line}" for line in (result.stderr + result.stdout).splitlines()[-30:])
         raise CommandError(f"`{command.line}` exited with {result.returncode}, not {command.exit_code}\n{printed}")
-    stdout, stderr = (without_times(text.replace(str(workspace), ".")) for text in (result.stdout, result.stderr))
-    return stdout, stderr
+    return result.stdout.replace(str(workspace), "."), result.stderr.replace(str(workspace), ".")
 
 
 def build(code: Code, case: Case, folder: Path) -> Built:
