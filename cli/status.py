@@ -68,7 +68,7 @@ def print_status(workspace: Workspace) -> None:
         plan.steps[stage][day] for (stage, state), days in outdated.items() if state == "correction" for day in days
     ]
     if affected:
-        seen = min(step.basis.last_load_id for step in affected)
+        seen = min(step.fingerprint.last_load_id for step in affected)
         causes = [
             change | {"corrected_from": "the start"} if change["corrected_from"] == ALWAYS else change
             for change in corrections

@@ -12,6 +12,7 @@ import duckdb
 
 from ..schemas.errors import InputError, SpreadriskError, TransientError
 from ..schemas.workspace import Cutoff, Workspace, replacing
+from .lease import Lease
 from .migrate import format_version, latest_version, migrate
 from .past import connect_to_past
 
@@ -22,12 +23,14 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
 }
+_NO_PROGRESS_BAR = "SET enable_progress_bar = false"
 _POLL_SECONDS = 0.02  # Short, to slip in between the writes of a backfill.
 _MAGIC, _MAGIC_OFFSET = b"DUCK", 8
 _CHECKPOINT_MB_A_THREAD = 128  # About the least that DuckDB asks for.
 
 _accepted: set[tuple[Path, int | None]] = set()
 """Files that this process has found to be of its own format, and need not look at read-only before each write."""
+_leases: dict[Path, Lease] = {}
 
 
 @dataclass(frozen=True)
@@ -45,25 +48,85 @@ class Warehouse:
         return self.path.with_name(f"{self.path.name}.wal")
 
     @contextmanager
+    def leased(self) -> Iterator[None]:
+        """Meanwhile, this process's reads and writes share a connection when they follow each other closely.
+
+        Each write is still a transaction of its own, and is on disk when it returns. See `lease.py` for the terms.
+        """
+        if self.path in _leases:
+            yield
+            return
+        lease = _leases[self.path] = Lease(self._open, self._close)
+        try:
+            yield
+        finally:
+            del _leases[self.path]
+            lease.release()
+
+    def release(self) -> None:
+        """Close the leased connection, if one is open. The next read or write opens another."""
+        lease = _leases.get(self.path)
+        if lease:
+            lease.release()
+
+    @contextmanager
     def reading(self, *, sandboxed: bool = False) -> Iterator[Connection]:
         """A read-only connection. A sandboxed one, for users' SQL, can touch no other file either."""
-        past = self.cutoff and not sandboxed
-        with self._connect(read_only=True, cutoff=self.cutoff) if past else self._ready(sandboxed) as connection:
+        if not sandboxed and not self.cutoff:
+            with self._cursor(writable=False) as connection:
+                connection.execute("BEGIN TRANSACTION READ ONLY")
+                yield connection
+            return
+        self.release()
+        with self._ready(sandboxed) if sandboxed else self._connect(read_only=True, cutoff=self.cutoff) as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction: all of it is stored, or none."""
-        if self._identity() not in _accepted:
-            self._ready().close()
-        with self._transaction() as connection:
+        with self._write_errors(), self._cursor(writable=True) as connection, self._transaction(connection):
             yield connection
 
-    def checkpoint(self) -> None:
-        """Fold the write-ahead log into the file, and remove it."""
-        self._ready().close()
-        with self._writer() as connection:
-            connection.execute("CHECKPOINT")
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Meanwhile, the file holds every committed row and nobody writes to it, so that it can be copied."""
+        self.release()
+        if self.log.exists():  # After a crash, committed rows can lie in the log alone.
+            self._ready().close()
+            with self._write_errors(), self._connect(read_only=False) as connection:
+                connection.execute("CHECKPOINT")
+        with self._ready():
+            if self.log.exists():
+                raise TransientError(f"{self.log} holds rows that a copy would miss. Run again.")
+            yield
+
+    @contextmanager
+    def _cursor(self, *, writable: bool) -> Iterator[Connection]:
+        lease = _leases.get(self.path)
+        if lease:
+            with lease.cursor(writable=writable) as cursor:
+                cursor.execute(_NO_PROGRESS_BAR)
+                yield cursor
+        else:
+            connection = self._open(writable)
+            try:
+                yield connection
+            finally:
+                self._close(connection, writable)
+
+    def _open(self, writable: bool) -> Connection:
+        if not writable:
+            return self._ready()
+        if self._identity() not in _accepted:
+            self._ready().close()
+        return self._connect(read_only=False)
+
+    def _close(self, connection: Connection, writable: bool) -> None:
+        """Closing rolls back what is open; the log keeps what is committed."""
+        if writable:
+            self._close_in_little_memory(connection)
+        with suppress(duckdb.Error):
+            connection.close()
 
     def _ready(self, sandboxed: bool = False) -> Connection:
         """Open read-only, after creating or migrating the file if need be. A file to refuse is never written."""
@@ -78,8 +141,12 @@ class Warehouse:
             connection.close()
             raise
         connection.close()
-        with self._transaction():
-            pass  # Opening a transaction migrates.
+        writer = self._connect(read_only=False)
+        try:
+            with self._write_errors(), self._transaction(writer):
+                pass  # Opening a transaction migrates.
+        finally:
+            self._close(writer, writable=True)
         return self._connect(read_only=True, sandboxed=sandboxed)
 
     def _identity(self) -> tuple[Path, int | None]:
@@ -92,15 +159,13 @@ class Warehouse:
             connection.commit()
 
     @contextmanager
-    def _transaction(self) -> Iterator[Connection]:
-        with self._writer() as connection:
-            version = format_version(connection, self.path)  # Another process may have migrated it meanwhile.
-            connection.begin()
-            if version < latest_version():
-                migrate(connection, version)
-            yield connection
-            connection.commit()
-            self._close_in_little_memory(connection)
+    def _transaction(self, connection: Connection) -> Iterator[None]:
+        version = format_version(connection, self.path)  # Another process may have migrated it meanwhile.
+        connection.begin()
+        if version < latest_version():
+            migrate(connection, version)
+        yield
+        connection.commit()
 
     def _close_in_little_memory(self, connection: Connection) -> None:
         """Closing folds the log into the file and merges row groups, which takes over a gigabyte if it may.
@@ -115,18 +180,14 @@ class Warehouse:
                 duckdb.connect(self.path, config=_CONFIG).close()
 
     @contextmanager
-    def _writer(self) -> Iterator[Connection]:
-        connection = self._connect(read_only=False)
+    def _write_errors(self) -> Iterator[None]:
         try:
-            yield connection
+            yield
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
             raise SpreadriskError(
                 f"{self.path}: a write failed, and what was stored before it is whole ({_first_line(error)}). "
                 "Check the disk's free space and permissions, then run again."
             ) from error
-        finally:
-            with suppress(duckdb.Error):  # Closing rolls back what is open; the log keeps what is committed.
-                connection.close()
 
     def _connect(self, *, read_only: bool, sandboxed: bool = False, cutoff: Cutoff | None = None) -> Connection:
         config = _CONFIG | {"enable_external_access": False} if sandboxed else _CONFIG
@@ -138,7 +199,8 @@ class Warehouse:
                 else:
                     connection = duckdb.connect(self.path, read_only=read_only, config=config)
             except duckdb.Error as error:
-                if not (holder := _lock_holder(error)):
+                holder = _lock_holder(error)
+                if not holder:
                     raise self._unreadable(error) from None
                 if time.monotonic() >= deadline:
                     raise TransientError(
@@ -147,7 +209,7 @@ class Warehouse:
                     ) from None
                 time.sleep(_POLL_SECONDS)
             else:
-                connection.execute("SET enable_progress_bar = false")
+                connection.execute(_NO_PROGRESS_BAR)
                 return connection
 
     def _unreadable(self, error: duckdb.Error) -> InputError:

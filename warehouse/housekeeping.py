@@ -4,7 +4,7 @@ import shutil
 from datetime import date
 from pathlib import Path
 
-from ..schemas.errors import InputError, TransientError
+from ..schemas.errors import InputError
 from ..schemas.tables.daily import CALIBRATION_ARRAYS, CONTRIBUTIONS
 from ..schemas.workspace import replacing
 from .connection import Connection, Warehouse
@@ -19,12 +19,8 @@ def copy_file(warehouse: Warehouse, target: Path, scratch: Path | None = None, *
     """A consistent copy, which takes the target's place in one step. Whoever has the old one open keeps it."""
     if target.resolve() == warehouse.path.resolve():
         raise InputError(f"{target} is the warehouse itself. Name another file.")
-    if warehouse.log.exists():  # After a crash, committed rows can lie in the log alone.
-        warehouse.checkpoint()
     with replacing(target, scratch) as partial:
-        with warehouse.reading():
-            if warehouse.log.exists():
-                raise TransientError(f"{warehouse.log} holds rows that a copy would miss. Run again.")
+        with warehouse.frozen():
             shutil.copyfile(warehouse.path, partial)
         if read_only:
             partial.chmod(_READ_ONLY)
@@ -45,7 +41,8 @@ def prune(connection: Connection, run_id: int, before: date) -> None:
     """The one exception to never removing rows. What goes is recorded, and can be recomputed from the inputs."""
     for table, stage in BULKY.items():
         query = f"DELETE FROM store.{table} WHERE stage = ? AND step_date < ?"
-        if removed := scalar(connection, query, [stage, before]):
+        removed = scalar(connection, query, [stage, before])
+        if removed:
             insert(connection, "prunings", run_id=run_id, target=table, before_date=before, rows_removed=removed)
 
 

@@ -22,18 +22,21 @@ _NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "QuantLib", "duckdb
 
 
 @dataclass(frozen=True)
-class Basis:
-    """What a step rests on. A step is up to date while its basis is unchanged."""
+class StepFingerprint:
+    """What a step was computed from. The step is up to date while computing it now would give the same fingerprint."""
 
     settings_digest: str
+    """The stage's method, and a hash of the settings that it reads."""
     last_load_id: int
+    """The latest load that changed the stage's inputs on or before the step's date."""
     last_run_id: int
+    """The latest run that wrote a step whose results this one reads."""
 
 
 @dataclass(frozen=True)
 class Step:
     run_id: int
-    basis: Basis
+    fingerprint: StepFingerprint
 
 
 def library_versions() -> dict[str, str]:
@@ -84,8 +87,8 @@ class Steps(Mapping[str, dict[date, Step]]):
     def __getitem__(self, stage: str) -> dict[date, Step]:
         if stage not in self._unpacked:
             days: dict[date, Step] = {}
-            for run_id, *basis, ordinals in self._packed[stage]:
-                days |= dict.fromkeys(map(date.fromordinal, ordinals), Step(run_id, Basis(*basis)))
+            for run_id, *fingerprint, ordinals in self._packed[stage]:
+                days |= dict.fromkeys(map(date.fromordinal, ordinals), Step(run_id, StepFingerprint(*fingerprint)))
             self._unpacked[stage] = days
         return self._unpacked[stage]
 
@@ -122,12 +125,12 @@ def bonds_held_from(connection: Connection, upto: int) -> date:
 
 
 def write_steps(
-    connection: Connection, run_id: int, stage: str, bases: Mapping[date, Basis], tables: Mapping[str, "pd.DataFrame"]
+    connection: Connection, run_id: int, stage: str, fingerprints: Mapping[date, StepFingerprint], tables: Mapping[str, "pd.DataFrame"]
 ) -> None:
     """Store a batch of one stage: its steps, and their rows, each of which names its `step_date`."""
     import pandas as pd
 
-    done = pd.DataFrame([{"step_date": day, **asdict(basis)} for day, basis in bases.items()])
+    done = pd.DataFrame([{"step_date": day, **asdict(fingerprint)} for day, fingerprint in fingerprints.items()])
     append(connection, "steps", done, run_id=run_id, stage=stage)
     for name, rows in tables.items():
         append(connection, name, rows.drop(columns="stage", errors="ignore"), run_id=run_id, stage=stage)

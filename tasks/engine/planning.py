@@ -10,7 +10,7 @@ from ...schemas.settings.root import Settings
 from ...schemas.workspace import Workspace
 from ...warehouse import runs, views
 from ...warehouse.connection import Connection, Warehouse
-from ...warehouse.runs import Basis
+from ...warehouse.runs import StepFingerprint
 from .graph import SPECS, StageSpec
 
 State = Literal["current", "missing", "settings", "correction", "new data"]
@@ -31,8 +31,8 @@ class Plan:
         self._bonds_held_from = runs.bonds_held_from(connection, last_load_id)
         self._settings = settings
 
-    def bases(self, stage: StageSpec, days: Iterable[date]) -> dict[date, Basis]:
-        """What a step done now for each day would rest on. A change to the inputs bears on every later date."""
+    def fingerprints(self, stage: StageSpec, days: Iterable[date]) -> dict[date, StepFingerprint]:
+        """Of a step computed now for each day. A change to the inputs bears on every later date."""
         digest = f"{stage.method}:{self._settings.digest(stage.sections)}"
         loads = self._latest_load(stage, "changed_from")
         earlier = _Latest(
@@ -40,7 +40,7 @@ class Plan:
         )
         followed = [self.steps.get(name, {}) for name in stage.follows]
         return {
-            day: Basis(
+            day: StepFingerprint(
                 digest, loads.by(day), max([earlier.by(day), *(done[day].run_id for done in followed if day in done)])
             )
             for day in days
@@ -49,34 +49,34 @@ class Plan:
     def states(self, stage: StageSpec, days: Iterable[date]) -> dict[date, State]:
         done, corrections = self.steps.get(stage.name, {}), self._latest_load(stage, "corrected_from")
 
-        def state(day: date, basis: Basis) -> State:
+        def state(day: date, fingerprint: StepFingerprint) -> State:
             if day not in done:
                 return "missing"
-            stored = done[day].basis
-            if stored.settings_digest != basis.settings_digest:
+            stored = done[day].fingerprint
+            if stored.settings_digest != fingerprint.settings_digest:
                 return "settings"
             if corrections.by(day) > stored.last_load_id:
                 return "correction"
-            return "current" if stored == basis else "new data"
+            return "current" if stored == fingerprint else "new data"
 
-        return {day: state(day, basis) for day, basis in self.bases(stage, days).items()}
+        return {day: state(day, fingerprint) for day, fingerprint in self.fingerprints(stage, days).items()}
 
     def outdated(self) -> dict[tuple[str, State], list[date]]:
         """The stored results that a run now would not give, by stage and reason."""
-        found: dict[tuple[str, State], list[date]] = {}
+        outdated: dict[tuple[str, State], list[date]] = {}
         for stage in SPECS.values():
             if stage.cadence != "with_quotes":
                 for day, state in self.states(stage, sorted(self.steps.get(stage.name, {}))).items():
                     if state != "current":
-                        found.setdefault((stage.name, state), []).append(day)
-        return found
+                        outdated.setdefault((stage.name, state), []).append(day)
+        return outdated
 
     def awaiting_restatement(self, days: dict[str, Sequence[date]]) -> frozenset[date]:
         """The dates, among each stage's `days`, that are complete and that only a correction has outdated."""
         corrected, redone = set(), set()
-        for name, own in days.items():
+        for name, dates in days.items():
             if SPECS[name].cadence != "with_quotes":
-                states = self.states(SPECS[name], own)
+                states = self.states(SPECS[name], dates)
                 corrected |= {day for day, state in states.items() if state == "correction"}
                 redone |= {day for day, state in states.items() if state in ("missing", "settings")}
         return frozenset(corrected - redone)
@@ -104,7 +104,7 @@ class _Latest:
 def outdated_span(workspace: Workspace) -> tuple[date, date] | None:
     """The first and last date with an outdated result."""
     with Warehouse.of(workspace).reading() as connection:
-        days = [day for found in Plan(connection, workspace.settings).outdated().values() for day in found]
+        days = [day for dates in Plan(connection, workspace.settings).outdated().values() for day in dates]
     return (min(days), max(days)) if days else None
 
 

@@ -19,7 +19,10 @@ _GRACE_SECONDS = 0.5  # `status` takes the lock for an instant to see whether it
 
 @contextmanager
 def exclusive(workspace: Workspace, purpose: str) -> Iterator[None]:
-    """Queue behind another run, for a bounded time. Then tidy up after any run that died."""
+    """Queue behind another run, for a bounded time. Then tidy up after any run that died.
+
+    The holder reads and writes often, so it has a lease on its connection to the warehouse.
+    """
     lock, patience = _lock(workspace), workspace.settings.storage.queue_seconds
     try:
         lock.acquire(timeout=_GRACE_SECONDS)
@@ -32,8 +35,9 @@ def exclusive(workspace: Workspace, purpose: str) -> Iterator[None]:
             raise _busy(workspace) from None
     try:
         (workspace.state / "run.holder").write_text(f"{purpose} (process {os.getpid()})", encoding="utf-8")
-        _recover(workspace)
-        yield
+        with Warehouse.of(workspace).leased():
+            _recover(workspace)
+            yield
     finally:
         lock.release()
 

@@ -106,17 +106,19 @@ def run_stage(run: Run, stage: Stage[Any]) -> int:
             ("correction", "inputs since corrected"),
             ("new data", "less data"),
         ):
-            if count := sum(state == reason for state in states.values()):
+            count = sum(state == reason for state in states.values())
+            if count:
                 log.info(
                     "%s: recomputing %d stored date(s) made with %s; the old figures are kept.", name, count, words
                 )
 
-    bases, groups, done = plan.bases(spec, due), batched(spec, due, run.inputs, settings.compute), 0
+    fingerprints = plan.fingerprints(spec, due)
+    groups, done = batched(spec, due, run.inputs, settings.compute), 0
     report_progress(name, done, len(due))
     batches = (stage.batch(run.inputs, days) for days in groups)
     for days, frames in run.workers.map(batches, len(groups)):
         with warehouse.writing() as connection:
-            runs.write_steps(connection, run.id, name, {day: bases[day] for day in days}, frames)
+            runs.write_steps(connection, run.id, name, {day: fingerprints[day] for day in days}, frames)
         del frames  # Before the next batch is computed.
         done += len(days)
         run.computed[name] = run.computed.get(name, 0) + len(days)
@@ -130,7 +132,8 @@ def stage_days(
     if stage.cadence == "monthly":
         return sorted({month_end(first + timedelta(days=step)) for step in range((last - first).days + 1)})
     if stage.cadence == "with_quotes":
-        if not (span := queries.input_span(connection, inputs.QUOTES)):
+        span = queries.input_span(connection, inputs.QUOTES)
+        if not span:
             return []
         first, last = span
     days: list[date] = calendar.between(first, last).tolist()
@@ -155,10 +158,11 @@ def latest_data_date(workspace: Workspace) -> date:
     """The latest trading day with quotes; in a workspace without quotes, the latest date of its other market data."""
     calendar = TradingCalendar(workspace.settings.calendar)
     with Warehouse.of(workspace).reading() as connection:
-        if span := queries.input_span(connection, inputs.QUOTES):
+        span = queries.input_span(connection, inputs.QUOTES)
+        if span:
             recent = queries.quote_dates(connection, span[1] - _SEARCHED_BACK)
             return max(filter(calendar.is_trading_day, recent), default=span[1])
-        spans = [span for table in (inputs.BONDS, inputs.SERIES) if (span := queries.input_span(connection, table))]
-    if not spans:
+        span = queries.input_span(connection, inputs.BONDS) or queries.input_span(connection, inputs.SERIES)
+    if not span:
         raise InputError("No market data is loaded, so there is no latest date. Load some, or give --as-of DATE.")
-    return spans[0][1]
+    return span[1]

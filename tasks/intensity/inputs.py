@@ -71,7 +71,7 @@ def read_job(inputs: StageInputs, days: list[date], reach_days: int, fit_days: s
                 ),
             )
             for day in fit_days
-            if day in done and done[day].basis.settings_digest == digest
+            if day in done and done[day].fingerprint.settings_digest == digest
         }
     return Job(history, rates, fits)
 

@@ -114,7 +114,7 @@ def backtest_data(
 
 def _cautions(plan: Plan, used: dict[str, list[date]]) -> list[str]:
     cautions = [f"The stage {name} has not been run for this date." for name, days in used.items() if not days]
-    versions = len({plan.steps["simulate"][day].basis.settings_digest for day in used["simulate"]})
+    versions = len({plan.steps["simulate"][day].fingerprint.settings_digest for day in used["simulate"]})
     if versions > 1:
         cautions.append(
             f"The tested forecasts were made under {versions} different sets of settings. "

@@ -58,7 +58,7 @@ def _gather(workspace: Workspace, as_of: date | None) -> tuple[ValidationData, b
             return found.sort_values(list(table.key), ignore_index=True)
 
         whole, *parts = (StudyPeriod(*period, *(rows(table, period) for table in _TABLES)) for period in steps)
-        then, now = steps[whole.first, whole.last].basis, plan.bases(STUDY, [whole.last])[whole.last]
+        then, now = steps[whole.first, whole.last].fingerprint, plan.fingerprints(STUDY, [whole.last])[whole.last]
         changes = {
             "Settings or methods that move its figures have changed since.": then.settings_digest
             != now.settings_digest,

@@ -48,7 +48,7 @@ def run_study(run: Run, periods: Sequence[Period]) -> int:
     with run.inputs.warehouse.writing() as connection:
         plan = Plan(connection, run.workspace.settings, run.last_load_id)
         for (first, last), frames in computed:
-            runs.write_steps(connection, run.id, stage_of(first), plan.bases(STUDY, [last]), frames)
+            runs.write_steps(connection, run.id, stage_of(first), plan.fingerprints(STUDY, [last]), frames)
     return int(computed[0][1][STUDY_RESULTS.name]["days"].max())
 
 

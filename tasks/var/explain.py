@@ -56,8 +56,8 @@ def explain(workspace: Workspace, first: date, last: date) -> Explanation:
         changes = frames[VAR_CHANGES.name]
         with warehouse.writing() as connection:
             run_id = runs.start_run(connection, FLOW, first, last, [FLOW], workspace.settings)
-            basis = runs.Basis("", 0, int(changes[["from_run_id", "to_run_id"]].to_numpy().max()))
-            runs.write_steps(connection, run_id, stage, {last: basis}, frames)
+            fingerprint = runs.StepFingerprint("", 0, int(changes[["from_run_id", "to_run_id"]].to_numpy().max()))
+            runs.write_steps(connection, run_id, stage, {last: fingerprint}, frames)
             runs.end_run(connection, run_id, "partial" if problems else "completed", "\n".join(problems))
         publish_snapshot(workspace)
     return Explanation(run_id, changes, problems)

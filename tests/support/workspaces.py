@@ -19,6 +19,7 @@ from spreadrisk.schemas.tables.catalogue import RESULTS
 from spreadrisk.schemas.workspace import Workspace
 from spreadrisk.tasks.engine.finishing import finish_run
 from spreadrisk.tasks.engine.graph import chosen_stages
+from spreadrisk.tasks.engine.run_lock import exclusive
 from spreadrisk.tasks.engine.running import open_run, run_stage
 from spreadrisk.tasks.ingest.files import ingest_files
 from spreadrisk.tasks.operations.init import create_workspace
@@ -93,12 +94,13 @@ def small_workspace(root, quotes=None, positions=None, **sections):
 def run_days(workspace, first, last=None, only=DAILY, restate=True):
     """Ingest, then the stages of a backfill, in this process and without Prefect."""
     workspace = Workspace.open(workspace.root)
-    refused = [outcome.message for outcome in ingest_files(workspace) if outcome.status == "refused"]
     span = date.fromisoformat(str(first)), date.fromisoformat(str(last or first))
-    with open_run(workspace, "backfill", *span, chosen_stages(only), restate=restate) as run:
-        for stage in run.days:
-            run_stage(run, STAGES[stage])
-        return finish_run(run, refused, [])
+    with exclusive(workspace, "a backfill"):
+        refused = [outcome.message for outcome in ingest_files(workspace) if outcome.status == "refused"]
+        with open_run(workspace, "backfill", *span, chosen_stages(only), restate=restate) as run:
+            for stage in run.days:
+                run_stage(run, STAGES[stage])
+            return finish_run(run, refused, [])
 
 
 def query(workspace, sql, *parameters):
