@@ -49,7 +49,7 @@ class CreditLeg(NamedTuple):
     years: float
     """Remaining life. The tenor of a position that is rolled daily, and infinite for a perpetual."""
     weight: float = 1.0
-    """Its share of the holding's notional."""
+    """Its share of the holding's notional, value and spread risk."""
     rating: str | None = None
     """What is known of the claim itself, with its notch. `portfolio.issuers.rating` fills the gaps."""
     sector: str | None = None
