@@ -36,7 +36,8 @@ def fit_frame(spreads_bp: pd.DataFrame, model_id: str, index: str, window_days: 
         raise InputError(f"window_days must be at least {_MIN_WINDOW_DAYS}.")
     values = spreads_bp.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
     quoted = np.isfinite(values) & (values > 0)
-    if (bad := np.argwhere(spreads_bp.notna().to_numpy() & ~quoted)).size:
+    bad = np.argwhere(spreads_bp.notna().to_numpy() & ~quoted)
+    if bad.size:
         row, column = bad[0]
         raise InputError(
             f"{names[column]} on {dates[row]:%Y-%m-%d} is not a positive spread. Make it NaN if it is a gap."
@@ -53,7 +54,8 @@ def fit_frame(spreads_bp: pd.DataFrame, model_id: str, index: str, window_days: 
         window = modelled_market(Market(History(panel), calendar.back(days.max().item()), settings)).window
     except TooLittleHistoryError as lack:
         raise InputError(f"The frame is too short. The models need {lack}.") from None
-    if lacking := model.lacks(window):
+    lacking = model.lacks(window)
+    if lacking:
         raise InputError(f"{model_id} needs {lacking}.")
     return pd.DataFrame(model.fit(window).estimates, columns=Estimate._fields)
 

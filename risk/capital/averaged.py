@@ -93,8 +93,8 @@ class Averages:
         if self._backtest is None:
             raise _LackError(_BACKTEST)
         exceptions, days, plus_factor, frtb = self._backtest
-        own = self._settings
-        multiplier = own.basel_multiplier + plus_factor if regime == BASEL else frtb + own.frtb_add_on
+        settings = self._settings
+        multiplier = settings.basel_multiplier + plus_factor if regime == BASEL else frtb + settings.frtb_add_on
         return multiplier, [Line(f"Multiplier, with {exceptions} of {days} days as exceptions", factor=multiplier)]
 
     def _peak_to_trough(self, measure: str) -> Figure:
@@ -107,7 +107,7 @@ class Averages:
 
     def _reduced_share(self) -> Findings:
         if "frtb_ima_es" in self._models:
-            full, reduced = (self._series[each][-MEAN_DAYS:] for each in ("frtb_ima_es", "frtb_ima_reduced_es"))
+            full, reduced = (self._series[measure][-MEAN_DAYS:] for measure in ("frtb_ima_es", "frtb_ima_reduced_es"))
             shares, least = reduced[full > 0] / full[full > 0], self._rules["internal_models"]["least_reduced_share"]
             if shares.size and shares.mean() < least:
                 message = f"FRTB: the reduced set explains {shares.mean():.0%} of ES; the rule asks for {least:.0%}."

@@ -42,25 +42,29 @@ class DefaultModels:
         worst: dict[str, str | None] = {}  # One grade for each issuer, so that its positions default together.
         for credit in credits:
             worst[credit.name] = worst_grade((worst.get(credit.name), credit.grade))
-        if unrated := [name for name, grade in worst.items() if (grade or assumed) not in GRADES]:
+        unrated = [name for name, grade in worst.items() if (grade or assumed) not in GRADES]
+        if unrated:
             yield from lacking(f"a rating from AAA to C for {named(unrated)}", IRC, DRC)
             return
         grades = [_PLACES[worst[credit.name] or assumed] for credit in credits]
         needs = {IRC: self._migration_need(credits, grades), DRC: self._rate_need(grades)}
         for measure, need in needs.items():
-            if need or (need := self._correlation_need()):
-                yield from lacking(need, measure)
+            if need or self._correlation_need():
+                yield from lacking(need or self._correlation_need(), measure)
             else:
                 yield self._figure(measure, credits, grades)
         if all(needs.values()) or self._correlation_need():
             return
-        if unrated := [name for name, grade in worst.items() if not grade]:
+        unrated = [name for name, grade in worst.items() if not grade]
+        if unrated:
             yield caution("assumed_rating", f"The simulations of default take {named(unrated)} as rated {assumed}.")
-        if mixed := [credit.name for credit in credits if credit.grade not in (None, worst[credit.name])]:
+        mixed = [credit.name for credit in credits if credit.grade not in (None, worst[credit.name])]
+        if mixed:
             message = f"Positions in {named(mixed)} differ in rating: the simulations take each issuer's worst."
             yield caution("worst_rating", message)
         asked = self._rules["internal_models"]["correlation_years"]
-        if (covered := self._correlations[1]) < asked:
+        covered = self._correlations[1]
+        if covered < asked:
             message = f"Default correlations rest on {covered:.1f} years of spreads; the FRTB asks for {asked}."
             yield caution("default_correlations", message)
 
@@ -126,15 +130,18 @@ class DefaultModels:
                     yield leg, holding.live_unit, spread
 
     def _rate_need(self, grades: list[int]) -> str:
-        if year := unknown_year(self._default_rates, self._settings.integrated):
+        year = unknown_year(self._default_rates, self._settings.integrated)
+        if year:
             return f"the default rates of {year}"
         missing = [GRADES[grade] for grade in grades if np.isnan(self._rates[grade])]
         return f"default rates or a transition matrix for {named(missing)}" if missing else ""
 
     def _migration_need(self, credits: Sequence[Credit], grades: list[int]) -> str:
-        if missing := [GRADES[grade] for grade in grades if np.isnan(self._matrix[grade, -1])]:
+        missing = [GRADES[grade] for grade in grades if np.isnan(self._matrix[grade, -1])]
+        if missing:
             return f"a one-year transition matrix with rows for {named(missing)}"
-        if unknown := [credit.label for credit in credits if not credit.unit.has_spread]:
+        unknown = [credit.label for credit in credits if not credit.unit.has_spread]
+        if unknown:
             return f"a spread for {named(unknown)}"
         if np.isnan(self._log_spreads).any():
             return "spreads of two ratings that rise as the rating falls, loaded or in the settings"

@@ -54,9 +54,9 @@ def across_correlation(first: int, second: int, rule: Rule) -> float:
 def delta(sensitivities: Iterable[Weighted], rule: Rule) -> dict[str, Delta]:
     """The charge in each correlation scenario."""
     netted: dict[int, dict[tuple[str, float, str], float]] = {}
-    for each in sensitivities:
-        factors, key = netted.setdefault(each.bucket, {}), (each.issuer, each.tenor_years, each.curve)
-        factors[key] = factors.get(key, 0.0) + each.amount
+    for weighted in sensitivities:
+        factors, key = netted.setdefault(weighted.bucket, {}), (weighted.issuer, weighted.tenor_years, weighted.curve)
+        factors[key] = factors.get(key, 0.0) + weighted.amount
     pairs = {bucket: _pair_sums(bucket, factors, rule) for bucket, factors in netted.items()}
     by_scenario = {}
     for scenario, moved in SCENARIOS.items():
@@ -115,7 +115,7 @@ def delta_figure(market: Market, credits: Sequence[Credit], rule: Rule) -> Figur
     for bucket, (size, net) in by_scenario[worst].buckets.items():
         name = f"Bucket {bucket} ({kinds[bucket]})"
         lines += [Line(f"{name}: net weighted sensitivity S", net), Line(f"{name}: K, {worst} correlations", size)]
-    lines += [Line(f"Charge with {scenario} correlations", each.charge) for scenario, each in by_scenario.items()]
+    lines += [Line(f"Charge with {scenario} correlations", result.charge) for scenario, result in by_scenario.items()]
     return Figure("frtb_sa_delta", by_scenario[worst].charge, STANDARD_FORMULA, lines)
 
 

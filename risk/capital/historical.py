@@ -24,14 +24,14 @@ _MARGINS = (*MARGINS, "margin_offset_capped")
 
 def liquidity_horizon(sovereign: bool, investment_grade: bool, life_days: float, rule: Rule) -> int:
     """The class's horizon, or the listed one that next follows the position's maturity (MAR33.12)."""
-    own = rule["sovereign_days" if sovereign else "corporate_days"]["IG" if investment_grade else "HY"]
-    return int(next(days for days in rule["horizons_days"] if days >= min(own, life_days)))
+    of_class = rule["sovereign_days" if sovereign else "corporate_days"]["IG" if investment_grade else "HY"]
+    return int(next(days for days in rule["horizons_days"] if days >= min(of_class, life_days)))
 
 
 def liquidity_adjusted(shortfalls: Floats, rule: Rule) -> Floats:
     """`shortfalls[j]` is the ten-day ES when only factors with at least the j-th horizon move (MAR33.4)."""
     weights = np.diff(rule["horizons_days"], prepend=0) / BASE_DAYS
-    return np.asarray(np.sqrt(sum(weight * each**2 for weight, each in zip(weights, shortfalls, strict=True))))
+    return np.asarray(np.sqrt(sum(weight * es**2 for weight, es in zip(weights, shortfalls, strict=True))))
 
 
 def historical(past: HistoricalMoves, credits: Sequence[Credit], rules: Rules, settings: CapitalSettings) -> Findings:
@@ -48,9 +48,8 @@ def historical(past: HistoricalMoves, credits: Sequence[Credit], rules: Rules, s
     current = f"{year}, up to the date"
     base, short = (BookYears(calendars, days, settings.year_days) for days in (BASE_DAYS, settings.margin_days))
     if base.main.usable.any():
-        if flat := [
-            credit.label for credit in credits if (base.observed & ~has_history(past, credit, BASE_DAYS)).any()
-        ]:
+        flat = [credit.label for credit in credits if (base.observed & ~has_history(past, credit, BASE_DAYS)).any()]
+        if flat:
             message = f"For part of the history searched, {named(flat)} had no spreads, nor a proxy or an index"
             yield caution("held_flat", f"{message}. They are held flat then, so stress may be understated.")
         losses = past_losses(past, credits, BASE_DAYS)
@@ -61,7 +60,8 @@ def historical(past: HistoricalMoves, credits: Sequence[Credit], rules: Rules, s
             *([Line("The same in the latest twelve months", var[-1])] if base.main.usable[-1] else []),
         ]
         yield Figure("basel25_stressed_var", var[worst], MODEL, lines)
-        if (count := base.counts[worst]) < _WELL_OBSERVED * base.size:
+        count = base.counts[worst]
+        if count < _WELL_OBSERVED * base.size:
             message = f"The period of stressed VaR has data for only {count} of its {base.size} ten-day moves."
             yield caution("stress_gaps", message)
         first, needed = past.days[base.is_open.argmax()].item(), rules["internal_models"]["search_back_to_year"]
@@ -98,19 +98,20 @@ def _shortfalls(
 
     def by_horizon(table: Floats) -> Floats:
         """(horizons, years). Horizons that move the same positions share one calculation."""
-        found = {0: np.zeros(len(years.counts))}
+        by_count = {0: np.zeros(len(years.counts))}
         moved = [horizons >= days for days in rule["horizons_days"]]
         for chosen in moved:
-            if (count := int(chosen.sum())) not in found:
-                found[count] = years.tails(table[chosen].sum(axis=0), ES_LEVEL)[1]
-        return np.array([found[int(chosen.sum())] for chosen in moved])
+            count = int(chosen.sum())
+            if count not in by_count:
+                by_count[count] = years.tails(table[chosen].sum(axis=0), ES_LEVEL)[1]
+        return np.array([by_count[int(chosen.sum())] for chosen in moved])
 
     def figure(measure: str, shortfalls: Floats, year: int) -> Figure:
         lines = [Line(f"Twelve months, {_span(past, years, year)}")]
         lines += [
-            Line(f"Ten-day 97.5% ES of the spreads with a liquidity horizon of {days} days or more", each)
-            for days, each in zip(rule["horizons_days"], shortfalls[:, year], strict=True)
-            if each
+            Line(f"Ten-day 97.5% ES of the spreads with a liquidity horizon of {days} days or more", es)
+            for days, es in zip(rule["horizons_days"], shortfalls[:, year], strict=True)
+            if es
         ]
         return Figure(measure, float(liquidity_adjusted(shortfalls[:, year], rule)), MODEL, lines)
 
@@ -122,32 +123,32 @@ def _shortfalls(
             if known < LEAST_OBSERVED * years.counts[year]:
                 table[row] = 0.0
                 absent.append(credit.label)
-            elif (own := proxied_losses(past, credit, BASE_DAYS, years.days(year), years.is_open)) is not None:
-                table[row] = own
+            elif (on_proxy := proxied_losses(past, credit, BASE_DAYS, years.days(year), years.is_open)) is not None:
+                table[row] = on_proxy
                 proxied.append(credit.name)
         reduced = by_horizon(table) if absent or proxied else full
         reduced_now, stressed = (
             figure("frtb_ima_reduced_es", reduced, -1),
             figure("frtb_ima_stressed_es", reduced, year),
         )
-        found: list[Figure | Notice] = [now, reduced_now, stressed]
+        findings: list[Figure | Notice] = [now, reduced_now, stressed]
         if proxied:
             message = f"FRTB: {named(proxied)} had too few quotes in the stress period, and follow proxies in it."
-            found.append(caution("reduced_set", message))
+            findings.append(caution("reduced_set", message))
         if absent:
             message = f"FRTB: {named(absent)} had too little history in the stress period to be in the reduced set"
-            found.append(caution("outside_reduced_set", f"{message}, and count through the ratio of current ES."))
+            findings.append(caution("outside_reduced_set", f"{message}, and count through the ratio of current ES."))
         if now.value and reduced_now.value <= 1e-9 * now.value:
             need = "a reduced set of risk factors that carries some of the current risk"
-            return -1.0, [*found, *lacking(need, "frtb_ima_imcc")]
+            return -1.0, [*findings, *lacking(need, "frtb_ima_imcc")]
         ratio = max(1.0, now.value / reduced_now.value) if now.value else 1.0
         line = product("Stressed ES times the ratio of full to reduced current ES, at least 1", stressed.value, ratio)
-        return stressed.value * ratio, [*found, Figure("frtb_ima_imcc", stressed.value * ratio, MODEL, [line])]
+        return stressed.value * ratio, [*findings, Figure("frtb_ima_imcc", stressed.value * ratio, MODEL, [line])]
 
     full = by_horizon(losses)
     now, adjusted = figure("frtb_ima_es", full, -1), liquidity_adjusted(full, rule)
     worst = {sample.worst(adjusted) for sample in years.samples if sample.usable.any()}
-    yield from max(map(stress, sorted(worst, reverse=True)), key=lambda each: each[0])[1]
+    yield from max(map(stress, sorted(worst, reverse=True)), key=lambda period: period[0])[1]
 
 
 def _margins(
@@ -158,11 +159,16 @@ def _margins(
     var, _ = years.tails(total, level)
     margin, worst = float(var[-1]), years.worst(var)
 
-    def latest_var(own: Floats, periods: int, least_years: float = 0.0) -> float:
+    def latest_var(period_losses: Floats, periods: int, least_years: float = 0.0) -> float:
         kept = (
-            each.observed[-periods:] for each in years.samples if each.usable[-1] and each.span_years >= least_years
+            sample.observed[-periods:]
+            for sample in years.samples
+            if sample.usable[-1] and sample.span_years >= least_years
         )
-        return max(0.0, *(float(quantiles(np.sort(own[-periods:][each]), np.array([level]))[0]) for each in kept))
+        return max(
+            0.0,
+            *(float(quantiles(np.sort(period_losses[-periods:][observed]), np.array([level]))[0]) for observed in kept),
+        )
 
     terms = f"{years.horizon}-day {100 * level:g}% VaR"
     yield Figure("margin", margin, MODEL, [Line(f"{terms}, {_span(past, years, -1)}", margin)])
@@ -193,9 +199,9 @@ def _margins(
             yield caution("margin_floor", message)
 
     by_name: dict[str, Floats] = {}
-    for credit, own in zip(credits, losses[:, -years.size :], strict=True):
-        by_name[credit.name] = by_name.get(credit.name, 0.0) + own
-    alone = sum(latest_var(own, years.size) for own in by_name.values())
+    for credit, of_credit in zip(credits, losses[:, -years.size :], strict=True):
+        by_name[credit.name] = by_name.get(credit.name, 0.0) + of_credit
+    alone = sum(latest_var(of_name, years.size) for of_name in by_name.values())
     offset = max(alone - margin, 0.0)
     lines = [
         Line("Sum of the names' own margins", alone),

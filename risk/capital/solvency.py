@@ -56,16 +56,19 @@ def solvency(
     parts = [Line("Bonds", bonds), Line("Credit derivatives", derivatives.value)]
     yield Figure("solvency2_spread", bonds + derivatives.value, STANDARD_FORMULA, parts)
 
-    if exempt := [credit.name for credit in credits if standing[credit] == "exempt"]:
+    exempt = [credit.name for credit in credits if standing[credit] == "exempt"]
+    if exempt:
         message = f"Solvency II: no charge on {named(exempt)}, taken as Member State governments or development banks."
         yield caution("zero_stress", message)
     if hedges:
-        yield caution("hedges", f"Solvency II: no charge on the hedges {named(each.label for each in hedges)}.")
+        yield caution("hedges", f"Solvency II: no charge on the hedges {named(hedge.label for hedge in hedges)}.")
     doubtful = set(bought.values()) - meant
-    if unclear := [entry for entry, keys in matches.items() if keys & doubtful]:
+    unclear = [entry for entry, keys in matches.items() if keys & doubtful]
+    if unclear:
         message = f"Solvency II: several desks hold a position {named(unclear)}, so that id exempts none as a hedge"
         yield caution("ambiguous_hedges", f"{message}. Write it as portfolio:id in capital.qualifying_hedges.")
-    if ordinary := [c.name for c in credits if c.holding.funded and c.sector in SOVEREIGNS and not standing[c]]:
+    ordinary = [c.name for c in credits if c.holding.funded and c.sector in SOVEREIGNS and not standing[c]]
+    if ordinary:
         message = f"Solvency II: bonds of {named(ordinary)} are not known to be in the government's own currency"
         yield caution("foreign_currency", f"{message}, and are charged as corporate bonds.")
 
@@ -76,12 +79,12 @@ def _standing(credit: Credit, countries: Rule, settings: CapitalSettings) -> str
         return "exempt" if credit.sector == "development_bank" else ""
     country, currency = spelling(credit.issuer.country or credit.name), credit.holding.currency
     group = next(
-        (each for each in ("EU", "EEA", "other") if country in map(spelling, countries[each].get(currency, ()))), None
+        (area for area in ("EU", "EEA", "other") if country in map(spelling, countries[area].get(currency, ()))), None
     )
     member = group == "EU" or (group == "EEA" and settings.eea_as_member_states)
     if credit.sector == "local_government":
         return "local" if member and settings.local_authorities_as_step_2 else ""
-    given = {spelling(name): own for name, own in settings.domestic_currencies.items()}
+    given = {spelling(name): domestic for name, domestic in settings.domestic_currencies.items()}
     return "exempt" if member else "sovereign" if group or given.get(country) == currency else ""
 
 

@@ -45,11 +45,11 @@ class BondHistory:
             {key: moves[rows] for key, moves in self.rating_moves.items()},
             tuple(
                 replace(
-                    each,
-                    values=np.where(each.known_on[rows] <= end, each.values[rows], np.nan),
-                    known_on=each.known_on[rows],
+                    series,
+                    values=np.where(series.known_on[rows] <= end, series.values[rows], np.nan),
+                    known_on=series.known_on[rows],
                 )
-                for each in self.series
+                for series in self.series
             ),
         )
 

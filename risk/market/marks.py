@@ -68,16 +68,16 @@ def _replay(log_spreads: Floats, proxies: Floats, market_days: Flags, stale_days
     count, days = log_spreads.shape
     levels = np.zeros((count, days))
     for i in range(count if days else 0):
-        own, proxy, anchor = log_spreads[i], proxies[i], 0
-        while anchor < days - 1 and not np.isfinite(own[anchor]):
+        quotes, proxy, anchor = log_spreads[i], proxies[i], 0
+        while anchor < days - 1 and not np.isfinite(quotes[anchor]):
             anchor += 1
-        quote, base, level, unquoted = own[anchor], proxy[anchor], 0.0, 0
+        quote, base, level, unquoted = quotes[anchor], proxy[anchor], 0.0, 0
         before = quote + (proxy[0] - base)
         for t in range(1, days):
             unquoted += market_days[t]
             absent = unquoted > stale_days
-            if np.isfinite(own[t]):
-                quote, base, unquoted = own[t], proxy[t], 0
+            if np.isfinite(quotes[t]):
+                quote, base, unquoted = quotes[t], proxy[t], 0
             followed = quote + (proxy[t] - base)
             level += proxy[t] - proxy[t - 1] if absent else followed - before
             levels[i, t], before = level, followed

@@ -60,9 +60,9 @@ def _check_series(panel: Panel, wanted: Flags, settings: QualitySettings) -> Ite
         usual = moved & ~rescaled
         shared = many_names and np.count_nonzero(np.diff(names[usual])) + 1 >= MIN_PEERS
         peers = float(np.median(move[usual])) if shared else 0.0
-        own = (move - peers) ** 2 / np.maximum(gap, 1)
+        idiosyncratic = (move - peers) ** 2 / np.maximum(gap, 1)
         large = np.minimum(np.abs(move), np.abs(move - peers)) > settings.jump_min_change
-        jumped = usual & large & (moves >= MIN_MOVES) & (own * weight > settings.jump_sigmas**2 * squares)
+        jumped = usual & large & (moves >= MIN_MOVES) & (idiosyncratic * weight > settings.jump_sigmas**2 * squares)
         if wanted[row]:
             for column in np.flatnonzero(quoted & (run == settings.stale_run_days)):
                 yield _on_quote(panel, row, column, "stale_run", f"The same {settings.stale_run_days} times in a row")
@@ -73,7 +73,7 @@ def _check_series(panel: Panel, wanted: Flags, settings: QualitySettings) -> Ite
                 beside = f", while peers moved {np.expm1(peers):+.0%}" if shared else ""
                 detail = f"From {previous[column]:g} to {today[column]:g} bp ({np.expm1(move[column]):+.0%}){beside}"
                 yield _on_quote(panel, row, column, "jump", detail)
-        squares = np.where(usual, VARIANCE_DECAY * squares + own, squares)
+        squares = np.where(usual, VARIANCE_DECAY * squares + idiosyncratic, squares)
         weight = np.where(usual, VARIANCE_DECAY * weight + 1, weight)
         moves += usual
         previous, previous_row = np.where(quoted, today, previous), np.where(quoted, row, previous_row)

@@ -46,23 +46,29 @@ class FedPath:
 
 def scenarios_on(day: date, settings: Settings, fed_rows: Sequence[Row]) -> tuple[list[StressScenario], list[Notice]]:
     """`fed_rows` are rows of the series whose names start with FED_. A loaded table replaces the package's copy."""
-    own = settings.stress
-    found = {each.id: each for each in _built_in(own.fed_2026_start_bp) if each.id.split("_")[0] in own.built_in}
+    stress = settings.stress
+    built_in = {
+        scenario.id: scenario
+        for scenario in _built_in(stress.fed_2026_start_bp)
+        if scenario.id.split("_")[0] in stress.built_in
+    }
     notices = []
     for path, start_bp in _loaded_paths([row for row in fed_rows if row["known_on"] <= day]):
         if start_bp is not None:
-            found[path.id] = path.at_peak(start_bp)
-        elif path.id not in found:
+            built_in[path.id] = path.at_peak(start_bp)
+        elif path.id not in built_in:
             message = (
                 f"The Federal Reserve's {path.year} {path.name} scenario has no starting point. "
                 f"Load its table of historic data, up to the quarter before {path.year} Q{path.first_quarter}."
             )
             notices.append(Notice(NoticeKind.STRESS_SCENARIO_SKIPPED, "warning", message, name=path.id))
     scenarios = [
-        *found.values(),
-        *(each.model_copy(update={"id": f"own_{each.id}"}) for each in settings.stress_scenarios),
+        *built_in.values(),
+        *(scenario.model_copy(update={"id": f"own_{scenario.id}"}) for scenario in settings.stress_scenarios),
     ]
-    return [each for each in scenarios if own.before_publication or (each.published or day) <= day], notices
+    return [
+        scenario for scenario in scenarios if stress.before_publication or (scenario.published or day) <= day
+    ], notices
 
 
 def dated_title(scenario: StressScenario, day: date) -> str:
@@ -119,8 +125,8 @@ def _loaded_paths(rows: Sequence[Row]) -> Iterator[tuple[FedPath, float | None]]
         if path and year.isdigit() and all(word.isascii() and word.isalnum() for word in words):
             source = "Board of Governors of the Federal Reserve System, as loaded"
             before = [bp for day, bp in actual.items() if timedelta(0) < min(path) - day < timedelta(days=100)]
-            found = FedPath(int(year), " ".join(words), [*path.values()], source, None, (min(path).month + 2) // 3)
-            yield found, next(iter(before), None)
+            loaded = FedPath(int(year), " ".join(words), [*path.values()], source, None, (min(path).month + 2) // 3)
+            yield loaded, next(iter(before), None)
 
 
 def _spreads_bp(corporate_pct: Mapping[date, float], treasury_pct: Mapping[date, float]) -> dict[date, float]:

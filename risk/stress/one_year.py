@@ -100,7 +100,9 @@ def series_by_grade(
         return behind <= settings.stale_months, stress.months, stress.name
 
     best = {stress.grade: stress for stress in sorted(stresses, key=rank)}
-    best |= {grade: each for grade, name in settings.portfolio_series.items() for each in stresses if each.name == name}
+    best |= {
+        grade: named for grade, name in settings.portfolio_series.items() for named in stresses if named.name == name
+    }
     covering = {grade: best.get(grade) or best.get("IG" if grade in INVESTMENT_GRADES else "HY") for grade in GRADES}
     by_grade = {}
     for place, grade in enumerate(GRADES):
@@ -115,8 +117,8 @@ def _description(column: int, sources: Sequence[SeriesStress], level: float) -> 
         return f"{stress.shifts_bp[column]:+,.0f} bp" if column < 2 else f"times {stress.multiples[column - 2]:.2f}"
 
     parts = [
-        f"{series_title(each.name)} {size(each)} ({METHOD_TITLES[each.method]}, data to {each.data_date:%B %Y})"
-        for each in sources
+        f"{series_title(stress.name)} {size(stress)} ({METHOD_TITLES[stress.method]}, data to {stress.data_date:%B %Y})"
+        for stress in sources
     ]
     return f"{odds(level)} {_WORDS[column]}: {'; '.join(parts) or 'no live position'}"
 

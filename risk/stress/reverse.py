@@ -89,7 +89,7 @@ def most_plausible(
     rays = [ray / size for ray in (steepest, -steepest, first, -first, worst) if (size := np.linalg.norm(ray)) > 0]
     along = [losses(np.outer(root @ ray, _RADII)) for ray in rays]
     starts = [
-        ray * _RADII[(each >= target).argmax()] for ray, each in zip(rays, along, strict=True) if each.max() >= target
+        ray * _RADII[(path >= target).argmax()] for ray, path in zip(rays, along, strict=True) if path.max() >= target
     ]
     if not starts:
         ray, radius = np.unravel_index(np.argmax(along), np.shape(along))

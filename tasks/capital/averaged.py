@@ -33,8 +33,8 @@ class Job:
 
 
 def read(inputs: StageInputs, days: list[date]) -> Job:
-    own, official = inputs.settings.capital, inputs.settings.models.official
-    first = inputs.calendar.back(days[0], max(own.peak_to_trough_days, WEEK_DAYS * own.irc_mean_weeks))
+    capital, official = inputs.settings.capital, inputs.settings.models.official
+    first = inputs.calendar.back(days[0], max(capital.peak_to_trough_days, WEEK_DAYS * capital.irc_mean_weeks))
     grid = inputs.calendar.between(first, days[-1])
     with inputs.warehouse.reading() as connection:
         stored = capital_queries.daily_series(connection, inputs.run_id, official, first, days[-1])
@@ -60,7 +60,8 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
         end, rules = int(job.days.searchsorted(np.datetime64(day), "right")), capital_rules(day)
         for (portfolio, currency), stored in job.series.items():
             series = {measure: values[:end] for measure, values in stored.items()}
-            if not (models := {name: job.models[name] for name, values in series.items() if np.isfinite(values[-1])}):
+            models = {name: job.models[name] for name, values in series.items() if np.isfinite(values[-1])}
+            if not models:
                 continue
             store(output, day, portfolio, currency, _official_var(series, models))
             averages = Averages(series, models, job.backtests.get((day, portfolio)), rules, settings.capital)

@@ -91,7 +91,7 @@ class _Results:
             np.where(np.isfinite(exposures.boundary), exposures.boundary, np.nan),
             exposures.boundary_bp,
         )
-        figures = np.transpose([held.mean_by_line(each) for each in terms]).tolist()
+        figures = np.transpose([held.mean_by_line(term) for term in terms]).tolist()
         shares = held.sum_by_line(run.contributions(level)).tolist()
         for position, line, of_line, es in zip(self.positions, held.lines, figures, shares, strict=True):
             holding = line.holding

@@ -128,14 +128,14 @@ def _record(connection: Connection, inputs: StageInputs, horizon: int, days: lis
         if np.isfinite(row[basis]).any():
             record.pnl[row["portfolio"], basis] = row[basis]
     if horizon == 1:
-        found = backtest_queries.theoretical_pnl(connection, upto, first, last)
-        for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():
-            record.pnl[portfolio, "theoretical"] = _on_grid(grid, found["as_of"][rows], found["pnl"][rows])
-    for found in backtest_queries.distributions(connection, upto, settings.models.official, horizon, first, last):
-        stored = np.column_stack([found["std"], _resampled(found["probabilities"], found["losses"])])
-        for portfolio, rows in _rows_by_portfolio(found["portfolio"].tolist()).items():
+        theoretical = backtest_queries.theoretical_pnl(connection, upto, first, last)
+        for portfolio, rows in _rows_by_portfolio(theoretical["portfolio"].tolist()).items():
+            record.pnl[portfolio, "theoretical"] = _on_grid(grid, theoretical["as_of"][rows], theoretical["pnl"][rows])
+    for batch in backtest_queries.distributions(connection, upto, settings.models.official, horizon, first, last):
+        stored = np.column_stack([batch["std"], _resampled(batch["probabilities"], batch["losses"])])
+        for portfolio, rows in _rows_by_portfolio(batch["portfolio"].tolist()).items():
             so_far = record.distributions.get(portfolio)
-            record.distributions[portfolio] = _on_grid(grid, found["as_of"][rows], stored[rows], so_far)
+            record.distributions[portfolio] = _on_grid(grid, batch["as_of"][rows], stored[rows], so_far)
     return record
 
 

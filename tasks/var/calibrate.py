@@ -36,7 +36,8 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
             )
             continue
         for name, model in configured_models(settings.models).items():
-            if lacking := model.lacks(window):
+            lacking = model.lacks(window)
+            if lacking:
                 output.note(day, [Notice(NoticeKind.MODEL_SKIPPED, "warning", f"{name} needs {lacking}.", name=name)])
                 continue
             fit = model.fit(window)
@@ -53,7 +54,8 @@ def _market_notices(market: Market) -> Iterator[Notice]:
         yield Notice(
             NoticeKind.NO_MARKET_DATA, "warning", f"Nothing was quoted on {market.as_of}; every spread is carried."
         )
-    if (index := market.settings.market.index) and index not in market.curves_by_name:
+    index = market.settings.market.index
+    if index and index not in market.curves_by_name:
         message = f"The index {index} (market.index) has no quote yet; the panel's mean is used."
         yield Notice(NoticeKind.INDEX_MISSING, "warning", message, name=index)
 

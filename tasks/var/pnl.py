@@ -51,7 +51,7 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
                 output.add(PNL_DRIVERS, day, attribution.driver_rows(horizon))
                 output.add(THEORETICAL_PNL, day, attribution.theoretical_rows() if horizon == 1 else [])
             output.note(day, realisation.notices)
-        for done in [each for each in books if last_use.get(each, day) <= day]:
+        for done in [as_of for as_of in books if last_use.get(as_of, day) <= day]:
             del books[done]
     return output
 

@@ -34,11 +34,11 @@ def stored_fit(estimates: pd.DataFrame, arrays: pd.DataFrame, day: date, model: 
         pieces.setdefault(name.partition("[")[0], []).append(np.asarray(elements))
     return Fit(
         tuple(map(Estimate, *(estimates[column].tolist() for column in Estimate._fields))),
-        {name: np.concatenate(own) for name, own in pieces.items()},
+        {name: np.concatenate(parts) for name, parts in pieces.items()},
     )
 
 
 def _rows_of(rows: pd.DataFrame, day: date, model: str) -> pd.DataFrame:
     days, wanted = rows["as_of"].to_numpy(), np.datetime64(day)
-    own = rows.iloc[days.searchsorted(wanted) : days.searchsorted(wanted, "right")]
-    return own[own["model"] == model]
+    of_day = rows.iloc[days.searchsorted(wanted) : days.searchsorted(wanted, "right")]
+    return of_day[of_day["model"] == model]
