@@ -157,7 +157,8 @@ def _entities() -> str:
     lines = ["name,date,kind,sector,rating,country,region"]
     for name, (_, *facts) in _ENTITIES.items():
         lines.append(",".join([name, "2019-01-01", "index" if name.startswith("INDEX") else "single_name", *facts]))
-    lines += ["BRAVO,2021-09-29,single_name,,BB+,,", "STOPS,2021-09-30,single_name,,WR,,"]
+    lines += ["BRAVO,2021-09-29,single_name,,BB+,,", "JUNIOR,2019-01-01,single_name,,BB,,"]
+    lines += ["JUNIOR,2021-09-30,single_name,,WR,,"]
     lines += ["PRIVATE,2019-01-01,single_name,Utilities,A-,Norway,Europe"]
     return "\n".join(lines) + "\n"
 
