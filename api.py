@@ -1,19 +1,26 @@
 """The public names for notebooks. They need no Prefect, and hold the warehouse only while they read."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from .schemas.errors import InputError, SpreadriskError
+from .schemas.settings.root import nearest
+from .schemas.tables.inputs import INPUTS
 from .schemas.workspace import Workspace
 from .warehouse.connection import Warehouse
 from .warehouse.user_sql import query_errors, run_query, view_query
 
-__all__ = ["InputError", "Results", "SpreadriskError", "backtest", "fit", "open_workspace"]
+if TYPE_CHECKING:
+    from pandera.pandas import DataFrameSchema
+
+__all__ = ["InputError", "Results", "SpreadriskError", "backtest", "contract", "fit", "open_workspace"]
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,20 @@ class Results:
 
 
 def open_workspace(folder: str | Path = ".") -> Results:
+    """The results of the workspace in `folder`."""
     return Results(Warehouse.of(Workspace.open(Path(folder))))
+
+
+def contract(table: str) -> "DataFrameSchema":
+    """The Pandera schema of an input table, such as "positions": its columns, its rules across columns and its key.
+
+    Its `validate` returns the frame with the optional columns added and every column typed, or raises Pandera's errors.
+    """
+    from .schemas.tables import contracts
+
+    if table not in INPUTS:
+        raise InputError(f"{table!r} is not an input table. {nearest(table, INPUTS)}")
+    return deepcopy(contracts.contract(INPUTS[table], completing=True))
 
 
 def fit(spreads_bp: pd.DataFrame, model: str = "mag", *, index: str = "", window_days: int = 500) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 An instrument is valued by its module in `risk/instruments/`, under the same name.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -32,6 +33,8 @@ class InstrumentSpec:
     required: tuple[Requirement, ...] = ()
     spellings: tuple[str, ...] = ()
     """What else a file may call it, in lower case and without spaces."""
+    side_spellings: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())
+    """The same for each of its sides."""
 
 
 CDS = InstrumentSpec(
@@ -46,6 +49,10 @@ CDS = InstrumentSpec(
         Requirement("maturity", "is missing, and a CDS needs one", unless="tenor"),
     ),
     spellings=("creditdefaultswap",),
+    side_spellings=(
+        ("buyer", "bought", "buyprotection", "protectionbuyer"),
+        ("seller", "sold", "sellprotection", "protectionseller"),
+    ),
 )
 BOND = InstrumentSpec(
     "bond",
@@ -70,3 +77,8 @@ def instruments_on(spreads: Literal["cds", "bond"]) -> list[str]:
 
 def funded_instruments() -> list[str]:
     return [spec.name for spec in INSTRUMENT_SPECS.values() if spec.funded]
+
+
+def sides_of(instruments: Iterable[InstrumentSpec]) -> tuple[str, ...]:
+    """Every side that one of the instruments has, once."""
+    return tuple(dict.fromkeys(side for instrument in instruments for side in instrument.sides))

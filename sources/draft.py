@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..schemas.tables.declaration import Table
+from ..schemas.tables.declaration import Rule, Table
 from .fields import Field, categorical
 from .formats.grid import Indices, Mask
 from .sheet import Sheet
@@ -34,6 +34,8 @@ class Draft:
         self.origins: Indices | None = None
         """In a wide table, the sheet's column from which each row came."""
         self.faults: list[Fault] = []
+        self.waived: tuple[Rule, ...] = ()
+        """The table's rules that this layout does not hold its rows to."""
         if len(sheet.ragged):
             problem = "the row has more or fewer fields than the header; check its separators and quotation marks"
             self.reject(np.isin(self.rows, sheet.ragged), "row", problem, about_cell=False)

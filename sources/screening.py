@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from pandas.api.types import union_categoricals
 
 from ..schemas.errors import InputError
 from ..schemas.settings.ingest import IngestSettings
-from ..schemas.tables.contracts import breaches, shaped
+from ..schemas.tables.breaches import breaches, key_numbers
+from ..schemas.tables.contracts import shaped
 from ..schemas.tables.declaration import Table
 from .draft import Draft, Fault
 from .formats.grid import Indices, Mask
@@ -21,25 +23,39 @@ _CONTENT_CHARACTERS = 1000
 
 @dataclass(frozen=True)
 class Screened:
+    """What became of the rows that one file holds for one table."""
+
     rows: pd.DataFrame
+    """The valid rows, one for each key, with the table's columns and `line`."""
     quarantined: list[dict[str, Any]]
+    """A record of the quarantine table for each bad row."""
     duplicates: int
+    """How many rows were dropped because they repeat another exactly."""
 
 
 def screen(drafts: Sequence[Draft], limits: IngestSettings, label: str) -> Screened:
-    """Screen all that a file holds for one table."""
+    """Hold all that a file has for one table to the table's contract.
+
+    A row is quarantined for its first fault: a cell that could not be parsed, else a breach of the contract. Raises
+    InputError, naming the file by `label`, if more rows are bad than `limits` allow.
+    """
     table = drafts[0].table
-    frames = [_checked(draft) for draft in drafts]
-    frame = _joined(frames)
-    starts = np.cumsum([0, *map(len, drafts)])
-    repeats, conflicts = _duplicates(table, frame, ~np.concatenate([_bad(draft) for draft in drafts]))
+    frame = _joined([_frame(draft) for draft in drafts])
+    spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, drafts)]))]
+    failed_checks, shared_key = breaches(table, frame)
+    for draft, span in zip(drafts, spans, strict=True):
+        for breach in failed_checks:
+            if breach.rule not in draft.waived:
+                draft.reject(breach.rows[span], breach.column, breach.problem)
+    repeats, conflicts = _duplicates(table, frame, shared_key & ~np.concatenate([_bad(draft) for draft in drafts]))
     problem = f"conflicting duplicate: another row has the same {', '.join(table.key)} and other values; keep one"
-    for draft, start in zip(drafts, starts, strict=False):
-        draft.reject(conflicts[start : start + len(draft)], "row", problem, about_cell=False)
+    for draft, span in zip(drafts, spans, strict=True):
+        draft.reject(conflicts[span], "row", problem, about_cell=False)
     bad = np.concatenate([_bad(draft) for draft in drafts])
     _check_share(drafts, int(bad.sum()), len(frame), limits, label)
     quarantined = [entry for draft in drafts for entry in _entries(draft, np.flatnonzero(_bad(draft)))]
-    if (dropped := bad | repeats).any():
+    dropped = bad | repeats
+    if dropped.any():
         frame = frame[~dropped].reset_index(drop=True)
         for name in frame.select_dtypes("category"):
             frame[name] = _without_unused(frame[name])
@@ -49,16 +65,13 @@ def screen(drafts: Sequence[Draft], limits: IngestSettings, label: str) -> Scree
     return Screened(frame, quarantined, int(repeats.sum()))
 
 
-def _checked(draft: Draft) -> pd.DataFrame:
-    """The draft as a frame in its table's shape, with each breach of the contract recorded as a fault."""
+def _frame(draft: Draft) -> pd.DataFrame:
+    """The draft as a frame in its table's shape, with each row's `line`."""
     for column in draft.table.columns:
         if column.name not in draft.values and column.type == "VARCHAR":
             draft.put(**{column.name: column.default})
     lines = draft.picked(draft.sheet.picked(draft.sheet.grid.lines))
-    frame = shaped(draft.table, pd.DataFrame(draft.values | {"line": lines}, copy=False))
-    for name, problem, rows in breaches(draft.table, frame):
-        draft.reject(rows, name, problem)
-    return frame
+    return shaped(draft.table, pd.DataFrame(draft.values | {"line": lines}, copy=False))
 
 
 def _joined(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -87,50 +100,25 @@ def _bad(draft: Draft) -> Mask:
     return bad
 
 
-def _duplicates(table: Table, frame: pd.DataFrame, good: Mask) -> tuple[Mask, Mask]:
-    """Among the good rows, those that repeat an earlier one exactly and those that contradict another."""
+def _duplicates(table: Table, frame: pd.DataFrame, shared_key: Mask) -> tuple[Mask, Mask]:
+    """Among the rows that share a key, those that repeat an earlier one exactly and those that contradict another."""
     repeats, conflicts = np.zeros(len(frame), dtype=bool), np.zeros(len(frame), dtype=bool)
-    keys = _key_numbers(table, frame)
-    ordered = keys[good]
-    ordered.sort()
-    shared = ordered[1:][ordered[1:] == ordered[:-1]]
-    if len(shared):
-        rows = np.flatnonzero(good & pd.Series(keys, copy=False).isin(shared).to_numpy())
-        repeated = frame[table.values].iloc[rows].assign(key=keys[rows]).duplicated().to_numpy()
-        versions = pd.Series(keys[rows[~repeated]])
-        conflicts[rows] = np.isin(keys[rows], versions[versions.duplicated()])
+    rows = np.flatnonzero(shared_key)
+    if len(rows):
+        sharing = frame.iloc[rows]
+        keys = key_numbers(table, sharing)
+        repeated = sharing[table.values].assign(key=keys).duplicated().to_numpy()
+        versions = pd.Series(keys[~repeated])
+        conflicts[rows] = np.isin(keys, versions[versions.duplicated()])
         repeats[rows] = repeated & ~conflicts[rows]
     return repeats, conflicts
-
-
-def _key_numbers(table: Table, frame: pd.DataFrame) -> Indices:
-    """One integer for each row, equal where the keys are."""
-    keys: Any = np.zeros(len(frame), dtype=np.int64)
-    span = 1
-    for name in table.key:
-        codes = _codes(frame[name])
-        size = int(codes.max(initial=0)) - int(codes.min(initial=0)) + 1
-        if span * size >= 2**62:
-            keys, span = pd.factorize(keys)[0], len(frame)
-        if size > 1:
-            keys *= size
-            keys += codes
-            span *= size
-    return np.asarray(keys)
-
-
-def _codes(values: "pd.Series[Any]") -> Indices:
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        return np.asarray(values.array.codes)
-    if values.dtype.kind == "M" and not values.hasnans:
-        return values.to_numpy().view(np.int64)
-    return pd.factorize(values)[0]
 
 
 def _check_share(drafts: Sequence[Draft], bad: int, rows: int, limits: IngestSettings, label: str) -> None:
     if not bad or (bad < rows and (bad <= limits.bad_rows_allowed or bad <= limits.max_bad_share * rows)):
         return
-    draft, fault = max(((d, f) for d in drafts for f in d.faults), key=lambda pair: pair[1].rows.sum())
+    faults = ((draft, fault) for draft in drafts for fault in draft.faults)
+    draft, fault = max(faults, key=lambda pair: pair[1].rows.sum())
     (example,) = _entries(draft, np.flatnonzero(fault.rows)[:1])
     place = f"line {example['line']}" + ("" if example["file"] == label else f" of {example['file']}")
     remedy = "Correct the file" + (", or raise max_bad_share in spreadrisk.toml" if bad < rows else "")

@@ -1,29 +1,57 @@
-"""Pandera contracts, made from the table declarations."""
+"""Pandera contracts, made from the table declarations: each column's values, the rules across columns, and the key."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
-from numpy.typing import NDArray
+from pandas.api.types import infer_dtype
+from pandera.config import ValidationDepth, config_context
 
-from .declaration import Column, Table
+from .declaration import Column, Rule, Table
 
 DTYPES = {"DATE": "datetime64[s]", "VARCHAR": "str", "DOUBLE": "float64", "BIGINT": "int64", "BOOLEAN": "boolean"}
+_CONVERTIBLE = {  # By a column's type, what pandas may infer of values that take that type without a guess.
+    "DOUBLE": ("integer", "floating", "mixed-integer-float", "decimal"),
+    "BOOLEAN": ("boolean",),
+    "DATE": ("datetime64", "datetime", "date", "string"),
+}
 
 
 @cache
-def contract(table: Table) -> pa.DataFrameSchema:
-    """The contract of a table's columns. It never coerces: `shaped` gives a frame its types."""
+def contract(table: Table, *, completing: bool = False) -> pa.DataFrameSchema:
+    """The table's whole contract. Its checks across columns are in the order of `table.rules`.
+
+    It expects a frame from `shaped`, and never coerces. A `completing` one is for a user's frame: it first adds the
+    optional columns that are absent, and converts the columns whose values leave no doubt.
+    """
     columns = {
         column.name: pa.Column(
             None if column.type == "VARCHAR" else _dtype(column), checks=_checks(column), nullable=column.nullable
         )
         for column in table.columns
     }
-    return pa.DataFrameSchema(columns, name=table.name)
+    return pa.DataFrameSchema(
+        columns,
+        checks=[_rule_check(rule) for rule in table.rules],
+        parsers=[pa.Parser(partial(_completed, table), name="complete")] if completing else None,
+        unique=list(table.key),
+        report_duplicates="all",
+        name=table.name,
+        description=table.description,
+    )
+
+
+def enforce(table: Table, frame: pd.DataFrame, *, lazy: bool = False) -> None:
+    """Validate a shaped frame, even where Pandera's environment variables turn validation off.
+
+    Raises Pandera's SchemaError at the first breach or, if `lazy`, its SchemaErrors with all of them.
+    """
+    with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+        contract(table).validate(frame, lazy=lazy, inplace=True)
 
 
 def shaped(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -35,7 +63,7 @@ def shaped(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     for column in table.columns:
         if column.name in frame:
             values = frame[column.name]
-        elif column.nullable or column.default is not None or frame.empty:
+        elif column.optional or frame.empty:
             values = pd.Series(column.default, index=frame.index, dtype=_dtype(column))
         else:
             raise KeyError(f"{table.name} needs the column {column.name}")
@@ -48,31 +76,8 @@ def shaped(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 def validated(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """A stage's output in the table's shape. A breach is a fault of the program, and raises."""
     frame = shaped(table, frame)
-    contract(table).validate(frame, inplace=True)
-    if frame.duplicated(list(table.key)).any():
-        raise ValueError(f"{table.name} has more than one row for a key ({', '.join(table.key)})")
+    enforce(table, frame)
     return frame
-
-
-def breaches(table: Table, frame: pd.DataFrame) -> Iterator[tuple[str, str, NDArray[np.bool_]]]:
-    """The column, the rule and the rows of each breach of the contract in a shaped frame.
-
-    The checks run one by one, so that none hides another, and on a categorical column's distinct values only.
-    """
-    for name, column in contract(table).columns.items():
-        values = frame[name]
-        missing = values.isna().to_numpy()
-        if not column.nullable and missing.any():
-            yield name, "is missing", missing
-        categorical = isinstance(values.dtype, pd.CategoricalDtype)
-        present = pd.Series(values.cat.categories) if categorical else values[~missing] if missing.any() else values
-        for check in column.checks if len(present) else ():
-            outcome = check(present)
-            if not outcome.check_passed:
-                failed = ~outcome.check_output.to_numpy(dtype=bool)
-                rows = np.zeros(len(values), dtype=bool)
-                rows[~missing] = failed[values.cat.codes[~missing]] if categorical else failed
-                yield name, str(check.error), rows
 
 
 def from_records(table: Table, records: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
@@ -103,3 +108,38 @@ def _checks(column: Column) -> list[pa.Check]:
     if pattern := column.pattern:
         checks.append(pa.Check(lambda text: text.str.fullmatch(pattern), error=f"is not valid ({column.description})"))
     return checks
+
+
+def _rule_check(rule: Rule) -> pa.Check:
+    """Nulls are not ignored, since most rules are about them."""
+    return pa.Check(lambda frame: ~rule.broken(frame), error=f"{rule.column} {rule.problem}", ignore_na=False)
+
+
+def _completed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    if not frame.index.is_unique:  # Pandera cannot list the failure cases of such a frame.
+        frame = frame.reset_index(drop=True)
+    columns = {}
+    for column in table.columns:
+        if column.name in frame:
+            columns[column.name] = _converted(column, frame[column.name])
+        elif column.optional:
+            columns[column.name] = pd.Series(column.default, index=frame.index, dtype=_dtype(column))
+    return frame.assign(**columns)
+
+
+def _converted(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
+    """`values` in the column's type, or else as they are, for the check of the type to refuse.
+
+    Pandera's own coercion would take NaN or "no" for True, and guess whether 03/04/2024 is in March or April.
+    """
+    if column.type == "VARCHAR":
+        text = values.astype("str")
+        return text if column.default is None else text.fillna(column.default)
+    if values.isna().all():
+        return pd.Series(None, index=values.index, dtype=_dtype(column))
+    if infer_dtype(values) in _CONVERTIBLE.get(column.type, ()):
+        with suppress(TypeError, ValueError):
+            if column.type == "DATE":
+                return pd.to_datetime(values, format="%Y-%m-%d").dt.normalize().astype(_dtype(column))
+            return values.astype(_dtype(column))
+    return values

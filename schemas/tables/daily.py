@@ -1,5 +1,6 @@
 """The tables that the stages write. Losses, VaR and ES are positive amounts; P&L is signed."""
 
+from ..instruments import INSTRUMENT_SPECS
 from .declaration import Column, Table
 
 AS_OF = Column("as_of", "DATE", "The date of the data that the result rests on")
@@ -72,7 +73,7 @@ VALUATIONS = Table(
         Column("portfolio", "VARCHAR", "The portfolio that holds the position itself"),
         _POSITION,
         _NAME,
-        Column("instrument", "VARCHAR", "cds or bond"),
+        Column("instrument", "VARCHAR", " or ".join(INSTRUMENT_SPECS)),
         Column("side", "VARCHAR", "As in the positions"),
         Column("notional", "DOUBLE", "Face amount"),
         CURRENCY,

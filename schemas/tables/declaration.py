@@ -1,13 +1,19 @@
 """How a table is declared. The Pandera contract, the data dictionary and the tests of the SQL all read these."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SqlType = Literal["DATE", "VARCHAR", "DOUBLE", "BIGINT", "BOOLEAN", "DOUBLE[]", "TIMESTAMP"]
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column, and what each of its values must satisfy. The bounds are in the column's unit."""
+
     name: str
     type: SqlType
     description: str
@@ -20,6 +26,24 @@ class Column:
     at_most: float | None = None
     choices: tuple[str, ...] = ()
     pattern: str | None = None
+    """A regular expression that the whole text must match."""
+
+    @property
+    def optional(self) -> bool:
+        """Whether a source may leave the column out."""
+        return self.nullable or self.default is not None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A rule across the columns of a row."""
+
+    column: str
+    """The column that a breach is blamed on."""
+    problem: str
+    """Follows the column's name in the reason for quarantine, as "is missing, and a CDS needs one" does."""
+    broken: Callable[["pd.DataFrame"], "pd.Series[bool]"]
+    """From a frame with the table's columns to True for each row that breaks the rule."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +53,9 @@ class Table:
     name: str
     description: str
     key: tuple[str, ...]
+    """No two rows agree in all of these columns. A null equals a null."""
     columns: tuple[Column, ...]
+    rules: tuple[Rule, ...] = ()
 
     @property
     def names(self) -> list[str]:

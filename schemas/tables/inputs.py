@@ -1,6 +1,8 @@
 """The tables that files are loaded into."""
 
+from ..instruments import INSTRUMENT_SPECS, sides_of
 from .declaration import Column, Table
+from .input_rules import SUCCESSOR_NAMED, TWO_CURRENCIES, position_rules
 
 TENOR = r"[1-9]\d*[DWMY]"
 CURRENCY = r"[A-Z]{3}"
@@ -14,6 +16,7 @@ _RECOVERY = Column("recovery", "DOUBLE", "Recovery as a fraction of notional", n
 _SENIORITY = Column("seniority", "VARCHAR", "Markit tier; empty if not stated", default="", choices=("", *SENIORITIES))
 _CLAUSE = Column("clause", "VARCHAR", "Restructuring clause; empty if not stated", default="")
 _CURRENCY = Column("currency", "VARCHAR", "ISO code; empty if not stated", default="", pattern=f"({CURRENCY})?")
+_SIDES = "; ".join(f"{' or '.join(spec.sides)} for {spec.title}" for spec in INSTRUMENT_SPECS.values())
 
 QUOTES = Table(
     "quotes",
@@ -57,6 +60,7 @@ CREDIT_EVENTS = Table(
         Column("recovery", "DOUBLE", "Final recovery as a fraction of notional", nullable=True, at_least=0, at_most=1),
         Column("successor", "VARCHAR", "The name that takes over the contracts", nullable=True),
     ),
+    rules=(SUCCESSOR_NAMED,),
 )
 
 POSITIONS = Table(
@@ -67,11 +71,9 @@ POSITIONS = Table(
         Column("portfolio", "VARCHAR", "Portfolio; firm/desk also belongs to firm"),
         Column("date", "DATE", "First day of this set of holdings; null for always", nullable=True),
         Column("position_id", "VARCHAR", "As given, or made from name, side and maturity"),
-        Column("instrument", "VARCHAR", "cds or bond", choices=("cds", "bond")),
+        Column("instrument", "VARCHAR", " or ".join(INSTRUMENT_SPECS), choices=tuple(INSTRUMENT_SPECS)),
         Column("name", "VARCHAR", "Reference entity, index or issuer", nullable=True),
-        Column(
-            "side", "VARCHAR", "buy or sell protection; long or short a bond", choices=("buy", "sell", "long", "short")
-        ),
+        Column("side", "VARCHAR", _SIDES, choices=sides_of(INSTRUMENT_SPECS.values())),
         Column("notional", "DOUBLE", "Face amount; 0 closes a position", at_least=0),
         Column("currency", "VARCHAR", "ISO code", nullable=True, pattern=CURRENCY),
         Column("maturity", "DATE", "Maturity of a dated position", nullable=True),
@@ -86,6 +88,7 @@ POSITIONS = Table(
         _RATING,
         Column("covered", "BOOLEAN", "Whether a bond is a covered bond", nullable=True),
     ),
+    rules=position_rules(INSTRUMENT_SPECS.values()),
 )
 
 RATES = Table(
@@ -117,6 +120,7 @@ FX_RATES = Table(
         Column("quote", "VARCHAR", "Currency that the price is in", pattern=CURRENCY),
         Column("rate", "DOUBLE", "Units of quote for one unit of base", above=0),
     ),
+    rules=(TWO_CURRENCIES,),
 )
 
 ACTUAL_PNL = Table(

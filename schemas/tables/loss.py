@@ -2,6 +2,7 @@
 
 from .capital import LOSS_QUANTILES as _QUANTILES
 from .daily import AS_OF, CURRENCY, LEVEL, PORTFOLIO
+from ..instruments import INSTRUMENT_SPECS
 from .declaration import Column, Table
 
 _COMPONENT = _QUANTILES.column("component")
@@ -53,7 +54,7 @@ LOSS_CONTRIBUTIONS = Table(
         PORTFOLIO,
         _DESK,
         _POSITION,
-        Column("instrument", "VARCHAR", "cds or bond"),
+        Column("instrument", "VARCHAR", " or ".join(INSTRUMENT_SPECS)),
         Column("issuer", "VARCHAR", "Issuer, reference entity or index"),
         Column("rating", "VARCHAR", "Letter grade"),
         Column("sector", "VARCHAR", "Industry sector", nullable=True),

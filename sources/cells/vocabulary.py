@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
+from ...schemas.instruments import INSTRUMENT_SPECS
 from ...schemas.ratings import common_rating
 from ...schemas.tables.inputs import SENIORITIES
 
@@ -132,14 +133,14 @@ _CLAUSES = {
 
 seniority = _one_of(_spellings(**_TIERS))
 clause = _one_of(_spellings(**_CLAUSES, CR14="", MR14="", MM14="mmr14", XR14=""))
-instrument = _one_of(_spellings(cds="creditdefaultswap", bond="bonds"))
+instrument = _one_of(_spellings(**{name: " ".join(spec.spellings) for name, spec in INSTRUMENT_SPECS.items()}))
 side = _one_of(
-    _spellings(
-        buy="buyer bought buyprotection protectionbuyer",
-        sell="seller sold sellprotection protectionseller",
-        long="",
-        short="",
-    )
+    {
+        spelling: term
+        for spec in INSTRUMENT_SPECS.values()
+        for term, others in zip(spec.sides, spec.side_spellings, strict=True)
+        for spelling in (key(term), *others)
+    }
 )
 entity_kind = _one_of(_spellings(single_name="single", index=""))
 event = _one_of(_spellings(default="", succession=""))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from ...schemas.tables.input_rules import TWO_CURRENCIES
 from ...schemas.tables.inputs import FX_RATES
 from .. import fields, panel
 from ..cells.vocabulary import free_text
@@ -47,6 +48,7 @@ def pairs_draft(sheet: Sheet, pairs: Mapping[int, tuple[str, str]]) -> Draft:
     draft = panel.melt(FX_RATES, sheet, "rate", {column: fields.amounts(sheet, column) for column in pairs})
     draft.label("base", {column: base for column, (base, _) in pairs.items()})
     draft.label("quote", {column: quote for column, (_, quote) in pairs.items()})
+    draft.waived = (TWO_CURRENCIES,)  # A column headed USDUSD is loaded as it stands.
     return draft
 
 

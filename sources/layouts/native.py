@@ -98,7 +98,7 @@ def read(sheet: Sheet) -> list[Draft]:
     draft = Draft(table, sheet)
     for column in table.columns:
         source = read_column(sheet, table, column)
-        if source is None and not (column.nullable or column.default is not None or column.name in _INFERRED):
+        if source is None and not (column.optional or column.name in _INFERRED):
             if column.name in _SETTINGS:
                 raise sheet.unsettled(f"line {sheet.grid.lines[sheet.header]} has no column {column.name}", column.name)
             sheet.require(column.name)
@@ -192,16 +192,6 @@ def _finish_rates(draft: Draft) -> None:
         )
 
 
-def _finish_events(draft: Draft) -> None:
-    orphaned = (draft.series("event") == "succession") & draft.series("successor").isna()
-    draft.reject(orphaned, "successor", "is missing, and a succession needs one")
-
-
-def _finish_fx(draft: Draft) -> None:
-    same = draft.series("base").astype("str") == draft.series("quote").astype("str")
-    draft.reject(same & (draft.series("rate") != 1), "quote", "is also the base currency")
-
-
 def _finish_default_rates(draft: Draft) -> None:
     draft.values["date"] = periods.period_ends(draft.values["date"], "annual")
 
@@ -228,8 +218,6 @@ def _finish_series(draft: Draft) -> None:
 _FINISHES = {
     "quotes": _finish_quotes,
     "rates": _finish_rates,
-    "credit_events": _finish_events,
-    "fx_rates": _finish_fx,
     "default_rates": _finish_default_rates,
     "series": _finish_series,
 }

@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
+from ...schemas.instruments import BOND, INSTRUMENT_SPECS
 from ...schemas.tables.inputs import POSITIONS
 from .. import fields
 from ..cells import vocabulary
@@ -65,7 +66,6 @@ def read(sheet: Sheet) -> list[Draft]:
         _put_maturity(draft, maturity)
     rows = pd.DataFrame({name: draft.series(name) for name in POSITIONS.names}).astype(object)
     _complete_bonds(draft, rows)
-    _check_terms(draft, rows)
     _name_positions(draft, rows)
     return [draft]
 
@@ -87,8 +87,11 @@ def _term(parse: Callable[[str], str | None], text: str) -> str | None:
 
 
 def _check_headings(sheet: Sheet) -> None:
-    needed = ("portfolio", "notional") if sheet.has("isin") else ("portfolio", "instrument", "name", "side", "notional")
-    if absent := [name for name in needed if not _has(sheet, name)]:
+    """An ISIN says what a position is. Without one, a name is needed too, unless some instrument does without."""
+    needed = ["portfolio", "notional"] if sheet.has("isin") else ["portfolio", "instrument", "name", "side", "notional"]
+    always_named = all("name" in (rule.column for rule in spec.required) for spec in INSTRUMENT_SPECS.values())
+    absent = [name for name in needed if not _has(sheet, name) and (name != "name" or always_named)]
+    if absent:
         columns = ", ".join(f'{name} = "its heading"' for name in absent)
         raise sheet.refusal(
             f"line {sheet.grid.lines[sheet.header]} has no column {', '.join(absent)}, which positions need",
@@ -128,8 +131,9 @@ def _put_maturity(draft: Draft, column: int) -> None:
 def _complete_bonds(draft: Draft, rows: pd.DataFrame) -> None:
     """A row with an ISIN and no more is a bond, held long."""
     identified = rows["isin"].notna()
-    rows.loc[identified & rows["instrument"].isna(), "instrument"] = "bond"
-    if (assumed := identified & (rows["instrument"] == "bond") & rows["side"].isna()).any():
+    rows.loc[identified & rows["instrument"].isna(), "instrument"] = BOND.name
+    assumed = identified & (rows["instrument"] == BOND.name) & rows["side"].isna()
+    if assumed.any():
         _check_unread_sides(draft.sheet, assumed.to_numpy())
         rows.loc[assumed, "side"] = "long"
     for name in ("instrument", "side"):
@@ -148,16 +152,6 @@ def _check_unread_sides(sheet: Sheet, assumed: Mask) -> None:
                 f"the bond on line {sheet.line(row)} has no side, but {sheet.field(column)} says {texts[codes[row]]!r}",
                 "Give every position its side in one column headed side.",
             )
-
-
-def _check_terms(draft: Draft, rows: pd.DataFrame) -> None:
-    cds, bond = rows["instrument"] == "cds", rows["instrument"] == "bond"
-    draft.reject(cds & rows["side"].isin(["long", "short"]), "side", "does not suit a CDS: write buy or sell")
-    draft.reject(bond & rows["side"].isin(["buy", "sell"]), "side", "does not suit a bond: write long or short")
-    for name in ("name", "currency"):
-        draft.reject(cds & rows[name].isna(), name, "is missing, and a CDS needs one")
-        draft.reject(bond & rows["isin"].isna() & rows[name].isna(), name, "is missing, and so is the bond's isin")
-    draft.reject(cds & rows["maturity"].isna() & rows["tenor"].isna(), "maturity", "is missing, and a CDS needs one")
 
 
 def _name_positions(draft: Draft, rows: pd.DataFrame) -> None:
