@@ -125,7 +125,11 @@ def bonds_held_from(connection: Connection, upto: int) -> date:
 
 
 def write_steps(
-    connection: Connection, run_id: int, stage: str, fingerprints: Mapping[date, StepFingerprint], tables: Mapping[str, "pd.DataFrame"]
+    connection: Connection,
+    run_id: int,
+    stage: str,
+    fingerprints: Mapping[date, StepFingerprint],
+    tables: Mapping[str, "pd.DataFrame"],
 ) -> None:
     """Store a batch of one stage: its steps, and their rows, each of which names its `step_date`."""
     import pandas as pd

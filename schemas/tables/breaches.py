@@ -95,8 +95,8 @@ def _shared_key(table: Table, frame: pd.DataFrame) -> Mask:
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     if not len(repeated):
         return np.zeros(len(frame), dtype=bool)
-    stated = frame[list(table.key)].notna().to_numpy().any(axis=1)
-    return np.asarray(pd.Series(keys, copy=False).isin(repeated) & stated)
+    stated = frame[list(table.key)].notna().any(axis="columns").to_numpy()
+    return np.asarray(pd.Series(keys, copy=False).isin(repeated).to_numpy() & stated)
 
 
 def key_numbers(table: Table, frame: pd.DataFrame) -> NDArray[np.int64]:

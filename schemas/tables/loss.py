@@ -1,8 +1,8 @@
 """What the model `integrated` stores beside `loss_quantiles`."""
 
+from ..instruments import INSTRUMENT_SPECS
 from .capital import LOSS_QUANTILES as _QUANTILES
 from .daily import AS_OF, CURRENCY, LEVEL, PORTFOLIO
-from ..instruments import INSTRUMENT_SPECS
 from .declaration import Column, Table
 
 _COMPONENT = _QUANTILES.column("component")
