@@ -1,5 +1,6 @@
 """Whenever a command dies, the warehouse opens, nothing is half written, and a rerun equals an undisturbed run."""
 
+import io
 import os
 import random
 import resource
@@ -7,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import redirect_stdout
 
 import httpx
 import psutil
@@ -26,6 +28,7 @@ from workspaces import (
     wait_for,
 )
 
+from spreadrisk.cli.status import print_status
 from spreadrisk.schemas.workspace import Workspace
 from spreadrisk.tasks.reporting.publish import publish
 
@@ -67,8 +70,11 @@ def undisturbed(tmp_path_factory):
 def assert_whole(workspace):
     assert value(workspace, TORN_STEPS) == 0
     assert value(workspace, TORN_LOADS) == 0
-    assert "running" not in cli(workspace.root, "status").stdout
-    assert "running" not in query(workspace, "SELECT status FROM runs")["status"].tolist()
+    with redirect_stdout(io.StringIO()) as status:
+        print_status(workspace)
+    assert "running" not in status.getvalue()
+    cut_short = value(workspace, "SELECT count(*) FROM runs WHERE status IN ('unfinished', 'interrupted')")
+    assert status.getvalue().count(" interrupted ") == cut_short
     for page in workspace.reports.rglob("*.*"):
         assert page.read_text().rstrip().endswith("</html>")
 

@@ -164,6 +164,39 @@ def test_contributions_add_up_to_every_forecast(workspace):
     assert (gaps.abs() < 1e-5).all(axis=None)
 
 
+def test_contributions_match_an_euler_allocation_by_hand(workspace, quotes):
+    """The book is long four names and short two of them, so an even split, or one by size, is far off."""
+    wide = quotes[quotes["spread_bp"] < 9000].pivot(index="date", columns="name", values="spread_bp")[NAMES]
+    history = wide.reindex(pd.bdate_range(end=LAST, periods=121))
+    now, ratios = history.iloc[-1], (history / history.shift()).dropna()
+    sold = pd.DataFrame(
+        {
+            name: [quantlib_value(LAST, now[name] * ratio, now[name], date(2026, 6, 20)) for ratio in ratios[name]]
+            for name in NAMES
+        }
+    )
+    losses = pd.concat({"firm/long": sold, "firm/short": -sold[NAMES[:2]]}, axis="columns")
+    total = losses.sum(axis="columns")
+
+    def stored(model, measure):
+        sql = "SELECT * FROM contributions WHERE portfolio = 'firm' AND as_of = ? AND model = ?"
+        rows = query(workspace, f"{sql} AND horizon_days = 1 AND level = 0.99", LAST, model)
+        return rows.set_index(["desk", "name"])[measure].to_dict()
+
+    covariances = losses.mul(total, axis="index").ewm(alpha=0.06).mean().iloc[-1]
+    ewma_var = norm.ppf(0.99) * covariances / covariances.sum() ** 0.5
+    assert stored("ewma", "var") == pytest.approx(ewma_var.to_dict(), rel=1e-4)
+
+    worst, second = (losses.loc[day] for day in total.nlargest(2).index)
+    tail_days = 0.01 * len(total)
+    hs_es = (worst + (tail_days - 1) * second) / tail_days
+    assert stored("hs", "es") == pytest.approx(hs_es.to_dict(), rel=1e-4)
+    near_var = (worst + second) / 2  # The days within sqrt(n (1 - level)) ranks of the VaR.
+    remainder = np.quantile(total, 0.99, method="weibull") - near_var.sum()
+    hs_var = near_var + remainder * near_var.abs() / near_var.abs().sum()
+    assert stored("hs", "var") == pytest.approx(hs_var.to_dict(), rel=1e-4)
+
+
 def test_a_portfolio_fails_by_name_until_its_name_is_quoted(workspace):
     failed = notices(workspace, "portfolio_failed", "group/new")
     assert failed["as_of"].max() == pd.Timestamp("2021-09-08")
