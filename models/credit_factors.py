@@ -16,6 +16,7 @@ from numba import njit
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from .stats.weighted_losses import CREDIT_FACTOR_MODEL, var_ranks
 from .window import Columns, Floats
 
 Arrays = tuple[NDArray[Any], ...]
@@ -94,12 +95,10 @@ class CreditYears:
             worst = np.flatnonzero(losses >= least)
             order = worst[np.argsort(-losses[worst], kind="stable")]
             weights = _world(self.paths)[1][order]
-            beyond = weights.cumsum()
-            error = 1.96 * np.sqrt(np.sum(weights[: beyond.searchsorted(1 - level) + 1] ** 2))
-            places = beyond.searchsorted([1 - level, 1 - level + error, 1 - level - error])
-            if places.max() < order.size:
+            ranks = list(var_ranks(weights, weights.cumsum(), level, CREDIT_FACTOR_MODEL))
+            if max(ranks) < order.size:
                 break
-        return Quantile(*losses[order[places]].tolist())
+        return Quantile(*losses[order[ranks]].tolist())
 
 
 def recoveries(mean: float | Floats, sensitivity: float, systematic: NDArray[np.floating]) -> Floats:

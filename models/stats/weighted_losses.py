@@ -6,7 +6,43 @@ import numpy as np
 
 from ..window import Columns, Floats
 
-_NORMAL_975 = 1.959964
+
+class Convention(NamedTuple):
+    """The details in which the two simulations' weighted quantiles differ. Stored results depend on each."""
+
+    normal_975: float
+    """The half-width of a 95% interval, in standard errors."""
+    strict: bool
+    """Whether the VaR is the first loss at which the cumulative probability exceeds 1 - level, or only reaches it."""
+    centred: bool
+    """Whether the variance of the tail's probability is taken about its mean. About zero it is a little larger."""
+
+
+INTEGRATED_MODEL = Convention(1.959964, strict=True, centred=True)
+CREDIT_FACTOR_MODEL = Convention(1.96, strict=False, centred=False)
+
+
+def var_ranks(mass: Floats, cumulative: Floats, level: float, convention: Convention) -> tuple[int, int, int]:
+    """The places, among losses in descending order, of the VaR and of the low and high ends of its 95% interval.
+
+    `mass` is each loss's probability and `cumulative` its running sum. The ends are the quantiles 1.96 standard errors
+    of the tail's probability either side of the level. A place is `len(mass)` if the losses given do not reach it.
+    """
+    rank = _rank(cumulative, 1 - level, convention)
+    in_tail = mass[: rank + 1]
+    if convention.centred:
+        probability = float(cumulative[len(in_tail) - 1])
+        std_error = max(float(in_tail @ in_tail) - probability**2 / len(mass), 0.0) ** 0.5
+    else:
+        std_error = np.sqrt(np.sum(in_tail**2))
+    step = convention.normal_975 * std_error
+    return rank, _rank(cumulative, 1 - level + step, convention), _rank(cumulative, 1 - level - step, convention)
+
+
+def _rank(cumulative: Floats, tail: float, convention: Convention) -> int:
+    if convention.strict:
+        return int(cumulative.searchsorted(tail * (1 + 1e-9), "right"))  # The margin absorbs the sum's rounding.
+    return int(cumulative.searchsorted(tail))
 
 
 class Quantile(NamedTuple):
@@ -32,11 +68,11 @@ class WeightedLosses:
         return self._descending[[self._rank(1 - level) for level in levels.tolist()]]
 
     def quantile(self, level: float) -> Quantile:
-        """The interval runs between the quantiles 1.96 standard errors of the tail's probability either side."""
-        rank = self._rank(1 - level)
+        """VaR with its interval (see `var_ranks`), and ES, the weighted mean loss in the worst 1 - `level`."""
+        ranks = [min(rank, len(self._mass) - 1) for rank in var_ranks(self._mass, self._tail, level, INTEGRATED_MODEL)]
+        loss, low, high = self._descending[ranks].tolist()
+        rank = ranks[0]
         mass, tail = self._mass[: rank + 1], float(self._tail[rank])
-        step = _NORMAL_975 * max(float(mass @ mass) - tail**2 / len(self._mass), 0.0) ** 0.5
-        low, loss, high = (float(self._descending[self._rank(1 - level + side)]) for side in (step, 0.0, -step))
         es = (float(mass @ self._descending[: rank + 1]) - (tail - (1 - level)) * loss) / (1 - level)
         return Quantile(loss, low, high, max(es, loss), int(self._order[rank]))
 
@@ -48,7 +84,7 @@ class WeightedLosses:
         return self._order[: rank + 1], mass / mass.sum()
 
     def _rank(self, tail: float) -> int:
-        return min(int(self._tail.searchsorted(tail * (1 + 1e-9), "right")), len(self._tail) - 1)
+        return min(_rank(self._tail, tail, INTEGRATED_MODEL), len(self._tail) - 1)
 
 
 def descending(losses: Floats) -> Columns:

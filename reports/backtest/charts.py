@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...schemas.rules.backtest import is_exception
 from ..charts import AMBER, BLUE, GREY, INK, PALE, RED, date_axis, money_scale, styled_figure
 
 PARAMETERS = {
@@ -18,7 +19,7 @@ def pnl_against_var(days: pd.DataFrame, currency: str) -> Figure:
     """`days` has a row for each period, with `date`, `var`, `hypothetical` and `actual`."""
     divisor, unit = money_scale(days[["var", "hypothetical", "actual"]].abs().max().max(), currency)
     var, pnl, actual = (days[column] / divisor for column in ("var", "hypothetical", "actual"))
-    dates, exception, missing = days["date"], -pnl > var, pnl.isna() | var.isna()
+    dates, exception, missing = days["date"], is_exception(-pnl, var), pnl.isna() | var.isna()
     with styled_figure(2.7) as figure:
         axes = figure.subplots()
         axes.axhline(0, color=GREY, linewidth=0.5)
@@ -27,7 +28,8 @@ def pnl_against_var(days: pd.DataFrame, currency: str) -> Figure:
             axes.plot(dates, actual, ".", color=INK, markersize=3, label="Actual P&L")
         axes.plot(dates, -var, color=BLUE, linewidth=1.3, drawstyle="steps-mid", label="VaR, as a loss")
         axes.plot(dates[exception], pnl[exception], "v", color=RED, label=f"Exception ({exception.sum()})")
-        if (breach := -actual > var).any():
+        breach = is_exception(-actual, var)
+        if breach.any():
             axes.plot(dates[breach], actual[breach], "x", color=RED, label=f"Actual exception ({breach.sum()})")
         if missing.any():
             at_top = np.full(missing.sum(), 0.97)

@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from ...schemas.rules.backtest import is_exception
 from ...schemas.settings.root import Settings
 from ..lineage import Lineage
 from ..model_names import MODEL_NAMES
@@ -46,7 +47,8 @@ class BacktestData:
     def exceptions(self) -> pd.DataFrame:
         """The periods in which either P&L lost more than the VaR, with the worse loss as a `multiple` of it."""
         loss, var = -self.periods[["hypothetical", "actual"]].min(axis=1), self.periods["var"]
-        return self.periods.assign(multiple=loss / var.where(var > 0))[loss > var]
+        exceeded: pd.Series[bool] = is_exception(loss, var)
+        return self.periods.assign(multiple=loss / var.where(var > 0))[exceeded]
 
     def headline_rows(self, frame: pd.DataFrame, *, any_model: bool = False) -> pd.DataFrame:
         chosen = (frame["horizon_days"] == self.horizon_days) & (frame["level"] == self.level)

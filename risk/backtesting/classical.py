@@ -83,12 +83,40 @@ def conditional_coverage(coverage: TestResult, clustering: TestResult) -> TestRe
 
 def ljung_box(hits: Flags, lags: int) -> TestResult | None:
     """Portmanteau test for autocorrelated exceptions (Ljung and Box, 1978). Undefined if all days are alike."""
-    days = hits.size
-    if days <= lags or hits.all() or not hits.any():
+    if hits.size <= lags or hits.all() or not hits.any():
         return None
-    centred = hits - hits.mean()
-    terms = ((centred[lag:] @ centred[:-lag]) ** 2 / (days - lag) for lag in range(1, lags + 1))
-    return chi_square(days * (days + 2) * sum(terms) / (centred @ centred) ** 2, lags)
+    return chi_square(float(ljung_box_statistic(hits, lags, from_counts=False)), lags)
+
+
+def ljung_box_statistic(hits: Flags, lags: int, *, from_counts: bool = True) -> Floats:
+    """Q = T (T + 2) sum_k r_k^2 / (T - k), where r_k is the autocorrelation of T days' exceptions at lag k.
+
+    Under the null hypothesis Q is asymptotically chi-square with `lags` degrees of freedom (Ljung and Box, 1978). It
+    is NaN where all days are alike. Lags of T or more are left out.
+
+    With `from_counts`, `hits` is (days, records), and the autocovariances come from counts of pairs, which is quick.
+    Without, it is one record, (days,), whose centred days are multiplied out. The two differ in the last digits, and
+    the stored statistic of a backtest is the second.
+    """
+    days = len(hits)
+    used = range(1, min(lags, days - 1) + 1)
+    if from_counts:
+        exceptions = count_both(hits, hits)
+        rate, products = exceptions / days, []
+        squares = exceptions * (1 - rate)
+        for lag in used:
+            paired = 2 * exceptions - hits[:lag].sum(axis=0) - hits[-lag:].sum(axis=0)
+            products.append(count_both(hits[lag:], hits[:-lag]) - rate * paired + (days - lag) * rate**2)
+    else:
+        centred = hits - hits.mean()
+        squares, products = centred @ centred, [centred[lag:] @ centred[:-lag] for lag in used]
+    total = sum(product**2 / (days - lag) for lag, product in zip(used, products, strict=True))
+    return np.asarray(days * (days + 2) * total / np.where(squares > 0, squares**2, np.nan))
+
+
+def count_both(first: Flags, second: Flags) -> Columns:
+    """For each record, the days on which both are true. The last two axes are (days, records)."""
+    return np.asarray((first & second).view(np.uint8).sum(axis=-2, dtype=np.uint32), dtype=np.intp)
 
 
 def chi_square(statistic: float, degrees: int) -> TestResult:

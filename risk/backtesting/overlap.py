@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.window import Columns, Floats
-from ...schemas.rules.backtest import RULE_DAYS
+from ...schemas.rules.backtest import RULE_DAYS, is_exception
 
 RECORDS = 100_000
 """Enough for ten records beyond the red zone's 99.99%."""
@@ -27,7 +27,7 @@ def _tallies(horizon_days: int, tail: float, seed: int) -> Columns:
     tallies = np.zeros((RULE_DAYS + 1, RULE_DAYS + 1), dtype=np.intp)
     tallies[0, 0] = RECORDS
     for day, (records, losses) in enumerate(_bad_periods(horizon_days, seed, max(tail, _KEPT_TAIL))):
-        hit = records[losses > var]
+        hit = records[is_exception(losses, var)]
         moving = np.bincount(counts[hit], minlength=RULE_DAYS + 1)
         tallies[day + 1] = tallies[day] - moving + np.roll(moving, 1)
         counts[hit] += 1

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...models.window import Columns, Flags, Floats
-from .classical import coverage_ratio, independence_ratio
+from .classical import count_both, coverage_ratio, independence_ratio
 
 SHAPE_BOUNDS = (0.001, 10.0)  # Of the Weibull shape, as in rugarch.
 _MOST_STEPS, _CONVERGED = 60, 1e-7
@@ -41,18 +41,9 @@ class Records:
 def independence(records: Records) -> Floats:
     """Christoffersen (1998). Zero where all days are alike."""
     hits, exceptions = records.hits, records.exceptions
-    n11 = _both(hits[1:], hits[:-1])
+    n11 = count_both(hits[1:], hits[:-1])
     n01, n10 = exceptions - hits[0] - n11, exceptions - hits[-1] - n11
     return independence_ratio(records.days - 1 - n01 - n10 - n11, n01, n10, n11)
-
-
-def ljung_box(records: Records, lags: int) -> Floats:
-    hits, days, exceptions = records.hits, records.days, records.exceptions
-    rate, terms = exceptions / days, np.zeros(records.size)
-    for lag in range(1, lags + 1):
-        paired = 2 * exceptions - hits[:lag].sum(axis=0) - hits[-lag:].sum(axis=0)
-        terms += (_both(hits[lag:], hits[:-lag]) - rate * paired + (days - lag) * rate**2) ** 2 / (days - lag)
-    return ratio(days * (days + 2) * terms, (exceptions * (1 - rate)) ** 2)
 
 
 def time_between_failures(records: Records, tail: float) -> Floats:
@@ -105,7 +96,7 @@ class DynamicQuantile:
         bits = np.stack(columns)
         gram = np.empty((lags + 2, lags + 2, records.size))
         for i in range(lags + 2):
-            gram[i, i:] = gram[i:, i] = _both(bits[i], bits[i:])
+            gram[i, i:] = gram[i:, i] = count_both(bits[i], bits[i:])
         self._moments = gram[:-1, -1] - tail * gram[:-1, 0]
         self._inverse, self._rank = _generalised_inverse(gram[:-1, :-1])
         self._slopes = np.einsum("ijn,jn->in", self._inverse, self._moments)
@@ -128,10 +119,6 @@ class DynamicQuantile:
 def ratio(numerator: Floats, denominator: Floats | Columns) -> Floats:
     """NaN, without a warning, where the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
-
-
-def _both(first: Flags, second: Flags) -> Columns:
-    return np.asarray((first & second).view(np.uint8).sum(axis=-2, dtype=np.uint32), dtype=np.intp)
 
 
 def _generalised_inverse(gram: Floats) -> tuple[Floats, Columns]:

@@ -12,7 +12,7 @@ from ...models.window import Columns, Floats
 from ...schemas.settings.risk import BacktestSettings
 from ..var.measures import PROBABILITIES
 from . import records, shortfall
-from .classical import coverage_ratio
+from .classical import coverage_ratio, ljung_box_statistic
 from .records import DynamicQuantile, Records
 
 _TIE = 1e-9  # Statistics this close are the same outcome, reached by another order of sums.
@@ -61,7 +61,7 @@ class RightModel:
 
     @cached_property
     def ljung_box(self) -> Floats:
-        return records.ljung_box(self.records, self.settings.ljung_box_lags)
+        return ljung_box_statistic(self.records.hits, self.settings.ljung_box_lags)
 
     @cached_property
     def time_between_failures(self) -> Floats:

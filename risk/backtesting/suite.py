@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...models.window import Floats
-from ...schemas.rules.backtest import BacktestRules
+from ...schemas.rules.backtest import BacktestRules, is_exception
 from ...schemas.settings.risk import BacktestSettings
 from ..var.measures import PROBABILITIES, loss_probability
 from . import classical as backtests
@@ -42,7 +42,7 @@ class Sample:
         self.tail, self.settings, self.seed = round(1 - level, 12), settings, seed
         self.observed = np.isfinite(var) & np.isfinite(pnl)
         self.var, self.losses = var[self.observed], -pnl[self.observed]
-        self.hits = self.losses > self.var
+        self.hits = is_exception(self.losses, self.var)
         self.days, self.exceptions = self.hits.size, int(np.count_nonzero(self.hits))
         self.missing = var.size - self.days
         self.enough = backtests.enough_data(self.days, self.tail)

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...models.stats.sample_losses import quantiles
 from ...models.window import Floats
 from ...schemas.notices import Notice
 from ...schemas.rules.capital import Rule, Rules
 from ...schemas.rules.capital_measures import MARGINS
 from ...schemas.settings.capital import CapitalSettings
 from ..portfolio.historical_moves import HistoricalMoves
-from ..var.measures import quantiles
 from .credits import SOVEREIGNS, Credit
 from .figures import Figure, Findings, Line, caution, lacking, named, product
 from .replay import LEAST_OBSERVED, BookYears, Years, has_history, past_losses, proxied_losses, risk_calendars

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numba import njit
 
+from ...models.stats.sample_losses import var_and_es
 from ...models.window import Flags, Floats
 from ..portfolio.historical_moves import HistoricalMoves, Source, source_of
 from .credits import Credit
@@ -88,16 +89,12 @@ class Years:
         return int(np.flatnonzero(figures >= largest - 1e-12 * abs(largest))[-1])
 
     def tails(self, losses: Floats, level: float) -> tuple[Floats, Floats]:
-        """Each year's VaR and ES, as `measures.tail_risk` defines them, and never below zero."""
+        """Each (years,): the VaR and ES of a year's observed periods, floored at zero. `losses` is (periods,)."""
         depth = min(int((self.size + 1) * (1 - level)) + 2, self.size)
         top = rolling_largest(np.where(self.observed & ~np.isnan(losses), losses, -np.inf), self.size, depth)
         top[~np.isfinite(top)] = 0.0
-        counts, ranks = np.maximum(self.counts, 1)[:, None], np.arange(depth)
-        place = np.maximum((counts + 1) * (1 - level) - 1, 0.0)
-        var = (top * np.maximum(1 - np.abs(ranks - place), 0.0)).sum(axis=1)
-        tail = counts * (1 - level)
-        es = (top * (tail - ranks).clip(0, 1) / tail).sum(axis=1)
-        return np.maximum(var, 0.0), np.maximum(np.maximum(es, var), 0.0)
+        var, es = var_and_es(top[:, ::-1], np.maximum(self.counts, 1), level, "by_rank")
+        return np.maximum(var, 0.0), np.maximum(es, 0.0)
 
 
 class BookYears(Years):

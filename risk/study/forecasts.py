@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.interface import Forecast, Scenarios
+from ...models.stats.sample_losses import normal_tail_risk, tail_risk, var_and_es
 from ...models.window import Floats
 from ..portfolio.book import Book
 from ..portfolio.revaluation import revalue
 from ..var.calibration_window import ModelledMarket
-from ..var.measures import es_scenarios, normal_tail_risk, tail_risk
 from .portfolios import Portfolios
 
 _AT_ONCE = 100  # Portfolios whose losses are held together: few enough to stay in the processor's cache.
@@ -59,14 +59,7 @@ def _tails(losses: np.typing.NDArray[np.float32], levels: Sequence[float]) -> Fl
     first = max(math.floor(min(levels) * count) - 2, 0)
     losses.partition(first, axis=1)
     tail = np.sort(losses[:, first:], axis=1).astype(np.float64)
-    found = np.empty((2, len(levels), len(losses)))
-    for row, level in enumerate(levels):
-        place = min(max(level * (count + 1), 1), count) - 1 - first
-        below, above = tail[:, math.floor(place)], tail[:, math.ceil(place)]
-        weights = es_scenarios(np.arange(count), level)[1]
-        found[0, row] = below + (place % 1) * (above - below)
-        found[1, row] = np.maximum(tail[:, -weights.size :] @ weights, found[0, row])
-    return found
+    return np.stack([var_and_es(tail, count, level, "matrix") for level in levels], axis=1)
 
 
 def _volatility(weights: Floats, covariance: Floats) -> Floats:

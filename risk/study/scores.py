@@ -4,7 +4,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ...models.window import Flags, Floats
-from ..backtesting.classical import enough_data, kupiec
+from ...schemas.rules.backtest import is_exception
+from ..backtesting.classical import enough_data, kupiec, ljung_box_statistic
 
 SMALLEST_ES = 1e-6  # A hundredth of a basis point of notional. FZ0 and (13) are not defined for an ES of zero or less.
 BAND_PERCENTILES = (2.5, 50.0, 97.5)
@@ -12,7 +13,8 @@ BAND_PERCENTILES = (2.5, 50.0, 97.5)
 
 def quantile_loss(losses: Floats, var: Floats, tail: float) -> Floats:
     """The pinball loss, whose mean is least for the true quantile (Koenker and Bassett, 1978)."""
-    return ((losses > var) - tail) * (losses - var)
+    hits: Flags = is_exception(losses, var)
+    return (hits - tail) * (losses - var)
 
 
 def fz0_loss(losses: Floats, var: Floats, es: Floats, tail: float) -> Floats:
@@ -23,16 +25,9 @@ def fz0_loss(losses: Floats, var: Floats, es: Floats, tail: float) -> Floats:
 
 
 def ljung_box_p_values(hits: Flags, lags: int) -> Floats:
-    """`backtests.ljung_box` for every column at once, from counts. It is 1 where that test is not defined."""
-    days, count = len(hits), hits.sum(axis=0)
-    rate, total = count / days, np.zeros(hits.shape[1])
-    for lag in range(1, min(lags, days - 1) + 1):
-        ends = hits[:lag].sum(axis=0) + hits[-lag:].sum(axis=0)
-        together = (hits[lag:] & hits[:-lag]).sum(axis=0, dtype=np.int32)
-        total += (together - rate * (2 * count - ends) + (days - lag) * rate**2) ** 2 / (days - lag)
-    squares = count * (1 - rate)
-    found: Floats = chdtrc(lags, days * (days + 2) * total / np.where(squares > 0, squares, np.inf) ** 2)
-    return found
+    """(portfolios,). The asymptotic p-value of the Ljung-Box test of exceptions; 1 where all days are alike."""
+    statistic = ljung_box_statistic(hits, lags)
+    return np.where(np.isnan(statistic), 1.0, chdtrc(lags, statistic))
 
 
 def coverage(hits: Flags, tail: float, lags: int, significance: float) -> dict[str, Floats]:
@@ -50,7 +45,7 @@ def coverage(hits: Flags, tail: float, lags: int, significance: float) -> dict[s
 
 def shortfall_deviation(losses: Floats, var: Floats, es: Floats) -> Floats:
     """(13), for Table 20: each portfolio's mean excess of loss over ES on its exceptions, as a share of ES."""
-    hits = losses > var
+    hits = is_exception(losses, var)
     excess = np.where(hits, losses / np.maximum(es, SMALLEST_ES) - 1, 0.0)
     found: Floats = excess.sum(axis=0) / np.where(hits.any(axis=0), hits.sum(axis=0), np.nan)
     return found

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from ...models.window import Flags, Floats
+from ...schemas.rules.backtest import is_exception
 from ...schemas.settings.root import Settings
 from ...schemas.tables.capital import STUDY_RESULTS
 from ...schemas.tables.declaration import Table
@@ -51,7 +52,8 @@ def study_rows(record: Record, portfolios: Portfolios, settings: Settings) -> Ro
             measures = _tests(record.losses, var, es, forecasts.volatility, level, settings, _stream(settings, model))
             measures |= {score: values.mean(axis=0) for score, values in scored.items()}
             yield from _results(model, level, len(record.days), measures, portfolios)
-            for day in zip(record.days.tolist(), (record.losses > var).mean(axis=1), record.carried_share, strict=True):
+            exception_rates = is_exception(record.losses, var).mean(axis=1)
+            for day in zip(record.days.tolist(), exception_rates, record.carried_share, strict=True):
                 yield STUDY_EXCEPTIONS, (model, level, *day)
         for score, by_model in daily.items():
             yield from _comparisons(score, level, by_model, settings)
@@ -67,7 +69,7 @@ def _tests(
     settings: Settings,
     rng: np.random.Generator,
 ) -> dict[str, Floats]:
-    hits, backtest = losses > var, settings.backtest
+    hits, backtest = is_exception(losses, var), settings.backtest
     residuals = (losses - es) / np.maximum(volatility, scores.SMALLEST_ES)
     p_values = np.array(
         [

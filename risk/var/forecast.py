@@ -7,11 +7,12 @@ from statistics import NormalDist
 import numpy as np
 
 from ...models.interface import Forecast, Scenarios, VolatilityRule
+from ...models.stats.sample_losses import TailRisk, normal_tail_risk, quantiles, tail_risk
 from ...models.stats.weighted_losses import allocate
 from ...models.window import Floats
 from ..portfolio.book import Portfolio
 from ..portfolio.revaluation import Revaluation
-from .measures import PROBABILITIES, TailRisk, es_scenarios, normal_tail_risk, quantiles, tail_risk, var_scenarios
+from .measures import PROBABILITIES, es_scenarios, var_scenarios
 
 _NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(p) for p in PROBABILITIES])
 

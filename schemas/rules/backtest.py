@@ -1,4 +1,4 @@
-"""The supervisory rules of backtesting, from the dated tables of `backtest_rules.toml`."""
+"""The supervisory rules of backtesting, from the dated tables of `backtest.toml`."""
 
 import tomllib
 from dataclasses import dataclass
@@ -11,6 +11,20 @@ RULE_DAYS, RULE_LEVEL = 250, 0.99
 """The sample and the level for which the tables are written."""
 DESK_MODEL = "hs"
 """Desk VaR rests on twelve equally weighted months (MAR32.18)."""
+
+
+def is_exception(loss: Any, var: Any) -> Any:
+    """Whether a loss is a backtest exception: strictly greater than the VaR. A loss is minus the P&L.
+
+    Takes numbers, arrays or pandas series, and answers in kind. It is false where either is NaN: the tests that count
+    a missing day as an exception (MAR32.5) add such days themselves.
+    """
+    return loss > var
+
+
+def is_exception_sql(loss: str, var: str) -> str:
+    """`is_exception` of two SQL expressions. It is NULL where either is."""
+    return f"({loss}) > ({var})"
 
 
 @dataclass(frozen=True)

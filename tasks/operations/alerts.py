@@ -10,6 +10,7 @@ import httpx
 
 from ...risk.backtesting.classical import NOT_ENOUGH_DATA
 from ...schemas.errors import SpreadriskError
+from ...schemas.rules.backtest import is_exception
 from ...schemas.workspace import Workspace
 from ...warehouse.connection import Warehouse
 from ...warehouse.queries import summaries
@@ -41,7 +42,7 @@ def risk_alerts(workspace: Workspace, run_id: int, as_of: date) -> Iterator[Aler
     for row in rows:
         name, currency, before = row["portfolio"], row["currency"], row["var_before"]
         for basis in ("hypothetical", "actual"):
-            if None not in (row[basis], before) and -row[basis] > before:
+            if None not in (row[basis], before) and is_exception(-row[basis], before):
                 message = (
                     f"{name}: {basis} loss of {-row[basis]:,.0f} {currency} on {as_of} exceeded VaR of {before:,.0f}."
                 )

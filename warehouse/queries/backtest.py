@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...schemas.errors import InputError
+from ...schemas.rules.backtest import is_exception_sql
 from ...schemas.settings.root import nearest
 from ...schemas.tables.daily import DISTRIBUTIONS, THEORETICAL_PNL
 from ...schemas.tables.declaration import Table
@@ -86,9 +87,10 @@ def add_comment(connection: Connection, portfolio: str, day: date, comment: str)
     last = scalar(connection, "SELECT max(as_of) FROM backtests WHERE portfolio = ?", [portfolio])
     if last is None or not since[portfolio] < day <= last:
         raise InputError(f"No backtest of {portfolio} covers {day}. Give the day of the loss, as the report lists it.")
+    exceeded = is_exception_sql("-least(p.hypothetical, p.actual)", "f.var")
     counted = scalar(
         connection,
-        """SELECT bool_or(f.var IS NULL OR p.hypothetical IS NULL OR -least(p.hypothetical, p.actual) > f.var
+        f"""SELECT bool_or(f.var IS NULL OR p.hypothetical IS NULL OR {exceeded}
                           OR (p.actual IS NULL
                               AND EXISTS (FROM pnl WHERE portfolio = p.portfolio AND actual IS NOT NULL)))
            FROM versions.pnl p LEFT JOIN versions.forecasts f USING (as_of, portfolio, horizon_days)

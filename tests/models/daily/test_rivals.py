@@ -12,8 +12,8 @@ from spreadrisk.models.ajd.estimation import DAY_YEARS, Part, fit_part, log_dens
 from spreadrisk.models.ajd.model import AffineJumpDiffusion, euler_step, model_spreads
 from spreadrisk.models.ajd.transform import PAYMENT_YEARS, Process, par_spread, transform
 from spreadrisk.models.daily.random_walk import RandomWalk
+from spreadrisk.models.stats.sample_losses import tail_risk
 from spreadrisk.risk.var.calibration_window import modelled_market
-from spreadrisk.risk.var.measures import tail_risk
 
 PART = Part(floor=0.002, kappa0=0.0004, kappa1=-2.0, sigma=0.04, jump_rate=15.0, jump_mean=0.001)
 

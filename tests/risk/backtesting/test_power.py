@@ -91,7 +91,7 @@ def test_many_records_at_once_get_the_statistics_of_one_at_a_time(hits):
         pairs, clustering = backtests.independence(*backtests.transition_counts(own)), backtests.ljung_box(own, 5)
         assert records.independence(many)[record] == pytest.approx(pairs.statistic, abs=1e-9)
         expected = clustering.statistic if clustering else np.nan
-        assert records.ljung_box(many, 5)[record] == pytest.approx(expected, nan_ok=True)
+        assert backtests.ljung_box_statistic(hits, 5)[record] == pytest.approx(expected, nan_ok=True)
         waits = np.diff(np.flatnonzero(own), prepend=-1)
         expected = sum(backtests.first_failure(int(wait), 0.05).statistic for wait in waits) if own.any() else np.nan
         expected += backtests.kupiec(int(own.sum()), len(own), 0.05).statistic

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from spreadrisk.models.stats.sample_losses import tail_risk
 from spreadrisk.risk.capital.averaged import Averages, Backtest
 from spreadrisk.risk.capital.delta import SCENARIOS, Weighted, across_correlation, delta, within_correlation
 from spreadrisk.risk.capital.figures import Figure
@@ -16,7 +17,6 @@ from spreadrisk.risk.capital.historical import liquidity_adjusted, liquidity_hor
 from spreadrisk.risk.capital.jump_to_default import Claim, default_charge, jump_to_default, net_jumps
 from spreadrisk.risk.capital.replay import Years
 from spreadrisk.risk.capital.solvency import bond_stress
-from spreadrisk.risk.var.measures import tail_risk
 from spreadrisk.schemas.rules import capital as tables
 from spreadrisk.schemas.rules.backtest import backtest_rules
 from spreadrisk.schemas.settings.capital import CapitalSettings

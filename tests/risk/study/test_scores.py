@@ -9,11 +9,11 @@ from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from spreadrisk.models.interface import Scenarios
+from spreadrisk.models.stats.sample_losses import tail_risk
 from spreadrisk.risk.study import scores
 from spreadrisk.risk.study.comparison import compare_scores, confidence_set_p_values
 from spreadrisk.risk.study.forecasts import tail_forecasts
 from spreadrisk.risk.study.portfolios import random_portfolios
-from spreadrisk.risk.var.measures import tail_risk
 
 SHARES = (0.8, 0.32, 0.08)
 
