@@ -14,7 +14,7 @@ from measure import Row, best_seconds, timed
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from spreadrisk.risk.backtesting.right_model import RightModel
+from spreadrisk.risk.backtesting.null_hypothesis import NullDistribution
 from spreadrisk.risk.var.measures import PROBABILITIES
 from spreadrisk.schemas.settings.root import Settings
 from spreadrisk.tasks.var import backtest
@@ -46,14 +46,14 @@ def stage_cost(days=100):
 
 
 def dynamic_quantile_cost():
-    right, var = RightModel(250, 0.025, SETTINGS.backtest, 1), np.random.default_rng(0).lognormal(size=250)
+    null, var = NullDistribution(250, 0.025, SETTINGS.backtest, 1), np.random.default_rng(0).lognormal(size=250)
 
     def by_least_squares():
-        for h in right.records.hits.T - 0.025:
+        for h in null.records.hits.T - 0.025:
             z = np.column_stack([np.ones(246), *(h[4 - lag : -lag] for lag in range(1, 5)), var[4:]])
             np.linalg.lstsq(z, h[4:])
 
-    ours, theirs = best_seconds(lambda: right.dynamic_quantile.statistic(var), by_least_squares)
+    ours, theirs = best_seconds(lambda: null.dynamic_quantile.statistic(var), by_least_squares)
     return Row("A simulated p-value of the dynamic quantile test", ours, peer="`numpy.linalg.lstsq`", theirs=theirs)
 
 

@@ -45,7 +45,7 @@ def rows():
     yield Row("Each further month-end in the same process", further)
 
 
-def scipy_summit(model, y, start):
+def scipy_optimum(model, y, start):
     def objective(point):
         months, scores = model.likelihood(y, point)
         return -months.sum(), -scores.sum(axis=0)
@@ -58,7 +58,7 @@ def fits(series):
     for method in GARCH_METHODS:
         model = fit_garch(method, series)
         starts = (model.estimates * rng.lognormal(0, 0.7, (20, len(model.estimates)))).clip(*BOUNDS[method].T)
-        best = max(scipy_summit(model, series.changes() / model.scale, start) for start in starts)
+        best = max(scipy_optimum(model, series.changes() / model.scale, start) for start in starts)
         print(f"{method}: SciPy from 20 starts gains {best - model.log_likelihood:.3f}")
 
 

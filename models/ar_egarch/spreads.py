@@ -124,9 +124,9 @@ def fit_spread(
 ) -> SpreadFit:
     """The best proper maximum reached from `starts` and, if `thorough` or if those fail, from least squares."""
     g = np.zeros(len(y) - LAGS) if g is None else g
-    fits = [_climb(spec, start, y, x, g) for start in starts]
+    fits = [_maximise_likelihood(spec, start, y, x, g) for start in starts]
     if thorough or not any(fit.converged for fit in fits):
-        fits += [_climb(spec, start, y, x, g) for start in _least_squares_starts(spec, y, x)]
+        fits += [_maximise_likelihood(spec, start, y, x, g) for start in _least_squares_starts(spec, y, x)]
     return max(fits, key=lambda fit: (fit.converged, fit.log_likelihood))
 
 
@@ -152,7 +152,7 @@ def _least_squares_starts(spec: Spec, y: Floats, x: Floats) -> list[Floats]:
     return starts
 
 
-def _climb(spec: Spec, start: Floats, y: Floats, x: Floats, g: Floats) -> SpreadFit:
+def _maximise_likelihood(spec: Spec, start: Floats, y: Floats, x: Floats, g: Floats) -> SpreadFit:
     free = list(spec.terms.values())
     size, count = len(free), len(g)
     basis, fixed = np.eye(NU + 1)[free], np.zeros(NU + 1)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..window import Floats
-from .climb import Summit, climb
+from .optimiser import Optimum, maximise_likelihood
 from .garch_kernels import switching_filter, threshold_filter, year_paths
 from .monthly import YEAR, Monthly, RuledOutError
 from .terms import NO_OVERLAY, Overlay, Shocks, Terms, block_rows, quantiles
@@ -68,8 +68,8 @@ class GarchModel:
         found = {name: x * units.get(name.split("_")[0], 1) for name, x in zip(names, self.estimates, strict=True)}
         if self.method == "threshold_garch":
             found["threshold"] = self.threshold * self.scale
-        height = self.log_likelihood - self.months * np.log(self.scale)
-        return found | {"persistence": self.persistence, "log_likelihood": height, "steps": self.months}
+        log_likelihood = self.log_likelihood - self.months * np.log(self.scale)
+        return found | {"persistence": self.persistence, "log_likelihood": log_likelihood, "steps": self.months}
 
     def likelihood(self, y: Floats, estimates: Floats) -> tuple[Floats, Floats]:
         if self.method == "switching_garch":
@@ -145,18 +145,20 @@ def _best_threshold(model: GarchModel, y: Floats, weights: Floats) -> GarchModel
     while True:
         places = np.flatnonzero(grid == best.threshold)
         nearby = np.unique(grid[max(places[0] - _COARSE_STEP + 1, 0) : places[-1] + _COARSE_STEP])
-        heights = [weights @ threshold_filter(y, best.estimates, each, best.start)[0] for each in nearby]
-        if max(heights) <= best.log_likelihood + 1e-6:
+        log_likelihoods = [weights @ threshold_filter(y, best.estimates, each, best.start)[0] for each in nearby]
+        if max(log_likelihoods) <= best.log_likelihood + 1e-6:
             return best
-        best = _best([replace(best, threshold=float(nearby[np.argmax(heights)]))], y, weights)
+        best = _best([replace(best, threshold=float(nearby[np.argmax(log_likelihoods)]))], y, weights)
 
 
 def _best(starts: list[GarchModel], y: Floats, weights: Floats) -> GarchModel:
-    def summit_from(model: GarchModel) -> Summit:
-        return climb(lambda estimates: model.likelihood(y, estimates), weights, model.estimates, BOUNDS[model.method])
+    def optimum_from(model: GarchModel) -> Optimum:
+        return maximise_likelihood(
+            lambda estimates: model.likelihood(y, estimates), weights, model.estimates, BOUNDS[model.method]
+        )
 
-    reached = [(model, summit) for model in starts if (summit := summit_from(model)).converged]
+    reached = [(model, optimum) for model in starts if (optimum := optimum_from(model)).converged]
     if not reached:
         raise RuledOutError("the search for the likelihood's maximum did not converge")
-    model, summit = max(reached, key=lambda pair: pair[1].log_likelihood)
-    return replace(model, estimates=summit.parameters, log_likelihood=summit.log_likelihood, months=len(y))
+    model, optimum = max(reached, key=lambda pair: pair[1].log_likelihood)
+    return replace(model, estimates=optimum.parameters, log_likelihood=optimum.log_likelihood, months=len(y))

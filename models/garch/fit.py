@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..stats.newton_step import Array
 from .likelihood import LAG, RETURN, SEEN, SIZE, VARIANCE, tabulate
-from .search import climb, standard_errors
+from .search import maximise_likelihood, standard_errors
 
 PARAMETERS = ("c", "phi", "omega", "alpha", "beta", "nu")
 
@@ -29,10 +29,10 @@ _START_DECAY = 0.94
 _FLAT = 1e-8
 # Outside this range of residual deviations, omega in the data's units could overflow or vanish.
 _SMALLEST_UNIT, _LARGEST_UNIT = 1e-100, 1e100
-# On a run of unchanged quotes the likelihood grows without limit as the variance falls to zero. Such a climb ends with
+# On a run of unchanged quotes the likelihood grows without limit as the variance falls to zero. Such a search ends with
 # variances near 1e-8 of the window's, at the floor of omega; genuine maxima on real spreads stay above 1e-3.
 _COLLAPSED = 1e-5
-# A later maximum must be higher by this much, so that rounding never chooses between two climbs to the same point.
+# A later maximum must be higher by this much, so that rounding never chooses between two paths to the same point.
 _IMPROVEMENT = 1e-6
 # (omega, alpha, beta, nu) for returns of unit variance: one start in each region where real spreads have maxima.
 _STARTS = (
@@ -98,7 +98,7 @@ def fit_garch(returns: NDArray[np.float64]) -> GarchFit:
     best, parameters, collapsed = -math.inf, None, False
     for guess in _STARTS:
         candidate = np.array((0.0, 0.0, *guess))
-        value, converged = climb(days, candidate, start)
+        value, converged = maximise_likelihood(days, candidate, start)
         vanishes = days[VARIANCE].min() < _COLLAPSED
         # A collapse competes like any maximum: what survives beneath one is a poor fit, usually with alpha = 0.
         if (converged or vanishes) and value > best + _IMPROVEMENT:

@@ -21,7 +21,7 @@ UPPER = (1e9, 0.9999, 1e4, 1.0, 1.0, 500.0)
 _LONGEST_STEP = (0.5, 0.3, 2.0, 0.3, 0.3, 1.5)
 # A point this close to a bound, in search coordinates, is put on it.
 _SNAP = 1e-12
-# A climb has converged when the next step promises less log-likelihood than this.
+# A search has converged when the next step promises less log-likelihood than this.
 _TOLERANCE = 1e-8
 # A step is taken if it gains this share of what its slope promises (Armijo's rule), and halved otherwise.
 _SUFFICIENT_GAIN = 1e-4
@@ -106,7 +106,7 @@ def _move(parameters: Array, largest: int, step: Array, share: float, trial: Arr
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def climb(days: Array, parameters: Array, start: float) -> tuple[float, bool]:
+def maximise_likelihood(days: Array, parameters: Array, start: float) -> tuple[float, bool]:
     """Move `parameters` to a local maximum. Returns the log-likelihood there, and whether it was reached."""
     gradient, hessian = np.empty(SIZE), np.empty((SIZE, SIZE))
     lowest, highest, step, trial = np.empty(SIZE), np.empty(SIZE), np.empty(SIZE), np.empty(SIZE)

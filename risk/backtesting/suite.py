@@ -17,7 +17,13 @@ from . import records, shortfall, supervisory
 from .classical import NOT_ENOUGH_DATA, TestResult, chi_square
 from .overlap import overlapping_cumulative
 from .records import DynamicQuantile, Records
-from .right_model import RightModel, exact_count_p_values, exact_first_failure_p_value, right_model, simulated_p_value
+from .null_hypothesis import (
+    NullDistribution,
+    exact_count_p_values,
+    exact_first_failure_p_value,
+    null_distribution,
+    simulated_p_value,
+)
 
 
 class Backtest(NamedTuple):
@@ -52,8 +58,8 @@ class Sample:
         return Records(self.hits[:, None])
 
     @property
-    def right(self) -> RightModel:
-        return right_model(self.days, self.tail, self.settings, self.seed)
+    def null(self) -> NullDistribution:
+        return null_distribution(self.days, self.tail, self.settings, self.seed)
 
     def untested(self, test: str) -> Backtest:
         return Backtest(test, self.days, self.exceptions, self.missing)
@@ -66,8 +72,8 @@ class Sample:
         verdict = NOT_ENOUGH_DATA if not self.enough else "reject" if own < self.settings.significance else "pass"
         return Backtest(test, self.days, self.exceptions, self.missing, result.statistic, own, verdict, result.p_value)
 
-    def simulated(self, test: str, result: TestResult | None, right: Callable[[RightModel], Floats]) -> Backtest:
-        return self.tested(test, result, lambda statistic: simulated_p_value(statistic, right(self.right)))
+    def simulated(self, test: str, result: TestResult | None, null: Callable[[NullDistribution], Floats]) -> Backtest:
+        return self.tested(test, result, lambda statistic: simulated_p_value(statistic, null(self.null)))
 
 
 def traffic_lights(sample: Sample, rules: BacktestRules | None = None) -> list[Backtest]:
@@ -125,9 +131,11 @@ def coverage_tests(sample: Sample) -> list[Backtest]:
     return [
         sample.tested("binomial", score, lambda _: exact_count_p_values(count, days, tail)[0]),
         sample.tested("kupiec", rate, lambda _: exact_count_p_values(count, days, tail)[1]),
-        sample.simulated("christoffersen_independence", pairs if 0 < count < days else None, lambda r: r.independence),
-        sample.simulated("christoffersen_conditional_coverage", both, lambda right: right.conditional_coverage),
-        sample.simulated("ljung_box", clustering, lambda right: right.ljung_box),
+        sample.simulated(
+            "christoffersen_independence", pairs if 0 < count < days else None, lambda null: null.independence
+        ),
+        sample.simulated("christoffersen_conditional_coverage", both, lambda null: null.conditional_coverage),
+        sample.simulated("ljung_box", clustering, lambda null: null.ljung_box),
     ]
 
 
@@ -145,9 +153,9 @@ def timing_tests(sample: Sample) -> list[Backtest]:
         foreseen = chi_square(statistic[0], degrees[0])
     return [
         sample.tested("kupiec_first_failure", first, lambda _: exact_first_failure_p_value(day, sample.days, tail)),
-        sample.simulated("time_between_failures", between, lambda right: right.time_between_failures),
-        sample.simulated("duration", duration, lambda right: right.duration),
-        sample.simulated("dynamic_quantile", foreseen, lambda right: right.dynamic_quantile.statistic(sample.var)[0]),
+        sample.simulated("time_between_failures", between, lambda null: null.time_between_failures),
+        sample.simulated("duration", duration, lambda null: null.duration),
+        sample.simulated("dynamic_quantile", foreseen, lambda null: null.dynamic_quantile.statistic(sample.var)[0]),
     ]
 
 
@@ -160,7 +168,7 @@ def shortfall_tests(sample: Sample, es: Floats, volatility: Floats, quantiles: F
     def sizes(of: Records, losses: Floats) -> tuple[Floats, ...]:
         return *shortfall.acerbi_szekely(of, losses, es, tail), shortfall.mcneil_frey(of, losses, es, volatility)
 
-    right: tuple[Floats, ...] = ()
+    null: tuple[Floats, ...] = ()
     if sample.enough:
         own, losses = sample.records, sample.losses[sample.hits]
         beyond = [1 - loss_probability(PROBABILITIES, quantiles[day], sample.losses[day]) for day in own.day]
@@ -168,19 +176,19 @@ def shortfall_tests(sample: Sample, es: Floats, volatility: Floats, quantiles: F
         z1, z2, t, u, c = (
             float(x[0]) for x in (*sizes(own, losses), *shortfall.du_escanciano(own, depths, tail, lags))
         )
-        right = sizes(sample.right.records, sample.right.losses(quantiles))
+        null = sizes(sample.null.records, sample.null.losses(quantiles))
 
     def either_side(deviation: float) -> float:
-        return min(1.0, 2 * min(simulated_p_value(deviation, -right[0]), simulated_p_value(-deviation, right[0])))
+        return min(1.0, 2 * min(simulated_p_value(deviation, -null[0]), simulated_p_value(-deviation, null[0])))
 
     return [
-        sample.tested("acerbi_szekely_1", TestResult(z1, np.nan), lambda z: simulated_p_value(-z, -right[0])),
-        sample.tested("acerbi_szekely_2", TestResult(z2, np.nan), lambda z: simulated_p_value(-z, -right[1])),
-        sample.simulated("mcneil_frey", TestResult(t, float(ndtr(-t))), lambda _: right[2]),
+        sample.tested("acerbi_szekely_1", TestResult(z1, np.nan), lambda z: simulated_p_value(-z, -null[0])),
+        sample.tested("acerbi_szekely_2", TestResult(z2, np.nan), lambda z: simulated_p_value(-z, -null[1])),
+        sample.simulated("mcneil_frey", TestResult(t, float(ndtr(-t))), lambda _: null[2]),
         sample.tested(
-            "du_escanciano", _two_sided(u), lambda u: simulated_p_value(abs(u), np.abs(sample.right.du_escanciano[0]))
+            "du_escanciano", _two_sided(u), lambda u: simulated_p_value(abs(u), np.abs(sample.null.du_escanciano[0]))
         ),
-        sample.simulated("du_escanciano_conditional", chi_square(c, lags), lambda right: right.du_escanciano[1]),
+        sample.simulated("du_escanciano_conditional", chi_square(c, lags), lambda null: null.du_escanciano[1]),
         sample.tested("shortfall_deviation", TestResult(-z1, np.nan), either_side),
     ]
 

@@ -152,7 +152,7 @@ def test_exact_p_values_are_sums_of_binomial_and_geometric_chances():
     chances = stats.binom(250, 0.01)
     none, seven = by_test([1.0] * 250, [0.0] * 250), by_test([1.0] * 250, [-2.0] * 7 + [0.0] * 243)
     assert none["kupiec"].p_value == pytest.approx(chances.pmf(0) + chances.sf(6))
-    assert none["kupiec"].verdict == "pass"  # The large-sample p-value, 0.025, would reject one right model in twelve.
+    assert none["kupiec"].verdict == "pass"  # The large-sample p-value, 0.025, would reject one true null in twelve.
     assert seven["kupiec"].p_value == seven["binomial"].p_value == pytest.approx(chances.sf(6))
     assert seven["kupiec_first_failure"].p_value == pytest.approx(0.01 / (1 - 0.99**250))
 

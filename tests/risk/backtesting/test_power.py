@@ -11,7 +11,7 @@ from spreadrisk.risk.backtesting import classical as backtests
 from spreadrisk.risk.backtesting import records, shortfall
 from spreadrisk.risk.backtesting.overlap import overlapping_cumulative
 from spreadrisk.risk.backtesting.records import DynamicQuantile, Records
-from spreadrisk.risk.backtesting.right_model import RightModel
+from spreadrisk.risk.backtesting.null_hypothesis import NullDistribution
 from spreadrisk.risk.backtesting.suite import Sample, overlapping_light, timing_tests
 from spreadrisk.risk.var.measures import PROBABILITIES
 from spreadrisk.schemas.settings.risk import BacktestSettings
@@ -24,7 +24,7 @@ hit_matrices = st.builds(
 )
 
 
-def test_every_test_rejects_a_right_model_about_one_time_in_twenty():
+def test_every_test_rejects_a_true_null_hypothesis_about_one_time_in_twenty():
     rates = rejection_rates("right", 800, 500, 0.975)
     assert len(rates) == 15
     for test, rate in rates.items():
@@ -55,7 +55,7 @@ def test_the_first_failure_test_rejects_a_wait_of_one_day_or_of_most_of_a_year()
 
 def test_simulation_from_the_forecasts_gives_acerbi_and_szekelys_thresholds():
     quantiles, es = np.tile(stats.norm.ppf(PROBABILITIES), (250, 1)), np.full(250, stats.norm.pdf(1.959964) / 0.025)
-    models = (RightModel(250, 0.025, BacktestSettings(simulations=20_000), seed) for seed in range(10))
+    models = (NullDistribution(250, 0.025, BacktestSettings(simulations=20_000), seed) for seed in range(10))
     z2 = np.concatenate([shortfall.acerbi_szekely(m.records, m.losses(quantiles), es, 0.025)[1] for m in models])
     assert z2.mean() == pytest.approx(0, abs=0.003)
     assert np.quantile(z2, 0.05) == pytest.approx(-0.70, abs=0.01)

@@ -41,7 +41,7 @@ def exact_first_failure_p_value(day: int, days: int, tail: float) -> float:
     return _share_beyond(coverage_ratio(1, waits, tail), day - 1, (1 - tail) ** (waits - 1.0))
 
 
-class RightModel:
+class NullDistribution:
     """Simulated records of a right model. Each statistic is worked out when it is first asked for."""
 
     def __init__(self, days: int, tail: float, settings: BacktestSettings, seed: int) -> None:
@@ -98,7 +98,7 @@ class RightModel:
         return self.records.day * size + below, position - below
 
 
-right_model = lru_cache(maxsize=48)(RightModel)
+null_distribution = lru_cache(maxsize=48)(NullDistribution)
 
 
 @lru_cache(maxsize=2)
