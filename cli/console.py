@@ -80,7 +80,11 @@ def progress_shown() -> Iterator[None]:
             if what not in tasks:
                 tasks[what] = bars.add_task(what)
             bars.update(tasks[what], completed=done, total=total)
-        elif done and total > _LOGGED_STEPS and logged.get(what) != (step := done * _LOGGED_STEPS // total):
+            return
+        if not done or total <= _LOGGED_STEPS:
+            return
+        step = done * _LOGGED_STEPS // total
+        if logged.get(what) != step:
             logged[what] = step
             log.info(
                 "%s [%s] %d%% %d/%d", what, ("#" * step).ljust(_LOGGED_STEPS, "-"), 100 * done // total, done, total

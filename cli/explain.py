@@ -20,12 +20,14 @@ def explain(
     from ..reports.var_change import summary_lines
     from ..tasks.var.explain import explain as explain_change
 
-    found = explain_change(opened, first, last)
-    print("\n".join(summary_lines(found.changes)))
+    explanation = explain_change(opened, first, last)
+    print("\n".join(summary_lines(explanation.changes)))
     log.info(
-        "Run %d stored this in var_changes. `spreadrisk report var-change --as-of %s` reports it.", found.run_id, last
+        "Run %d stored this in var_changes. `spreadrisk report var-change --as-of %s` reports it.",
+        explanation.run_id,
+        last,
     )
-    for problem in found.problems:
+    for problem in explanation.problems:
         log.warning("%s", problem)
-    if found.problems:
+    if explanation.problems:
         raise typer.Exit(PARTIAL)

@@ -40,7 +40,8 @@ def ingest(
     )
     if options and not files:
         raise InputError("Name the files that these options are for, or set them under [[files]] in spreadrisk.toml.")
-    if absent := [str(file) for file in files or () if not file.exists()]:
+    absent = [str(file) for file in files or () if not file.exists()]
+    if absent:
         raise InputError(f"No such file: {', '.join(absent)}. Check the name.")
     with exclusive(opened, "an ingest"), progress_shown():
         outcomes = ingest_files(opened, files, options)
@@ -56,7 +57,8 @@ def ingest(
         if len(warnings) > _WARNINGS_SHOWN:
             log.warning("%d faults in the positions in all.", len(warnings))
         _after_change(opened)
-    if refused := sum(outcome.status == "refused" for outcome in outcomes):
+    refused = sum(outcome.status == "refused" for outcome in outcomes)
+    if refused:
         raise typer.Exit(BAD_INPUT if refused == len(outcomes) else PARTIAL)
 
 
@@ -77,7 +79,7 @@ def fetch(
     if source.lower() != "fred":
         raise InputError(f"{source!r} is not a source. The only one is fred.")
     opened, failures = Workspace.open(workspace), 0
-    wanted = [each.upper() for each in parse_list(series)] or list(DEFAULT_SERIES)
+    wanted = [series_id.upper() for series_id in parse_list(series)] or list(DEFAULT_SERIES)
     for series_id in wanted:
         try:
             print(fetch_series(series_id, opened.inbox, url or FRED_CSV_URL))
@@ -162,7 +164,9 @@ def _after_change(workspace: "Workspace") -> None:
     from ..tasks.engine.planning import outdated_span
     from ..tasks.ingest.validate import check_loaded_quotes
 
-    if found := check_loaded_quotes(workspace):
-        print(f"Findings on the dates checked: {found:,}. `spreadrisk report data-quality` shows them.")
-    if span := outdated_span(workspace):
+    findings = check_loaded_quotes(workspace)
+    if findings:
+        print(f"Findings on the dates checked: {findings:,}. `spreadrisk report data-quality` shows them.")
+    span = outdated_span(workspace)
+    if span:
         print(f"Stored results from {span[0]} to {span[1]} are out of date. `spreadrisk status` lists them.")

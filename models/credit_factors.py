@@ -127,8 +127,8 @@ def _systematic(years: CreditYears, region: str, industry: str) -> Floats:
 
 @lru_cache(maxsize=2)
 def _latent(years: CreditYears, issuer: Obligor) -> Floats:
-    own = (1 - sum(years.shares)) ** 0.5 * _normals(years, "issuer", issuer.name)
-    return np.asarray(_systematic(years, issuer.region, issuer.industry) + own)
+    idiosyncratic = (1 - sum(years.shares)) ** 0.5 * _normals(years, "issuer", issuer.name)
+    return np.asarray(_systematic(years, issuer.region, issuer.industry) + idiosyncratic)
 
 
 def _states(years: CreditYears, issuer: Obligor, probabilities: tuple[float, ...]) -> Arrays:
@@ -154,11 +154,13 @@ class _Memory:
         self._years, self._room, self._kept = years, _KEPT_BYTES, dict[tuple[object, ...], Arrays]()
 
     def recall(self, work: Callable[..., Arrays], *arguments: object) -> Arrays:
-        if (found := self._kept.get((work, *arguments))) is None:
-            found = work(self._years, *arguments)
-            if (size := sum(each.nbytes for each in found)) <= self._room:
-                self._kept[work, *arguments], self._room = found, self._room - size
-        return found
+        arrays = self._kept.get((work, *arguments))
+        if arrays is None:
+            arrays = work(self._years, *arguments)
+            size = sum(array.nbytes for array in arrays)
+            if size <= self._room:
+                self._kept[work, *arguments], self._room = arrays, self._room - size
+        return arrays
 
 
 _memory = lru_cache(maxsize=1)(_Memory)

@@ -36,7 +36,8 @@ def configured_models(settings: ModelSettings) -> dict[str, Model[Any]]:
             f"{settings.official} covers only the names under [intensity] and needs whole curves, so it can run only "
             f"beside an official model in a workspace. {nearest(settings.official, MODELS)}"
         )
+    known = (*MODELS, *SINGLE_NAME)
     for name in settings.run:
-        if name not in (known := (*MODELS, *SINGLE_NAME)):
+        if name not in known:
             raise InputError(f"spreadrisk.toml: models.run: {name!r} is not a model. {nearest(name, known)}")
     return {name: MODELS[name](settings) for name in settings.run if name in MODELS}

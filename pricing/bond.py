@@ -47,11 +47,11 @@ def par_duration(years: float, yield_pct: float) -> float:
 @njit(cache=True, nogil=True, fastmath=FAST, error_model="numpy")
 def _changes(log_moves: Moves, value: float, duration: float, spread_bp: float) -> Floats:
     """`BondContract.shifted` in each scenario. Three short loops keep the processor busier than one long one."""
-    found = np.empty(log_moves.size)
-    for s in range(found.size):
-        found[s] = max(spread_bp * expm1(min(np.float64(log_moves[s]), _LARGEST_MOVE)) * BP, MIN_CHANGE)
-    for s in range(found.size):
-        found[s] = -duration * log1p(found[s])
-    for s in range(found.size):
-        found[s] = np.nan if np.isnan(log_moves[s]) else value * expm1(found[s])
-    return found
+    changes = np.empty(log_moves.size)
+    for s in range(changes.size):
+        changes[s] = max(spread_bp * expm1(min(np.float64(log_moves[s]), _LARGEST_MOVE)) * BP, MIN_CHANGE)
+    for s in range(changes.size):
+        changes[s] = -duration * log1p(changes[s])
+    for s in range(changes.size):
+        changes[s] = np.nan if np.isnan(log_moves[s]) else value * expm1(changes[s])
+    return changes

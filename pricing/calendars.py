@@ -29,8 +29,8 @@ class TradingCalendar:
 
     def back(self, day: date, steps: int = 0) -> date:
         """The trading day `steps` before the last one on or before `day`."""
-        found = np.busday_offset(np.datetime64(day, "D"), -steps, roll="backward", busdaycal=self._days)
-        return date.fromisoformat(str(found))
+        earlier = np.busday_offset(np.datetime64(day, "D"), -steps, roll="backward", busdaycal=self._days)
+        return date.fromisoformat(str(earlier))
 
 
 @cache

@@ -86,9 +86,9 @@ def par_spreads(defaults: Floats, legs: Legs) -> Floats:
 
 def log_spreads(table: Floats, intensity: Floats, legs: Legs, maturities: Quarters) -> Floats:
     """(days, maturities), from one intensity a day and a `default_table` on `INTENSITIES`. Maturities ascend."""
-    found = np.empty((len(intensity), len(maturities)))
-    _log_spreads(table, INTENSITIES.scale, intensity, legs.protection, legs.premium, maturities, found)
-    return found
+    model_spreads = np.empty((len(intensity), len(maturities)))
+    _log_spreads(table, INTENSITIES.scale, intensity, legs.protection, legs.premium, maturities, model_spreads)
+    return model_spreads
 
 
 @njit(cache=True, fastmath=FAST, error_model="numpy", forceinline=True)
@@ -109,7 +109,7 @@ def _log_spreads(
     protection: Floats,
     premium: Floats,
     maturities: Quarters,
-    found: Floats,
+    out: Floats,
 ) -> None:
     row = np.empty(table.shape[1])
     for day in range(len(intensity)):
@@ -123,7 +123,7 @@ def _log_spreads(
                 paid += protection[day, quarter] * (row[quarter] - before)
                 annuity += premium[day, quarter] * (1 - row[quarter])
                 before = row[quarter]
-            found[day, m], start = max(paid / annuity, SMALLEST_SPREAD), np.uint64(maturities[m])
-    flat = found.reshape(-1)
+            out[day, m], start = max(paid / annuity, SMALLEST_SPREAD), np.uint64(maturities[m])
+    flat = out.reshape(-1)
     for i in range(len(flat)):
         flat[i] = log(flat[i])

@@ -42,8 +42,8 @@ def survival(
         raise ValueError("alpha must be above zero. Give infinity for plain CIR.")
     nodes, weights = clock_nodes(years, alpha)
     a, b = cir_coefficients(nodes, mu, kappa_q, sigma)
-    found: Floats = 1 + (weights * np.expm1(a + b * level[..., None])).sum(axis=-1)
-    return np.maximum(found, 0.0)
+    probability: Floats = 1 + (weights * np.expm1(a + b * level[..., None])).sum(axis=-1)
+    return np.maximum(probability, 0.0)
 
 
 def cir_coefficients(t: Floats, mu: float, kappa: float, sigma: float) -> tuple[Floats, Floats]:

@@ -69,7 +69,8 @@ def _saved(figure: Figure, canvas_of: type[FigureCanvasBase], dpi: int, metadata
         copied: Figure = pickle.loads(pickle.dumps(figure))  # Three times as quick as `deepcopy`.
         canvas = canvas_of(copied)
         copied.set_dpi(dpi)
-        if engine := copied.get_layout_engine():  # Left to do this, `savefig` would draw the whole figure twice.
+        engine = copied.get_layout_engine()
+        if engine:  # Left to do this, `savefig` would draw the whole figure twice.
             engine.execute(copied)
             copied.set_layout_engine(None)
         copied.savefig(buffer, format=canvas.get_default_filetype(), dpi=dpi, metadata=metadata)

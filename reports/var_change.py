@@ -110,9 +110,9 @@ def _span(changes: pd.DataFrame) -> list[Block]:
             )
         )
     terms = {"horizon_days": Field("Horizon, days", "count"), "level": Field("Level", "percent", 1)}
-    for model, own in changes.groupby("model"):
+    for model, of_model in changes.groupby("model"):
         caption = f"{model_name(str(model))}: every horizon and level"
-        blocks.append(table_of(caption, own, portfolio | terms | amounts, folded=True))
+        blocks.append(table_of(caption, of_model, portfolio | terms | amounts, folded=True))
     return blocks
 
 

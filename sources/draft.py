@@ -50,7 +50,8 @@ class Draft:
         draft = cls(table, sheet, np.concatenate([np.empty(0, dtype=int), *filled.values()]))
         draft.origins = np.repeat(np.array(list(filled), dtype=np.int32), [len(rows) for rows in filled.values()])
         draft.put_each(name, columns)
-        if gaps := len(sheet) * len(columns) - len(draft):
+        gaps = len(sheet) * len(columns) - len(draft)
+        if gaps:
             sheet.note(f"{gaps:,} cells are blank or marked as missing.")
         return draft
 

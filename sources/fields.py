@@ -74,22 +74,22 @@ def days(sheet: Sheet, column: int, *, periods: bool = False, future: bool = Fal
     codes, texts = sheet.distinct(column)
     try:
         order = _order(sheet, column)
-        found = [dates.day(text, order, future) for text in texts]
-        starts = _period_starts(texts) if periods and not any(found) else []
-        found = starts if any(starts) else _with_serials(sheet, texts, found, future)
+        parsed = [dates.day(text, order, future) for text in texts]
+        starts = _period_starts(texts) if periods and not any(parsed) else []
+        parsed = starts if any(starts) else _with_serials(sheet, texts, parsed, future)
         if not future:
-            dates.check_observations(texts, found)
+            dates.check_observations(texts, parsed)
     except dates.DateDoubt as doubt:
         columns = [column, *sheet.date_columns]
         places = [
             next(sheet.where(n, text) for n in columns if text in sheet.distinct(n)[1]) for text in doubt.examples
         ]
         raise sheet.refusal(f"{doubt.problem} ({'; '.join(places)})", doubt.remedy) from None
-    if any(found) and not future:
+    if any(parsed) and not future:
         sheet.reading.record("date order", order or "unambiguous")
-    bad = np.array([not (day or vocabulary.is_missing(text)) for text, day in zip(texts, found, strict=True)], bool)
+    bad = np.array([not (day or vocabulary.is_missing(text)) for text, day in zip(texts, parsed, strict=True)], bool)
     problem = f"is not a date in the order {order}" if order else "is not a date"
-    return Field(np.array(found, dtype="datetime64[s]")[codes], column, {problem: bad[codes]} if bad.any() else {})
+    return Field(np.array(parsed, dtype="datetime64[s]")[codes], column, {problem: bad[codes]} if bad.any() else {})
 
 
 def _order(sheet: Sheet, column: int) -> str | None:
@@ -109,16 +109,16 @@ def _period_starts(texts: Sequence[str]) -> list[date | None]:
     return [period[0] if period and period[1] == usual else None for period in periods]
 
 
-def _with_serials(sheet: Sheet, texts: Sequence[str], found: list[date | None], future: bool) -> list[date | None]:
+def _with_serials(sheet: Sheet, texts: Sequence[str], parsed: list[date | None], future: bool) -> list[date | None]:
     """Serial numbers count as dates if most dates are written so, or if they lie near the others."""
-    serials = [None if day else dates.serial(text) for text, day in zip(texts, found, strict=True)]
-    spelt = [day for day in found if day]
+    serials = [None if day else dates.serial(text) for text, day in zip(texts, parsed, strict=True)]
+    spelt = [day for day in parsed if day]
     if spelt and len(spelt) >= sum(map(bool, serials)):
         earliest, latest = min(spelt) - _SERIAL_SLACK, max(spelt) + _SERIAL_SLACK
         serials = [day if day and earliest <= day <= latest else None for day in serials]
     if any(serials) and not future:
         sheet.reading.record("date spelling", "spreadsheet serial numbers")
-    return [day or serial for day, serial in zip(found, serials, strict=True)]
+    return [day or serial for day, serial in zip(parsed, serials, strict=True)]
 
 
 def signed_numbers(sheet: Sheet, column: int) -> tuple[Field, dict[str, Mask]]:

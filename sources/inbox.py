@@ -25,14 +25,14 @@ def is_offered(path: Path) -> bool:
 
 def waiting_files(folder: Path) -> list[Path]:
     """The files in and below `folder`, oldest first, so that a correction is loaded after what it corrects."""
-    found = []
+    waiting = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if is_offered(Path(name))]
         for path in (Path(parent, name) for name in names):
             with suppress(FileNotFoundError):  # Renamed since it was listed.
                 if is_offered(path) and path.is_file():
-                    found.append((path.stat().st_mtime_ns, path))
-    return [path for _, path in sorted(found)]
+                    waiting.append((path.stat().st_mtime_ns, path))
+    return [path for _, path in sorted(waiting)]
 
 
 def wait_until_written(path: Path, limits: IngestSettings, label: str) -> None:

@@ -30,7 +30,8 @@ def money(sheet: Sheet, column: int) -> Field:
     if scales:
         sheet.reading.record("amounts", f"{heading} in {scales[0]}")
         return replace(written, values=np.round(written.values * _SCALES[scales[0]][0], 6))
-    if remarked := [scale for scale in _scales(_remarks(sheet)) if scale != "units"]:
+    remarked = [scale for scale in _scales(_remarks(sheet)) if scale != "units"]
+    if remarked:
         raise sheet.refusal(f"a title or footer speaks of {remarked[0]}, but the heading {heading} does not", remedy)
     return written
 

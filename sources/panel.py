@@ -48,7 +48,7 @@ class Curve:
 
 def date_columns(sheet: Sheet) -> list[int]:
     """The columns that hold dates, judged from the first rows."""
-    found = []
+    date_numbers = []
     for column, cells in enumerate(zip(*sheet.grid.top[sheet.header + 1 :], strict=True)):
         headed = sheet.keys[column] in DATE_HEADINGS or (column == 0 and not sheet.keys[column])
         judged = _JUDGED_CELLS if headed or column == 0 else _JUDGED_CELLS // 4
@@ -59,8 +59,8 @@ def date_columns(sheet: Sheet) -> list[int]:
             or 2 * sum(map(is_date, filled)) > len(filled)
             or _count_days(filled)
         ):
-            found.append(column)
-    return found
+            date_numbers.append(column)
+    return date_numbers
 
 
 def _count_days(cells: Sequence[str]) -> bool:
@@ -100,16 +100,16 @@ def holds_numbers(sheet: Sheet, column: int) -> bool:
 def melt(table: Table, sheet: Sheet, name: str, values: Mapping[int, Field], *, by_period: bool = False) -> Draft:
     """A dated row for each filled cell. Where series stand side by side, each takes the nearest dates to its left."""
     first = sheet.date_columns[0]
-    own = {column: max((n for n in sheet.date_columns if n < column), default=first) for column in values}
+    date_column_of = {column: max((n for n in sheet.date_columns if n < column), default=first) for column in values}
     if min(values) < first < max(values) and len(sheet.date_columns) > 1:
         raise sheet.refusal(
             "it is not clear which dates go with which values", "Put dates to the left of their values."
         )
-    if len(set(own.values())) == 1:
-        own = dict.fromkeys(values, _only_dates(sheet, min(values)))
-    days = {column: fields.days(sheet, column, periods=by_period) for column in set(own.values())}
+    if len(set(date_column_of.values())) == 1:
+        date_column_of = dict.fromkeys(values, _only_dates(sheet, min(values)))
+    days = {column: fields.days(sheet, column, periods=by_period) for column in set(date_column_of.values())}
     draft = Draft.melted(table, sheet, name, values)
-    draft.put_each("date", {column: days[own[column]] for column in values})
+    draft.put_each("date", {column: days[date_column_of[column]] for column in values})
     return draft
 
 

@@ -51,8 +51,8 @@ def add_timing(draft: Draft, usual: Mapping[str, str | None] | None = None) -> N
     for name, rows in draft.series("name").groupby(draft.series("name"), observed=True).indices.items():
         given = next(iter(stated.iloc[rows].dropna()), None) or draft.sheet.mapping.frequency
         expected = (usual or {}).get(str(name))
-        found = spacing(days[rows])
-        frequency = given or _likelier(found, expected, len(rows))
+        observed = spacing(days[rows])
+        frequency = given or _likelier(observed, expected, len(rows))
         if (
             frequency is None
         ):  # Of the two mistakes, knowing a value too late is the one that cannot flatter a backtest.
@@ -66,6 +66,6 @@ def add_timing(draft: Draft, usual: Mapping[str, str | None] | None = None) -> N
     draft.values["frequency"] = categorical(frequencies, codes)
 
 
-def _likelier(found: str | None, expected: str | None, count: int) -> str | None:
+def _likelier(observed: str | None, expected: str | None, count: int) -> str | None:
     """The dates outweigh the source's habit, unless they are a handful."""
-    return found or expected if count > _HANDFUL else expected or found
+    return observed or expected if count > _HANDFUL else expected or observed

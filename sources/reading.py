@@ -61,8 +61,8 @@ def _partners(path: Path, own_word: str, other_word: str) -> list[Path]:
     if own_word not in stem or not path.parent.is_dir():
         return []
     wanted = stem.replace(own_word, other_word)
-    found = [other for other in path.parent.iterdir() if key(other.name.partition(".")[0]) == wanted]
-    return sorted(filter(is_offered, found), key=lambda other: (other.suffixes != path.suffixes, other.name))
+    partners = [other for other in path.parent.iterdir() if key(other.name.partition(".")[0]) == wanted]
+    return sorted(filter(is_offered, partners), key=lambda other: (other.suffixes != path.suffixes, other.name))
 
 
 def _read(path: Path, mapping: FileMapping, limits: IngestSettings, label: str) -> ParsedFile:
@@ -95,8 +95,8 @@ def _drafts(grids: Sequence[Grid], reading: Reading, label: str) -> tuple[list[s
     for grid in grids:
         try:
             layout, sheet = recognise(grid, reading)
-            found = layout.reader.read(sheet) if sheet.has_rows else []
-            if not any(map(len, found)):
+            sheet_drafts = layout.reader.read(sheet) if sheet.has_rows else []
+            if not any(map(len, sheet_drafts)):
                 raise NothingToRead(f"{grid.label}: has a header but no values. Export it again.")
         except NothingToRead as error:
             unread.append((grid, error))
@@ -104,8 +104,8 @@ def _drafts(grids: Sequence[Grid], reading: Reading, label: str) -> tuple[list[s
         sheet.note_unused_columns()
         for topic, finding in grid.facts.items():
             reading.record(topic, finding)
-        layouts[found[0].table.name if layout.name == "native" else layout.name] = None
-        drafts += [draft for draft in found if len(draft)]
+        layouts[sheet_drafts[0].table.name if layout.name == "native" else layout.name] = None
+        drafts += [draft for draft in sheet_drafts if len(draft)]
     if not drafts:
         raise (
             max(unread, key=lambda pair: len(pair[0]))[1]
@@ -137,7 +137,8 @@ def _look_alikes(tables: dict[str, pd.DataFrame], label: str) -> Iterator[str]:
     for rows in tables.values():
         for column in rows.select_dtypes("category").columns.intersection(["portfolio", "name"]):
             names = rows[column].cat.categories
-            if len(alike := names[names.str.casefold().str.rstrip(".").duplicated(keep=False)]):
+            alike = names[names.str.casefold().str.rstrip(".").duplicated(keep=False)]
+            if len(alike):
                 yield f"{label}: kept apart, although they differ only in case or a full stop: {listed(list(alike))}."
 
 
@@ -153,6 +154,6 @@ def _condensed(notes: Sequence[str], label: str) -> tuple[str, ...]:
 
 def _date_range(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     days = next(iter(tables.values())).get("date")
-    if days is None or pd.isna(first := days.min()):
+    if days is None or pd.isna(days.min()):
         return {}
-    return {"dates": f"{first:%Y-%m-%d} to {days.max():%Y-%m-%d}"}
+    return {"dates": f"{days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}"}

@@ -59,8 +59,8 @@ class Sheet:
         self.headings = [" ".join(cell.split()) for cell in grid.top[header]]
         renamed = {key(theirs): key(ours) for ours, theirs in self.mapping.columns.items()}
         own_keys = [key(heading) for heading in self.headings]
-        overruled = {renamed[own] for own in own_keys if own in renamed}
-        self.keys = [renamed.get(own, "" if own in overruled else own) for own in own_keys]
+        overruled = {renamed[own_key] for own_key in own_keys if own_key in renamed}
+        self.keys = [renamed.get(own_key, "" if own_key in overruled else own_key) for own_key in own_keys]
         self.first_row = header + 1
         """Where data may begin. A layout with more header rows moves it down before it reads a cell."""
         self.used: set[int] = set()
@@ -88,10 +88,10 @@ class Sheet:
     @cached_property
     def tab(self) -> str:
         """The sheet's name, if another sheet has the same headings, so that only their names tell them apart."""
-        own = {key(heading) for heading in self.headings} - {"", *DATE_HEADINGS}
+        heading_keys = {key(heading) for heading in self.headings} - {"", *DATE_HEADINGS}
         others = (grid for grid in self.reading.grids if grid is not self.grid)
         rows = (row for grid in others for row in grid.top[:_HEADER_ROWS] if sum(map(bool, row)) > 1)
-        twinned = any(own & {*map(key, row)} and {*DATE_HEADINGS, ""} & {*map(key, row)} for row in rows)
+        twinned = any(heading_keys & {*map(key, row)} and {*DATE_HEADINGS, ""} & {*map(key, row)} for row in rows)
         return self.grid.sheet_name if twinned else ""
 
     def has(self, *names: str) -> bool:
@@ -100,7 +100,7 @@ class Sheet:
     def find(self, *names: str) -> int | None:
         """The column under the first of these headings that is present."""
         for name in names:
-            columns = [number for number, found in enumerate(self.keys) if found == key(name)]
+            columns = [number for number, column_key in enumerate(self.keys) if column_key == key(name)]
             if any(not self.cells(other).equals(self.cells(columns[0])) for other in columns[1:]):
                 raise self.refusal(f"two columns are headed {self.headings[columns[0]]}", "Remove or rename one.")
             if columns:
@@ -227,9 +227,11 @@ class Sheet:
 
     def note_unused_columns(self) -> None:
         unused = {n: self.is_empty(n) for n in range(len(self.headings)) if n not in self.used}
-        if filled := [self.field(column) for column, empty in unused.items() if not empty]:
+        filled = [self.field(column) for column, empty in unused.items() if not empty]
+        if filled:
             self.note(f"columns not read: {listed(filled, 60)}.")
-        if blank := [self.field(column) for column, empty in unused.items() if empty and self.headings[column]]:
+        blank = [self.field(column) for column, empty in unused.items() if empty and self.headings[column]]
+        if blank:
             self.note(f"columns without values: {listed(blank)}.")
 
     def refusal(self, problem: str, remedy: str) -> InputError:

@@ -45,7 +45,8 @@ def heading_unit(sheet: Sheet, column: int) -> str | None:
     """The unit in a column's heading or in the row below it. BP alone is a company."""
     heading = sheet.headings[column]
     named = stated_unit(heading[2:] if heading.upper().startswith("BP") else heading)
-    if named is None and (ours := _OUR_HEADING.fullmatch(sheet.keys[column])):
+    ours = _OUR_HEADING.fullmatch(sheet.keys[column])
+    if named is None and ours:
         named = "percent" if ours[1] == "pct" else "bp"
     below = stated_unit(sheet.units[column]) if sheet.units else None
     if named and below and named != below and not sheet.mapping.unit:
@@ -70,16 +71,19 @@ def rates(
     for column, (plain, signed) in read.items():
         filled = np.count_nonzero(np.nan_to_num(plain.values)) if signed else 0
         heading = heading_unit(sheet, column)
-        if shown := [unit for unit, cells in signed.items() if 2 * cells.sum() > filled]:
+        shown = [unit for unit, cells in signed.items() if 2 * cells.sum() > filled]
+        if shown:
             units[column] = shown[0], "the values' signs"
         elif setting:
             units[column] = setting, "the settings"
         elif heading:
             units[column] = heading, "the heading"
-        if overruled := [unit for unit in (setting, heading) if unit and unit != units[column][0]]:
+        overruled = [unit for unit in (setting, heading) if unit and unit != units[column][0]]
+        if overruled:
             unit, why = units[column]
             sheet.note(f"{sheet.field(column)} is read in {unit}, not {overruled[0]}, going by {why}.")
-    if unstated := {n: read[n][0] for n in columns if n not in units and not np.isnan(read[n][0].values).all()}:
+    unstated = {n: read[n][0] for n in columns if n not in units and not np.isnan(read[n][0].values).all()}
+    if unstated:
         units |= dict.fromkeys(unstated, (_conventional(sheet, unstated, conventions, main), "the source's convention"))
     fields = {}
     for column, (plain, signed) in read.items():
@@ -121,7 +125,7 @@ def typical(values: Floats) -> float:
 
 
 def _conventional(sheet: Sheet, fields: dict[int, Field], conventions: Sequence[Convention], main: bool) -> str:
-    size = typical(np.concatenate([found.values for found in fields.values()]))
+    size = typical(np.concatenate([field.values for field in fields.values()]))
     for convention in conventions:
         if np.isnan(size) or convention.low <= size <= convention.high:
             return convention.unit

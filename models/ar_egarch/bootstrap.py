@@ -60,7 +60,7 @@ def bootstrap(calibration: Calibration, streams: Streams) -> Bootstrap:
         past = {name: calibration.history.levels[name][-1 - months :, None] for name in block}
         real = statistics(past, pooled, settings.tail_share)
     checks = {
-        key: place_of(float(value[0]), np.concatenate([each[key] for each in simulated]))
+        key: place_of(float(value[0]), np.concatenate([of_block[key] for of_block in simulated]))
         for key, value in real.items()
         if np.isfinite(value[0])
     }
@@ -70,7 +70,7 @@ def bootstrap(calibration: Calibration, streams: Streams) -> Bootstrap:
         for (name, span), table in pooled.items()
     }
     levels = (CHECK_BAND[0], 0.5, CHECK_BAND[1])
-    bands = {name: path_quantiles(name, np.hstack([each[name] for each in kept]), levels).T for name in kept[0]}
+    bands = {name: path_quantiles(name, np.hstack([of_block[name] for of_block in kept]), levels).T for name in kept[0]}
     return Bootstrap(checks, uniforms, band_months, bands)
 
 
@@ -83,9 +83,11 @@ def place_of(history: float, simulated: Floats) -> Check:
 def statistics(paths: Paths, pooled: Mapping[tuple[str, int], Floats], tail_share: float) -> dict[Key, Floats]:
     """Each statistic of each path. A return is a change in the log, or in a rate itself."""
     scaled = {name: _scale(name, values) for name, values in paths.items()}
-    found: dict[Key, Floats] = {}
+    by_key: dict[Key, Floats] = {}
     for segment in SEGMENTS:
-        found |= {(segment, "", name): values for name, values in _level_moments(np.array(paths[segment].T, order="C"))}
+        by_key |= {
+            (segment, "", name): values for name, values in _level_moments(np.array(paths[segment].T, order="C"))
+        }
 
     normalised, upper, lower = {}, {}, {}
     for name, level in scaled.items():
@@ -93,28 +95,28 @@ def statistics(paths: Paths, pooled: Mapping[tuple[str, int], Floats], tail_shar
         if (name, YEAR) in pooled:
             windows |= {"12m": _separate(level, YEAR), "12m_rolling": level[:, YEAR:] - level[:, :-YEAR]}
         for label, returns in windows.items():
-            found[name, "", f"return_mean_{label}"], found[name, "", f"return_std_{label}"] = _moments(returns)
+            by_key[name, "", f"return_mean_{label}"], by_key[name, "", f"return_std_{label}"] = _moments(returns)
         normalised[name] = z = _normalised(windows["1m"])
         ordered, squares = np.sort(z, axis=1), z * z
-        found[name, "", "return_skewness_1m"] = np.vecdot(squares, z) / z.shape[1]
-        found[name, "", "return_kurtosis_1m"] = np.vecdot(squares, squares) / z.shape[1]
+        by_key[name, "", "return_skewness_1m"] = np.vecdot(squares, z) / z.shape[1]
+        by_key[name, "", "return_kurtosis_1m"] = np.vecdot(squares, squares) / z.shape[1]
         if (name, YEAR) in pooled:
-            found[name, "", "return_distance_1m"] = _kolmogorov(_through(pooled[name, 1], ordered))
+            by_key[name, "", "return_distance_1m"] = _kolmogorov(_through(pooled[name, 1], ordered))
             yearly = np.sort(_normalised(windows["12m"]), axis=1)
-            found[name, "", "return_distance_12m"] = _kolmogorov(_through(pooled[name, YEAR], yearly))
+            by_key[name, "", "return_distance_12m"] = _kolmogorov(_through(pooled[name, YEAR], yearly))
         count = max(round(tail_share * z.shape[1]), 1)
         upper[name], lower[name] = z >= ordered[:, -count, None], z <= ordered[:, count - 1, None]
 
     for first, second in _pairs(paths, [*SEGMENTS, EQUITY, RATES[0]]):
         left, right = _normalised(scaled[first]), _normalised(scaled[second])
-        found[first, second, "level_correlation"] = np.vecdot(left, right) / left.shape[1]
+        by_key[first, second, "level_correlation"] = np.vecdot(left, right) / left.shape[1]
     drivers, assets = [*SEGMENTS, EQUITY, RATES[0]], [*INDICES.values(), EQUITY, RATES[1]]
     for first, second in (*_pairs(paths, drivers), *_pairs(paths, assets), *_pairs(paths, list(RATES))):
         left, right = normalised[first], normalised[second]
-        found[first, second, "return_correlation"] = np.vecdot(left, right) / left.shape[1]
+        by_key[first, second, "return_correlation"] = np.vecdot(left, right) / left.shape[1]
         for label, one, other in (("upper", upper, upper), ("lower", lower, lower), ("opposite", upper, lower)):
-            found[first, second, f"{label}_tail_dependence"] = (one[first] & other[second]).sum(axis=1) / count
-    return found
+            by_key[first, second, f"{label}_tail_dependence"] = (one[first] & other[second]).sum(axis=1) / count
+    return by_key
 
 
 def _credit(paths: Paths) -> list[str]:

@@ -68,9 +68,11 @@ def calibrate(history: MonthlyHistory, fits: dict[str, SpreadFit], settings: Sce
     levels = history.levels
     markets: dict[str, Rate | Equity] = {EQUITY: fit_equity(levels[EQUITY])} if EQUITY in levels else {}
     markets |= {name: fit_rate(levels[name]) for name in RATES if name in levels}
-    residuals = [fits[segment].z for segment in SEGMENTS] + [each.residuals(levels[n]) for n, each in markets.items()]
+    residuals = [fits[segment].z for segment in SEGMENTS] + [
+        market.residuals(levels[n]) for n, market in markets.items()
+    ]
     shared = min(map(len, residuals))
-    uniforms = pseudo_observations(np.column_stack([each[-shared:] for each in residuals]))
+    uniforms = pseudo_observations(np.column_stack([series[-shared:] for series in residuals]))
     correlation, smallest = kendall_correlation(uniforms)
     correlation = np.triu(correlation, 1) + np.triu(correlation, 1).T + np.eye(len(residuals))  # Exactly as stored.
     groups = [int(name in RATES) for name in (*SEGMENTS, *markets)]
@@ -86,8 +88,8 @@ def calibrate(history: MonthlyHistory, fits: dict[str, SpreadFit], settings: Sce
         past = index_history(history, segment)
         terms = index_terms(history, settings, segment, settings.convexity, settings.roll_down)
         index = fit_index(past, terms, settings.blend_on)
-        distances[segment] = found = issuer_distances(past, index, settings.issuer_grid)
-        indices[segment] = replace(index, n=float(min(reversed(found), key=found.__getitem__)))
+        distances[segment] = by_count = issuer_distances(past, index, settings.issuer_grid)
+        indices[segment] = replace(index, n=float(min(reversed(by_count), key=by_count.__getitem__)))
     spreads = spreads_at(history, fits, settings, len(history.months) - 1)
     generator = Generator(spreads, copulas[settings.copula], markets, indices)
     return Calibration(history, settings, fits, generator, uniforms, copulas, smallest, distances)

@@ -44,7 +44,7 @@ class Copula:
             return np.asarray(constant - 0.5 * ((x @ precision) * x).sum(axis=1) - margins)
         distinct, group = np.unique(self.nu, return_inverse=True)
         w = np.array([mixing(_NODES, nu) for nu in distinct])
-        parts = [x * (group == each) for each in range(len(distinct))]
+        parts = [x * (group == number) for number in range(len(distinct))]
         forms = np.column_stack([((left @ precision) * right).sum(axis=1) for left in parts for right in parts])
         terms = forms @ (-0.5 * w[:, None] * w).reshape(-1, len(_NODES))
         terms += np.log(w[group]).sum(axis=0) - 0.5 * _NODES**2 + math.log(_NODE_STEP / math.sqrt(2 * math.pi))

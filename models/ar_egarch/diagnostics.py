@@ -42,8 +42,8 @@ def studies(calibration: Calibration, replay: Bootstrap) -> dict[str, dict[str, 
         **{
             f"return_tests_{span}m": {
                 name: _outcomes(distribution_tests(uniforms, min(bins, max(len(uniforms) // 5, 2))))  # Five to a class.
-                for (name, own), uniforms in replay.uniforms.items()
-                if own == span
+                for (name, uniforms_span), uniforms in replay.uniforms.items()
+                if uniforms_span == span
             }
             for span in (1, YEAR)
         },
@@ -79,8 +79,10 @@ def _copulas(calibration: Calibration) -> Study:
     is_rate = np.isin(calibration.generator.drivers, RATES)
     if is_rate.any():
         correlation, nu = copulas["t"].correlation, np.empty(len(is_rate))
-        for own in (~is_rate, is_rate):
-            nu[own] = fit_copula(uniforms[:, own], correlation[np.ix_(own, own)], [0] * int(own.sum())).nu
+        for in_group in (~is_rate, is_rate):
+            nu[in_group] = fit_copula(
+                uniforms[:, in_group], correlation[np.ix_(in_group, in_group)], [0] * int(in_group.sum())
+            ).nu
         copulas["groups_alone"] = Copula(correlation, nu)
     else:
         del copulas["grouped_t"]  # With one group it is the t copula.

@@ -41,7 +41,7 @@ def forecast(generator: Generator, settings: ScenarioSettings, streams: Streams)
             within = block[segment][1:].max(axis=0) <= index.formula_limit_bp(index.duration_years)
             counts[INDICES[segment], "intensity_extended"] += int((~within).sum())
     quantiles = {
-        name: path_quantiles(name, np.hstack([each[name] for each in kept]), settings.levels) for name in block
+        name: path_quantiles(name, np.hstack([of_block[name] for of_block in kept]), settings.levels) for name in block
     }
     return Forecast(horizons, quantiles, dict(counts))
 

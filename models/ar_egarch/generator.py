@@ -100,15 +100,15 @@ class Generator:
         """The inverse of `parameters`, given the settings of the fit."""
 
         def built(kind: type[Any], name: str) -> Any:
-            return kind(**{each.name: stored[name][each.name] for each in fields(kind)})
+            return kind(**{field.name: stored[name][field.name] for field in fields(kind)})
 
         spreads = {}
         for segment, model in zip(SEGMENTS, (settings.ig_model, settings.hy_model), strict=True):
-            own, theta = stored[segment], np.zeros(NU + 1)
-            spec = Spec(segment, model, own["nu"], "skew" in own)
-            theta[[*spec.terms.values(), NU]] = [own[name] for name in (*spec.terms, "nu")]
-            state = tuple(own[name] for name in _STATE)
-            spreads[segment] = Spread(spec, theta, own["mean_log_bp"], own["explosion_bp"], state)
+            estimates, theta = stored[segment], np.zeros(NU + 1)
+            spec = Spec(segment, model, estimates["nu"], "skew" in estimates)
+            theta[[*spec.terms.values(), NU]] = [estimates[name] for name in (*spec.terms, "nu")]
+            state = tuple(estimates[name] for name in _STATE)
+            spreads[segment] = Spread(spec, theta, estimates["mean_log_bp"], estimates["explosion_bp"], state)
         markets = {name: built(Rate if name in RATES else Equity, name) for name in (EQUITY, *RATES) if name in stored}
         names = [*SEGMENTS, *markets]
         correlation = np.eye(len(names))

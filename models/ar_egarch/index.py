@@ -103,8 +103,8 @@ def fit_index(history: IndexHistory, terms: CreditIndex, blend_on: str = "levels
     """The blend, gamma and omega, in turn. The blend and omega are held within [0, 1], and gamma at 0 or above."""
 
     def misfit(blend: float) -> float:
-        own, treasury = history.rate_returns(replace(terms, blend=blend)), history.treasury_returns
-        errors = compounded(own) - compounded(treasury) if blend_on == "levels" else own - treasury
+        rate_returns, treasury = history.rate_returns(replace(terms, blend=blend)), history.treasury_returns
+        errors = compounded(rate_returns) - compounded(treasury) if blend_on == "levels" else rate_returns - treasury
         return float(errors @ errors)
 
     inner = float(minimize_scalar(misfit, bounds=(0, 1), method="bounded", options={"xatol": 1e-8}).x)

@@ -82,18 +82,18 @@ def run_pair(thetas: Floats, states: Floats, lead_noise: Floats, follower_noise:
     months, paths = lead_noise.shape
     y = np.empty((2, months + 1, paths))
     y2, h, z = np.empty((2, paths)), np.zeros((2, paths)), np.empty((2, paths))
-    for own in range(2):
+    for segment in range(2):
         for path in range(paths):
-            y[own, 0, path], y2[own, path], h[own, path], z[own, path] = states[own]
+            y[segment, 0, path], y2[segment, path], h[segment, path], z[segment, path] = states[segment]
     for month in range(months):
-        for own in range(2):
-            theta, noise = thetas[own], follower_noise[month] if own else lead_noise[month]
-            mean_size, last, other = _mean_size(theta[NU]), y[own, month], y[1 - own, month]
+        for segment in range(2):
+            theta, noise = thetas[segment], follower_noise[month] if segment else lead_noise[month]
+            mean_size, last, other = _mean_size(theta[NU]), y[segment, month], y[1 - segment, month]
             for path in range(paths):
                 x1 = other[path] if theta[OTHER] else 0.0  # An overflow there must not spread as 0 * inf.
-                g = h[1 - own, path] if theta[OTHER_VARIANCE] else 0.0
-                variance = _log_variance(theta, mean_size, h[own, path], z[own, path], last[path], g)
+                g = h[1 - segment, path] if theta[OTHER_VARIANCE] else 0.0
+                variance = _log_variance(theta, mean_size, h[segment, path], z[segment, path], last[path], g)
                 shock = np.exp(0.5 * variance) * noise[path]
-                y[own, month + 1, path] = _mean(theta, last[path], y2[own, path], x1) + shock
-                y2[own, path], h[own, path], z[own, path] = last[path], variance, noise[path]
+                y[segment, month + 1, path] = _mean(theta, last[path], y2[segment, path], x1) + shock
+                y2[segment, path], h[segment, path], z[segment, path] = last[path], variance, noise[path]
     return y

@@ -50,13 +50,13 @@ def compare_models(specs: Mapping[str, Spec], logs: Mapping[str, Floats]) -> dic
         constant = fit_spread(replace(spec, model="constant"), y, x)
         fits, study = {"constant": constant, "1": first[segment]}, {}
         for model in MODELS:
-            own, smaller = replace(spec, model=model), fits[RESTRICTED.get(model, "constant")]
+            candidate, smaller = replace(spec, model=model), fits[RESTRICTED.get(model, "constant")]
             if model not in fits:
                 start = smaller.theta.copy()
                 start[RISE], start[FALL] = start[SHOCK] / 2, -start[SHOCK] / 2  # Model 1, written as Model 2.
-                fits[model] = fit_spread(own, y, x, other.h, [start], thorough=model not in RESTRICTED)
+                fits[model] = fit_spread(candidate, y, x, other.h, [start], thorough=model not in RESTRICTED)
             fit = fits[model]
-            proper = fit.converged and (other.converged or not own.follows)
+            proper = fit.converged and (other.converged or not candidate.follows)
             study[model] = _criteria(fit, proper)
             study[model]["p_value"] = likelihood_ratio(fit, smaller) if proper and model != "ar" else math.nan
         studies[segment] = study
@@ -70,8 +70,8 @@ def compare_noise(fits: Mapping[str, SpreadFit], logs: Mapping[str, Floats], bin
         turned = _refitted(replace(fit.spec, skewed=not fit.spec.skewed), fits, logs)
         plain, skewed = (turned, fit) if fit.spec.skewed else (fit, turned)
         studies[segment] = study = {
-            name: _criteria(each, each.converged) | _noise_fit(each, bins)
-            for name, each in (("t", plain), ("skewed_t", skewed))
+            name: _criteria(fit, fit.converged) | _noise_fit(fit, bins)
+            for name, fit in (("t", plain), ("skewed_t", skewed))
         }
         if skewed.converged:
             study["skewed_t"] |= {"p_value": likelihood_ratio(skewed, plain), "skew": skewed.parameters["skew"]}
@@ -113,7 +113,8 @@ def compare_nu(calibration: Calibration, streams: Streams) -> dict[str, Study]:
 def best_nu(study: Study, max_exploding_share: float) -> str | None:
     """Among those that seldom explode, the one whose lower p-value is highest; failing any, the one that does least."""
     proper = {nu: measures for nu, measures in study.items() if "log_likelihood" in measures}
-    if calm := [nu for nu, measures in proper.items() if measures["exploding_share"] <= max_exploding_share]:
+    calm = [nu for nu, measures in proper.items() if measures["exploding_share"] <= max_exploding_share]
+    if calm:
         return max(calm, key=lambda nu: min(proper[nu]["kolmogorov_smirnov_p"], proper[nu]["pearson_p"]))
     return min(proper, key=lambda nu: proper[nu]["exploding_share"], default=None)
 
@@ -134,10 +135,10 @@ def rolling_fits(calibration: Calibration) -> dict[str, Study]:
 
 
 def _refitted(spec: Spec, fits: Mapping[str, SpreadFit], logs: Mapping[str, Floats]) -> SpreadFit:
-    own, other = fits[spec.segment], fits[COUNTERPART[spec.segment]]
-    if spec == own.spec:
-        return own
-    return fit_spread(spec, logs[spec.segment], logs[other.spec.segment], other.h, [own.theta], thorough=False)
+    fitted, other = fits[spec.segment], fits[COUNTERPART[spec.segment]]
+    if spec == fitted.spec:
+        return fitted
+    return fit_spread(spec, logs[spec.segment], logs[other.spec.segment], other.h, [fitted.theta], thorough=False)
 
 
 def _criteria(fit: SpreadFit, proper: bool) -> dict[str, float]:

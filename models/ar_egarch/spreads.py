@@ -110,7 +110,7 @@ def fit_pair(
 ) -> dict[str, SpreadFit]:
     """Both segments, the one whose variance the other takes first. The search starts from `near`, if given."""
     fits: dict[str, SpreadFit] = {}
-    for spec in sorted(specs.values(), key=lambda each: each.follows):
+    for spec in sorted(specs.values(), key=lambda spec: spec.follows):
         other = COUNTERPART[spec.segment]
         starts = [near[spec.segment].theta] if near else []
         fits[spec.segment] = fit_spread(

@@ -35,12 +35,12 @@ class Ewma:
         moves = np.ascontiguousarray(complete(state.returns, state, rng).T)
         weights = self.decay ** np.arange(moves.shape[1], dtype=np.float64)[::-1]
         weights /= weights.sum()
-        found = {}
+        by_horizon = {}
         variance, total = np.ones(paths), np.zeros(paths)
         for day in range(1, max(horizons) + 1):
             loss = np.sqrt(variance) * rng.standard_normal(paths)
             total = total + loss
             variance = self.decay * variance + (1 - self.decay) * loss**2
             if day in horizons:
-                found[day] = VolatilityRule(moves, weights, total if day > 1 else None)
-        return found
+                by_horizon[day] = VolatilityRule(moves, weights, total if day > 1 else None)
+        return by_horizon

@@ -62,10 +62,10 @@ class FactorFhs:
         moves = Moves.of(window)
         shared, table = estimate(window, moves, self.market_weights, self.own_weights)
         _, nu, nu_error = fit_scaled_t(self._market_filter(moves, shared)[0], NU_BOUNDS)
-        own = {window.labels[i]: dict(zip(OWN, table[i], strict=True)) for i in np.flatnonzero(window.sufficient)}
+        fitted = {window.labels[i]: dict(zip(OWN, table[i], strict=True)) for i in np.flatnonzero(window.sufficient)}
         estimates = [Estimate(WHOLE, *row) for row in shared._asdict().items()] + [Estimate(WHOLE, "nu", nu, nu_error)]
-        for label, values in zip(window.labels, stored_parameters(own, window, OWN).tolist(), strict=True):
-            status: Status = "ok" if label in own else "proxied"
+        for label, values in zip(window.labels, stored_parameters(fitted, window, OWN).tolist(), strict=True):
+            status: Status = "ok" if label in fitted else "proxied"
             estimates += [Estimate(label, name, value, status=status) for name, value in zip(OWN, values, strict=True)]
         return Fit(tuple(estimates))
 
@@ -103,23 +103,24 @@ class FactorFhs:
 
         A factor that has gone unquoted catches up on the first day.
         """
-        market, own = residual_pool(state, rng)
+        market, idiosyncratic = residual_pool(state, rng)
         scale = state.market_scale ** (1 - state.index_share) * state.index_scale**state.index_share
-        shocks = state.own_scales[:, None] * own  # Tables of this size are changed in place, to spare memory.
+        shocks = state.own_scales[:, None] * idiosyncratic  # Tables of this size are changed in place, to spare memory.
         shocks += state.loadings[:, None] * (scale * market)
         shared, index, following = state.shared, state.window.index, state.loadings * ~indices(state.window)
         echo = shared.market_lag + (0.0 if index is None else shared.index_lag * state.loadings[index])
         late = catch_up(state.window, shocks, scale * market, echo * following, shared.market_lag, rng)
         shocks += (following * state.market_mean + state.own_means)[:, None]
         shocks += late
-        found = {1: Scenarios(shocks, overlap=_USES_OF_A_DAY)} if 1 in horizons else {}
-        if longer := [day for day in horizons if day > 1]:
+        by_horizon = {1: Scenarios(shocks, overlap=_USES_OF_A_DAY)} if 1 in horizons else {}
+        longer = [day for day in horizons if day > 1]
+        if longer:
             draws = rng.integers(market.size, size=(max(longer), paths))
-            drivers = list(self._market_paths(state, market, own, draws))
-            pool = own.astype(np.float32)
-            del own
-            found |= self._paths(state, drivers, pool, draws, late, longer)
-        return found
+            drivers = list(self._market_paths(state, market, idiosyncratic, draws))
+            pool = idiosyncratic.astype(np.float32)
+            del idiosyncratic
+            by_horizon |= self._paths(state, drivers, pool, draws, late, longer)
+        return by_horizon
 
     def _market_filter(self, moves: Moves, shared: Market) -> tuple[Floats, float, float, float]:
         """Z, the next day's scales of the market and the index, and the index's share in S."""
@@ -140,21 +141,23 @@ class FactorFhs:
     ) -> dict[int, Scenarios]:
         """The factors meet only through the market, so its paths come first, and then theirs a few at a time."""
         paths, terms, weights = draws.shape[1], _terms(state), np.array(self.own_weights, dtype=np.float32)
-        found = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
+        by_horizon = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
         for rows in factor_blocks(len(pool), paths):
             (means, scale), total = _first_day(state, rows, paths), late[rows].take(draws[0], axis=1)
             for day, (drawn, driver) in enumerate(zip(draws, drivers, strict=True), 1):
                 _advance(pool[rows], drawn, driver, terms[rows], weights, means, scale, total)
-                if day in found:
-                    found[day].log_moves[rows] = total
-        return found
+                if day in by_horizon:
+                    by_horizon[day].log_moves[rows] = total
+        return by_horizon
 
-    def _market_paths(self, state: FactorState, market: Floats, own: Floats, draws: Columns) -> Iterator[Singles]:
+    def _market_paths(
+        self, state: FactorState, market: Floats, idiosyncratic: Floats, draws: Columns
+    ) -> Iterator[Singles]:
         """Each day's surprise and move of the market, (2, paths). The index, which feeds back, moves on beside it."""
         shared, index, paths = state.shared, state.window.index, draws.shape[1]
         (latest, mean), weights = self.market_weights, np.array(self.own_weights, dtype=np.float32)
         terms, rows = _terms(state), slice(0) if index is None else slice(index, index + 1)
-        pool, (means, scale) = own[rows].astype(np.float32), _first_day(state, rows, paths)
+        pool, (means, scale) = idiosyncratic[rows].astype(np.float32), _first_day(state, rows, paths)
         market_mean, market_scale, index_scale = (
             np.full(paths, start) for start in (state.market_mean, state.market_scale, state.index_scale)
         )
@@ -164,7 +167,7 @@ class FactorFhs:
             driver = np.array([surprise, move], dtype=np.float32)
             if index is not None:
                 followed = move if terms[index, 3] else surprise
-                index_move = state.loadings[index] * followed + means[0] + scale[0] * own[index, drawn]
+                index_move = state.loadings[index] * followed + means[0] + scale[0] * idiosyncratic[index, drawn]
                 _advance(pool, drawn, driver, terms[rows], weights, means, scale, np.zeros_like(means))
             market_mean = shared.market_lag * move + shared.index_lag * index_move
             market_scale = latest * np.abs(surprise) + mean * shared.market_level + (1 - latest - mean) * market_scale
@@ -179,20 +182,22 @@ def _terms(state: FactorState) -> Singles:
 
 def _first_day(state: FactorState, rows: slice, paths: int) -> list[Singles]:
     """Some factors' own means and scales, each (factors, paths)."""
-    return [np.repeat(each[rows, None].astype(np.float32), paths, 1) for each in (state.own_means, state.own_scales)]
+    return [
+        np.repeat(values[rows, None].astype(np.float32), paths, 1) for values in (state.own_means, state.own_scales)
+    ]
 
 
 def residual_pool(state: FactorState, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """The scenarios' Z, (scenarios,), and z, (N, scenarios)."""
     market = state.market_residuals[state.window.scenario_days]
-    own = complete(state.own_residuals, state.window, rng, noise_only=True)[np.isfinite(market)].T
+    idiosyncratic = complete(state.own_residuals, state.window, rng, noise_only=True)[np.isfinite(market)].T
     market = market[np.isfinite(market)]
     fitted = cell_means(state.nu, market.size)[market.argsort(kind="stable").argsort()]
     fitted = np.tile(fitted * np.abs(market).mean() / np.abs(fitted).mean(), 2)
-    pool = np.empty((len(own), _USES_OF_A_DAY, market.size))
-    pool[:, 0], pool[:, 1] = own, np.roll(own, _SHIFT_DAYS, axis=1)
+    pool = np.empty((len(idiosyncratic), _USES_OF_A_DAY, market.size))
+    pool[:, 0], pool[:, 1] = idiosyncratic, np.roll(idiosyncratic, _SHIFT_DAYS, axis=1)
     np.negative(pool[:, :2], out=pool[:, 2:])
-    return np.concatenate([fitted, -fitted]), pool.reshape(len(own), -1)
+    return np.concatenate([fitted, -fitted]), pool.reshape(len(idiosyncratic), -1)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -93,7 +93,7 @@ class Moves:
         return daily, np.where(np.isnan(daily), self.names_across - loadings * self.market_meanwhile, daily)
 
 
-def estimate(window: Window, moves: Moves, market: Weights, own: Weights) -> tuple[Market, Floats]:
+def estimate(window: Window, moves: Moves, market: Weights, idiosyncratic: Weights) -> tuple[Market, Floats]:
     """The shared parameters, and a row of `OWN` for each factor, by least squares weighted by the scales.
 
     The CDS names share one `own_lag`, and the bonds another.
@@ -110,7 +110,7 @@ def estimate(window: Window, moves: Moves, market: Weights, own: Weights) -> tup
     daily, across = moves.own(window.returns, loadings, drivers)
     levels = mean_size(across)
 
-    scale = scales(across, levels, *own)[:-1]
+    scale = scales(across, levels, *idiosyncratic)[:-1]
     before, after, own_lags = lagged(daily)[:-1] / scale, daily / scale, np.zeros(len(levels))
     names = ~bonds(window) & ~indices(window)
     for group, members in ((names, names & window.panel), (bonds(window), bonds(window))):
@@ -135,9 +135,9 @@ def mean_size(moves: Floats) -> Floats:
 
 def lagged(moves: Floats) -> Floats:
     """One row longer: each day's moves of the day before, and zero where there were none."""
-    found = np.zeros((len(moves) + 1, moves.shape[1]))
-    np.copyto(found[1:], moves, where=~np.isnan(moves))
-    return found
+    lagged_moves = np.zeros((len(moves) + 1, moves.shape[1]))
+    np.copyto(lagged_moves[1:], moves, where=~np.isnan(moves))
+    return lagged_moves
 
 
 def series_scale(moves: Floats, level: float, weights: Weights) -> Floats:
@@ -151,20 +151,20 @@ def scales(moves: Floats, levels: Floats, latest: float, mean: float) -> Floats:
 
 @njit(cache=True, nogil=True)
 def _scales(moves: Floats, levels: Floats, latest: float, mean: float) -> Floats:
-    found = np.empty((moves.shape[0] + 1, moves.shape[1]))
-    found[0] = levels
+    by_day = np.empty((moves.shape[0] + 1, moves.shape[1]))
+    by_day[0] = levels
     for t in range(moves.shape[0]):
         for i in range(moves.shape[1]):
-            moved = latest * abs(moves[t, i]) + mean * levels[i] + (1 - latest - mean) * found[t, i]
-            found[t + 1, i] = found[t, i] if np.isnan(moves[t, i]) else moved
-    return found
+            moved = latest * abs(moves[t, i]) + mean * levels[i] + (1 - latest - mean) * by_day[t, i]
+            by_day[t + 1, i] = by_day[t, i] if np.isnan(moves[t, i]) else moved
+    return by_day
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _across(logs: Floats, level: Floats) -> tuple[Floats, Floats]:
     """Each factor's move since its last quote, and that of the market's `level` meanwhile, per root day."""
     days, count = logs.shape[0] - 1, logs.shape[1]
-    own, meanwhile, latest = np.empty((days, count)), np.empty((days, count)), np.full(count, -1)
+    of_factor, meanwhile, latest = np.empty((days, count)), np.empty((days, count)), np.full(count, -1)
     roots = np.sqrt(np.arange(LONGEST_GAP_DAYS + 1))
     for t in range(days):
         for i in range(count):
@@ -172,6 +172,6 @@ def _across(logs: Floats, level: Floats) -> tuple[Floats, Floats]:
                 latest[i] = t
             span = t + 1 - latest[i]
             root = roots[span] if latest[i] >= 0 and span <= LONGEST_GAP_DAYS else np.nan
-            own[t, i] = (logs[t + 1, i] - logs[latest[i], i]) / root
+            of_factor[t, i] = (logs[t + 1, i] - logs[latest[i], i]) / root
             meanwhile[t, i] = (level[t + 1] - level[latest[i]]) / root
-    return own, meanwhile
+    return of_factor, meanwhile

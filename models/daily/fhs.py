@@ -40,7 +40,7 @@ class FilteredHistoricalSimulation:
         pool = residuals.astype(np.float32)
         longer = [horizon for horizon in horizons if horizon > 1]
         draws = [rng.integers(pool.shape[1], size=paths) for _ in range(max(longer, default=0))]
-        found = resample_paths(filters, pool, draws, longer, paths)
+        by_horizon = resample_paths(filters, pool, draws, longer, paths)
         if 1 in horizons:
-            found[1] = Scenarios(filters.mean[:, None] + np.sqrt(filters.variance)[:, None] * residuals)
-        return found
+            by_horizon[1] = Scenarios(filters.mean[:, None] + np.sqrt(filters.variance)[:, None] * residuals)
+        return by_horizon

@@ -53,8 +53,8 @@ def fit_filters(window: Window) -> Fit:
     estimates: list[Estimate] = []
     notices = []
     for column in np.flatnonzero(window.sufficient):
-        own, notice = fit_series(window.labels[column], window.returns[:, column])
-        estimates += own
+        series_estimates, notice = fit_series(window.labels[column], window.returns[:, column])
+        estimates += series_estimates
         notices += [notice] if notice else []
     values = stored_parameters(Fit(tuple(estimates)).by_name(), window)
     for column in np.flatnonzero(~window.sufficient):
@@ -69,11 +69,13 @@ def run_filters(fit: Fit, window: Window) -> FilterState:
     """
     stored = stored_parameters(fit.by_name(), window)
     runs = [run_filter(returns, row[:-1], row[-1]) for returns, row in zip(window.returns.T, stored, strict=True)]
-    residuals, mean, own = (np.array(part) for part in zip(*runs, strict=True))
-    variance = own.copy()
+    residuals, mean, filtered_variance = (np.array(part) for part in zip(*runs, strict=True))
+    variance = filtered_variance.copy()
     for column in np.flatnonzero(window.stale):
-        of_peers = np.median(own[window.peers[column]])
-        variance[column] = max(own[column], of_peers) if np.isfinite(residuals[column]).any() else of_peers
+        of_peers = np.median(filtered_variance[window.peers[column]])
+        variance[column] = (
+            max(filtered_variance[column], of_peers) if np.isfinite(residuals[column]).any() else of_peers
+        )
     return FilterState(stored[:, :-1], residuals.T, mean, variance)
 
 

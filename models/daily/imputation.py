@@ -68,13 +68,13 @@ def _mean_of_others(series: Floats, leads: Columns, members: Flags) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def _regress(own: Floats, driver: Floats) -> tuple[float, Floats]:
+def _regress(series: Floats, driver: Floats) -> tuple[float, Floats]:
     """Least squares through the origin on the days both are observed: the loading, and what it leaves."""
-    noise, drivers, count, size, product = np.empty(own.size), np.empty(own.size), 0, 0.0, 0.0
-    for t in range(own.size):
-        if np.isfinite(own[t]) and np.isfinite(driver[t]):
-            noise[count], drivers[count], count = own[t], driver[t], count + 1
-            size, product = size + driver[t] ** 2, product + own[t] * driver[t]
+    noise, drivers, count, size, product = np.empty(series.size), np.empty(series.size), 0, 0.0, 0.0
+    for t in range(series.size):
+        if np.isfinite(series[t]) and np.isfinite(driver[t]):
+            noise[count], drivers[count], count = series[t], driver[t], count + 1
+            size, product = size + driver[t] ** 2, product + series[t] * driver[t]
     if not count:
         return 1.0, np.zeros(1)
     loading = product / size if size > 0 else 0.0
@@ -82,8 +82,8 @@ def _regress(own: Floats, driver: Floats) -> tuple[float, Floats]:
 
 
 @njit(cache=True, nogil=True)
-def _fill(own: Floats, lead: Floats, loading: float, driver: Floats, noise: Floats, uniforms: Floats) -> None:
-    """Impute the days that `own` or its `lead` lacks."""
-    for t in range(own.size):
-        if np.isnan(own[t]) or np.isnan(lead[t]):
-            own[t] = loading * driver[t] + noise[int(uniforms[t] * noise.size)]
+def _fill(series: Floats, lead: Floats, loading: float, driver: Floats, noise: Floats, uniforms: Floats) -> None:
+    """Impute the days that `series` or its `lead` lacks."""
+    for t in range(series.size):
+        if np.isnan(series[t]) or np.isnan(lead[t]):
+            series[t] = loading * driver[t] + noise[int(uniforms[t] * noise.size)]

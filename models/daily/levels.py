@@ -50,15 +50,15 @@ def catch_up(
     """
     ages = days_unquoted(window)
     awaited, half = np.where(window.stale, 0, ages), len(market) // 2
-    found, is_bond = np.zeros(shocks.shape, np.float32), bonds(window)
+    catch_ups, is_bond = np.zeros(shocks.shape, np.float32), bonds(window)
     for day in range(1, awaited.max() + 1):
         quoted, order = ages < day, rng.permutation(half)
         order, shown = np.concatenate([order, order + half]), quoted[window.panel].any()
         echoes = 0.0 if shown else (1 - decay**day) / (1 - decay)
         for row in np.flatnonzero(awaited >= day):
-            own = window.peers[row][0] if len(window.peers[row]) == 1 else None
-            proxies = window.lead[row], own, None if is_bond[row] else window.index
+            sole_peer = window.peers[row][0] if len(window.peers[row]) == 1 else None
+            proxies = window.lead[row], sole_peer, None if is_bond[row] else window.index
             whole = market if shown and not is_bond[row] else 0.0
-            booked = next((shocks[each] for each in proxies if each is not None and quoted[each]), whole)
-            found[row] += (shocks[row] + echoes * echo[row] * market - booked)[order]
-    return found
+            booked = next((shocks[proxy] for proxy in proxies if proxy is not None and quoted[proxy]), whole)
+            catch_ups[row] += (shocks[row] + echoes * echo[row] * market - booked)[order]
+    return catch_ups

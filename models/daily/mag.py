@@ -60,8 +60,8 @@ class MultivariateArGarch:
         variance = np.where(seen, noise**2, 0.0).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
         days = seen.sum(axis=0)
         fitted = window.sufficient & (days > 1) & (days >= min(MIN_SHARED_DAYS, days[window.panel].max() / 2))
-        own = np.flatnonzero(fitted & (variance > _NO_NOISE))
-        tails = {column: fit_scaled_t(noise[:, column], NU_BOUNDS)[1:] for column in own}  # Step 4
+        with_noise = np.flatnonzero(fitted & (variance > _NO_NOISE))
+        tails = {column: fit_scaled_t(noise[:, column], NU_BOUNDS)[1:] for column in with_noise}  # Step 4
         degrees = np.array([nu for nu, _ in tails.values()])
         nu = float(degrees.mean()) if degrees.size else NU_BOUNDS[1]  # Step 5
         b = np.sqrt(variance * (nu - 2) / nu)
@@ -137,15 +137,15 @@ class ResidualDraw:
 def _common_factor(window: Window, filters: Fit, residuals: Floats) -> tuple[Floats, Estimate, Fit]:
     """The index's residuals and degrees of freedom. With no index, those of the equal-weighted panel, and its fit."""
     if window.index is not None:
-        label, own, common = window.labels[window.index], Fit(()), residuals[:, window.index]
+        label, common_fit, common = window.labels[window.index], Fit(()), residuals[:, window.index]
     else:
         returns = observed_mean(window.returns[:, window.panel])
         estimates, notice = fit_series(PANEL, np.where(window.scenario_days, returns, np.nan))
-        label, own = PANEL, Fit(tuple(estimates), notices=(notice,) if notice else ())
-        values = np.array([own.by_name()[PANEL][name] for name in STORED])
+        label, common_fit = PANEL, Fit(tuple(estimates), notices=(notice,) if notice else ())
+        values = np.array([common_fit.by_name()[PANEL][name] for name in STORED])
         common = run_filter(np.where(window.scenario_days, returns, np.nan), values[:-1], values[-1])[0]
-    nu0 = next(row for row in (*own.estimates, *filters.estimates) if (row.name, row.parameter) == (label, "nu"))
-    return common, nu0, own
+    nu0 = next(row for row in (*common_fit.estimates, *filters.estimates) if (row.name, row.parameter) == (label, "nu"))
+    return common, nu0, common_fit
 
 
 def _regress(residuals: Floats, common: Floats) -> tuple[Floats, Floats, Floats]:

@@ -37,37 +37,39 @@ def simulate_in_blocks(
     mean, variance = (np.repeat(start.astype(np.float32)[:, None], paths, 1) for start in (state.mean, state.variance))
     total = np.zeros_like(mean)
     parameters = state.parameters.astype(np.float32)
-    found = {}
+    by_horizon = {}
     for day in range(1, max(horizons, default=0) + 1):
         for rows, residuals in draw():
             advance(residuals, parameters[rows], mean[rows], variance[rows], total[rows])
         if day in horizons:
-            found[day] = Scenarios(total if day == max(horizons) else total.copy())
-    return found
+            by_horizon[day] = Scenarios(total if day == max(horizons) else total.copy())
+    return by_horizon
 
 
 def resample_paths(
     state: FilterState, pool: Singles, draws: Sequence[Columns], horizons: Sequence[int], paths: int
 ) -> dict[int, Scenarios]:
     """`simulate_paths` on residuals from `pool`, (factors, days), of which each simulated day takes its `draws`."""
-    found = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
+    by_horizon = {day: Scenarios(np.empty((len(pool), paths), np.float32)) for day in horizons}
     for rows in factor_blocks(len(pool), paths):
-        own = FilterState(state.parameters[rows], state.residuals[:, rows], state.mean[rows], state.variance[rows])
+        block_state = FilterState(
+            state.parameters[rows], state.residuals[:, rows], state.mean[rows], state.variance[rows]
+        )
         residuals = (gathered(pool[rows], drawn) for drawn in draws)
-        for day, scenarios in simulate_paths(own, residuals.__next__, horizons, paths).items():
-            found[day].log_moves[rows] = scenarios.log_moves
-    return found
+        for day, scenarios in simulate_paths(block_state, residuals.__next__, horizons, paths).items():
+            by_horizon[day].log_moves[rows] = scenarios.log_moves
+    return by_horizon
 
 
 @njit(cache=True, nogil=True)
 def gathered(pool: Singles, drawn: Columns) -> Singles:
     """`pool[:, drawn]`, without NumPy's checks of each index."""
-    found = np.empty((pool.shape[0], drawn.size), np.float32)
+    resampled = np.empty((pool.shape[0], drawn.size), np.float32)
     for i in range(pool.shape[0]):
-        own, row = pool[i], found[i]
+        source, row = pool[i], resampled[i]
         for path in range(drawn.size):
-            row[path] = own[np.uint32(drawn[path])]
-    return found
+            row[path] = source[np.uint32(drawn[path])]
+    return resampled
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

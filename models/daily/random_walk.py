@@ -47,23 +47,23 @@ class RandomWalk:
         market = observed_mean(standard[:, window.panel])
         market /= _root_mean_square(market) or np.nan
         shared = {group: (sigma[group], *_loadings(standard[:, fitted & (groups == group)], market)) for group in sigma}
-        own = {
+        by_label = {
             label: dict(zip(PARAMETERS, shared[group], strict=True))
             for label, group in zip(window.labels, groups, strict=True)
             if group in shared
         }
         estimates = []
-        for label, values in zip(window.labels, stored_parameters(own, window, PARAMETERS).tolist(), strict=True):
-            status: Status = "ok" if label in own else "proxied"
+        for label, values in zip(window.labels, stored_parameters(by_label, window, PARAMETERS).tolist(), strict=True):
+            status: Status = "ok" if label in by_label else "proxied"
             estimates += [Estimate(label, *row, np.nan, status) for row in zip(PARAMETERS, values, strict=True)]
         return Fit(tuple(estimates))
 
     def update(self, fit: Fit, window: Window) -> RandomWalkState:
         """A curve's tenors share its shocks."""
         sigma, market, sector = stored_parameters(fit.by_name(), window, PARAMETERS).T
-        groups, own = _groups(window), np.sqrt(np.maximum(1 - market**2 - sector**2, 0.0))
+        groups, idiosyncratic = _groups(window), np.sqrt(np.maximum(1 - market**2 - sector**2, 0.0))
         by_sector = sector[:, None] * (groups[:, None] == np.unique(groups))
-        by_curve = own[:, None] * (window.lead[:, None] == np.unique(window.lead))
+        by_curve = idiosyncratic[:, None] * (window.lead[:, None] == np.unique(window.lead))
         return RandomWalkState(window, sigma[:, None] * np.column_stack([market, by_sector, by_curve]))
 
     def simulate(
@@ -76,12 +76,15 @@ class RandomWalk:
         spreads = carried_spreads_bp(window)[:-1][window.scenario_days][:, window.panel]
         loadings, seed = state.loadings[window.panel], int(rng.integers(2**63))
         moves, weights = np.log1p(_BUMP * state.loadings), np.full(state.loadings.shape[1], _BUMP**-2)
-        found = {}
+        by_horizon = {}
         for days in horizons:
-            if (periods := len(level) - days) >= MIN_PERIODS:
+            periods = len(level) - days
+            if periods >= MIN_PERIODS:
                 past = np.expm1(level[days:] - level[:-days]), spreads[:periods]
-                found[days] = VolatilityRule(moves, weights, by_type=cache(partial(multiples, *past, loadings, seed)))
-        return found
+                by_horizon[days] = VolatilityRule(
+                    moves, weights, by_type=cache(partial(multiples, *past, loadings, seed))
+                )
+        return by_horizon
 
 
 def multiples(returns: Floats, spreads: Floats, loadings: Floats, seed: int, sold: int, bought: int) -> Floats:
@@ -104,8 +107,8 @@ def multiples(returns: Floats, spreads: Floats, loadings: Floats, seed: int, sol
         moved = np.flatnonzero(shock)
         variance += (spreads[:, moved] @ (shock[moved, None] * held[moved])) ** 2
     losses = (spreads * returns) @ held
-    found: Floats = np.divide(losses, np.sqrt(variance), np.zeros_like(losses), where=variance > 0).ravel()
-    return found
+    standardised: Floats = np.divide(losses, np.sqrt(variance), np.zeros_like(losses), where=variance > 0).ravel()
+    return standardised
 
 
 def _groups(window: Window) -> np.typing.NDArray[np.str_]:

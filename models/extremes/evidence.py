@@ -55,6 +55,8 @@ def diagnostics(series: Monthly) -> Diagnostics:
     design = np.column_stack([np.ones(seen.sum()), series.values[:-1][seen]])
     line = OLS(np.abs(changes[seen]), design).fit(cov_type="HAC", cov_kwds={"maxlags": YEAR})
     with np.errstate(invalid="ignore"):  # Moves that are all of one size have no autocorrelation.
-        signed, absolute = (acf(each, nlags=LAGS, missing="conservative")[1:] for each in (changes, np.abs(changes)))
+        signed, absolute = (
+            acf(values, nlags=LAGS, missing="conservative")[1:] for values in (changes, np.abs(changes))
+        )
     normality = shapiro(changes[seen])
     return Diagnostics(line.params[1], line.pvalues[1], signed, absolute, normality.statistic, normality.pvalue)

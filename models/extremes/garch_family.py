@@ -9,9 +9,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..window import Floats
-from .optimiser import Optimum, maximise_likelihood
 from .garch_kernels import switching_filter, threshold_filter, year_paths
 from .monthly import YEAR, Monthly, RuledOutError
+from .optimiser import Optimum, maximise_likelihood
 from .terms import NO_OVERLAY, Overlay, Shocks, Terms, block_rows, quantiles
 
 GARCH_METHODS = ("garch", "threshold_garch", "switching_garch")
@@ -65,11 +65,11 @@ class GarchModel:
             "switching_garch": "mu omega_calm alpha_calm beta_calm omega_wild alpha_wild beta_wild stay_calm stay_wild",
         }[self.method].split()
         units = {"mu": self.scale, "omega": self.scale**2}
-        found = {name: x * units.get(name.split("_")[0], 1) for name, x in zip(names, self.estimates, strict=True)}
+        by_name = {name: x * units.get(name.split("_")[0], 1) for name, x in zip(names, self.estimates, strict=True)}
         if self.method == "threshold_garch":
-            found["threshold"] = self.threshold * self.scale
+            by_name["threshold"] = self.threshold * self.scale
         log_likelihood = self.log_likelihood - self.months * np.log(self.scale)
-        return found | {"persistence": self.persistence, "log_likelihood": log_likelihood, "steps": self.months}
+        return by_name | {"persistence": self.persistence, "log_likelihood": log_likelihood, "steps": self.months}
 
     def likelihood(self, y: Floats, estimates: Floats) -> tuple[Floats, Floats]:
         if self.method == "switching_garch":
@@ -141,11 +141,15 @@ def refit_garch(model: GarchModel, window: Monthly, terms: Terms, rng: np.random
 def _best_threshold(model: GarchModel, y: Floats, weights: Floats) -> GarchModel:
     """Fit at every tenth percentile. Then move the threshold to a better one nearby and refit, while there is one."""
     grid = np.quantile(y, THRESHOLD_QUANTILES, method="lower")
-    best = _best([replace(model, threshold=float(each)) for each in np.unique(grid[::_COARSE_STEP])], y, weights)
+    best = _best(
+        [replace(model, threshold=float(threshold)) for threshold in np.unique(grid[::_COARSE_STEP])], y, weights
+    )
     while True:
         places = np.flatnonzero(grid == best.threshold)
         nearby = np.unique(grid[max(places[0] - _COARSE_STEP + 1, 0) : places[-1] + _COARSE_STEP])
-        log_likelihoods = [weights @ threshold_filter(y, best.estimates, each, best.start)[0] for each in nearby]
+        log_likelihoods = [
+            weights @ threshold_filter(y, best.estimates, threshold, best.start)[0] for threshold in nearby
+        ]
         if max(log_likelihoods) <= best.log_likelihood + 1e-6:
             return best
         best = _best([replace(best, threshold=float(nearby[np.argmax(log_likelihoods)]))], y, weights)

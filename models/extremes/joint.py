@@ -18,7 +18,7 @@ def joint_changes(
     models: Sequence[TransformModel], series: Sequence[Monthly], terms: Terms, rng: np.random.Generator
 ) -> Floats:
     """(series, paths). One-year changes in bp, with the dependence of the periods that all the series share."""
-    ends = pd.concat([each.window(terms.window_years).period_ends(terms.step_months) for each in series], axis=1)
+    ends = pd.concat([monthly.window(terms.window_years).period_ends(terms.step_months) for monthly in series], axis=1)
     spreads_bp = ends.sort_index().to_numpy(float).T
     moves = np.array([np.diff(transform(row, model.power)) for row, model in zip(spreads_bp, models, strict=True)])
     moves = moves[:, np.isfinite(moves).all(axis=0)].round(12)
@@ -34,8 +34,8 @@ def joint_changes(
     size[0], size[1:] = _root(sizes) @ size[0], _root(innovations) @ size[1:]
     turn = _root(np.sin(np.pi / 2 * _sign_correlations(moves, size[0]))) @ turn
     changes = []
-    for i, (model, own) in enumerate(zip(models, series, strict=True)):
-        start_bp, moved = own.values[-1:], model.year_moves(Shocks(size[:, i], turn[:, i]))
+    for i, (model, monthly) in enumerate(zip(models, series, strict=True)):
+        start_bp, moved = monthly.values[-1:], model.year_moves(Shocks(size[:, i], turn[:, i]))
         changes.append(restore(transform(start_bp, model.power) + moved, model.power) - start_bp)
     return np.array(changes)
 
@@ -50,7 +50,9 @@ def _sign_correlations(moves: Floats, scores: Floats) -> Floats:
         units = rows / np.linalg.norm(rows, axis=1, keepdims=True)
         return np.asarray(units @ units.T)
 
-    sizes = [Magnitudes(np.sort(np.abs(row))).at_scores(own) for row, own in zip(moves, scores, strict=True)]
+    sizes = [
+        Magnitudes(np.sort(np.abs(row))).at_scores(row_scores) for row, row_scores in zip(moves, scores, strict=True)
+    ]
     return np.clip(cosines(moves) / cosines(np.array(sizes)), -1, 1)
 
 

@@ -27,26 +27,27 @@ def adjust(
     """One method's stresses, by series, after every judgement. The paths are those of the unadjusted stress."""
     levels = np.array(terms.levels)
     given = settings.magnitude_autocorrelation, settings.direction_autocorrelation
-    magnitude, direction = (None if each == "" else each for each in given)
+    magnitude, direction = (None if entry == "" else entry for entry in given)
     overrides = Overlay(magnitude, direction)
 
     def simulated(name: str, overlay: Overlay) -> Floats:
         shocks = Shocks.drawn(terms.seed, series[name].month_end(), terms.paths)
         return np.asarray(stresses[name].model.stresses(series[name], shocks, levels, overlay)[0])
 
-    found = {}
+    adjusted = {}
     for name, stress in stresses.items():
         overridden = reverted = stress.stress_bp if overrides == NO_OVERLAY else simulated(name, overrides)
-        if target := settings.equilibrium_bp.get(name):
+        target = settings.equilibrium_bp.get(name)
+        if target:
             reverted = simulated(name, Overlay(magnitude, direction, target, settings.half_life_years))
         smoothed = smooth_levels(reverted, levels) if settings.smooth_levels else reverted
-        found[name] = Adjusted(overridden, reverted, smoothed)
-    places = {name: place for place, name in enumerate(settings.smooth_ratings) if name in found}
+        adjusted[name] = Adjusted(overridden, reverted, smoothed)
+    places = {name: place for place, name in enumerate(settings.smooth_ratings) if name in adjusted}
     if len(places) > 1:
-        table = np.array([found[name].stress_bp for name in places])
+        table = np.array([adjusted[name].stress_bp for name in places])
         for name, row in zip(places, smooth_ratings(table, np.array([*places.values()]), levels), strict=True):
-            found[name] = replace(found[name], stress_bp=row)
-    return found
+            adjusted[name] = replace(adjusted[name], stress_bp=row)
+    return adjusted
 
 
 def smooth_levels(stresses_bp: Floats, levels: Floats) -> Floats:

@@ -64,13 +64,13 @@ def stress_series(series: Monthly, terms: Terms) -> tuple[dict[str, Stress], dic
     """
     shocks = Shocks.drawn(terms.seed, series.month_end(), terms.paths)
     parts = shocks.parts(terms.refit_paths)
-    found, ruled_out = {}, {}
+    stresses, ruled_out = {}, {}
     for method in terms.methods:
         try:
-            found[method] = _with_interval(method, series, terms, shocks, parts)
+            stresses[method] = _with_interval(method, series, terms, shocks, parts)
         except RuledOutError as reason:
             ruled_out[method] = str(reason)
-    return found, ruled_out
+    return stresses, ruled_out
 
 
 def _with_interval(method: str, series: Monthly, terms: Terms, shocks: Shocks, parts: list[Shocks]) -> Stress:

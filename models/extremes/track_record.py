@@ -22,12 +22,12 @@ class Exceedances(NamedTuple):
 
 def past_stresses(series: Monthly, terms: Terms) -> Floats:
     """(methods, months, levels). Each month's stress from the fit of the last year-end; NaN where there is none."""
-    found = np.full((len(terms.methods), len(series), len(terms.levels)), np.nan)
+    stresses = np.full((len(terms.methods), len(series), len(terms.levels)), np.nan)
     for row in series.closing_rows(YEAR):
         if row >= YEAR * terms.min_years:
-            found[:, row : row + YEAR] = _year_of_stresses(series.head(row + YEAR), int(row), terms)
-    found[:, np.isnan(series.values)] = np.nan
-    return np.where(np.isfinite(found), found, np.nan)
+            stresses[:, row : row + YEAR] = _year_of_stresses(series.head(row + YEAR), int(row), terms)
+    stresses[:, np.isnan(series.values)] = np.nan
+    return np.where(np.isfinite(stresses), stresses, np.nan)
 
 
 def realised_changes(series: Monthly) -> Floats:
@@ -46,7 +46,7 @@ def count_exceedances(stresses_bp: Floats, realised_bp: Floats, level: float) ->
     beyond = tested & (realised_bp > stresses_bp if level >= 0.5 else realised_bp < stresses_bp)
     if not tested.any():
         return Exceedances(0, 0, 0, np.nan)
-    years, counts = (np.bincount(np.flatnonzero(each) % YEAR, minlength=YEAR) for each in (tested, beyond))
+    years, counts = (np.bincount(np.flatnonzero(flags) % YEAR, minlength=YEAR) for flags in (tested, beyond))
     least = float(np.min(binom.sf(counts - 1, years, min(level, 1 - level))))
     episodes = (np.diff(np.flatnonzero(beyond), prepend=-YEAR) >= YEAR).sum()
     return Exceedances(int(tested.sum()), int(beyond.sum()), int(episodes), min(np.count_nonzero(years) * least, 1.0))
@@ -57,8 +57,8 @@ def _year_of_stresses(series: Monthly, year_end: int, terms: Terms) -> Floats:
     """A finished year is the same at every later month-end, so a backfill's worker computes it once."""
     known, origins = series.head(year_end + 1), len(series) - year_end
     shocks = Shocks.drawn(terms.seed, known.month_end(), terms.refit_paths)
-    found = np.full((len(terms.methods), origins, len(terms.levels)), np.nan)
+    stresses = np.full((len(terms.methods), origins, len(terms.levels)), np.nan)
     for row, method in enumerate(terms.methods):
         with suppress(RuledOutError):
-            found[row] = fit(method, known, terms).stresses(series, shocks, np.array(terms.levels), origins=origins)
-    return found
+            stresses[row] = fit(method, known, terms).stresses(series, shocks, np.array(terms.levels), origins=origins)
+    return stresses

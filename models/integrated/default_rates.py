@@ -38,7 +38,7 @@ def table_rates(rows: Rows, years: Sequence[int]) -> Floats:
     for row in rows:
         if is_rating(row["rating"]) and (not years or years[0] <= row["date"].year <= years[-1]):
             rates[_STATES[letter_grade(row["rating"])]].append(row["default_rate_pct"] / 100)
-    return np.array([np.mean(own) if own else np.nan for own in rates[:-1]])
+    return np.array([np.mean(grade_rates) if grade_rates else np.nan for grade_rates in rates[:-1]])
 
 
 def transition_matrix(rows: Rows) -> Floats:

@@ -22,17 +22,19 @@ def fit_degrees(residuals: Residuals, correlation: Floats) -> float:
     node = np.rint((scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0])).astype(np.intp).clip(0, _SCORES.size - 1)
     frequency = np.bincount(node, minlength=_SCORES.size)
 
-    root, own = Copula(correlation, None).root, 1 - correlation.diagonal()
+    root, idiosyncratic = Copula(correlation, None).root, 1 - correlation.diagonal()
     counts = residuals.by_day()
     size = counts.sum(axis=1)
-    inverse = np.linalg.inv(np.eye(len(root)) + np.einsum("ga,tg,gb->tab", root, counts / own, root))
+    inverse = np.linalg.inv(np.eye(len(root)) + np.einsum("ga,tg,gb->tab", root, counts / idiosyncratic, root))
 
     def deviance(log_degrees: float) -> float:
         nu = np.exp(log_degrees)
         quantiles = special.stdtrit(nu, special.ndtr(_SCORES))
         x = quantiles[node]
-        loaded = (residuals.by_day(x) / own) @ root
-        form = (residuals.by_day(x * x) / own).sum(axis=1) - np.einsum("ta,tab,tb->t", loaded, inverse, loaded)
+        loaded = (residuals.by_day(x) / idiosyncratic) @ root
+        form = (residuals.by_day(x * x) / idiosyncratic).sum(axis=1) - np.einsum(
+            "ta,tab,tb->t", loaded, inverse, loaded
+        )
         joint = special.gammaln((nu + size) / 2) - special.gammaln(nu / 2) - (nu + size) / 2 * np.log1p(form / nu)
         margin = special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - (nu + 1) / 2 * np.log1p(quantiles**2 / nu)
         return float(frequency @ margin - joint.sum())

@@ -127,11 +127,11 @@ def _add_losses(latent: Singles, table: Singles, thresholds: Singles, on_default
     nodes, shares, words = np.empty(count, np.uint32), np.empty(count, np.float32), np.empty(count, np.uint64)
     pairs = words.view(np.float32)
     for i in range(latent.shape[0]):
-        t, own, threshold, lost = latent[i], table[i].view(np.uint64), thresholds[i], on_default[i]
+        t, issuer_table, threshold, lost = latent[i], table[i].view(np.uint64), thresholds[i], on_default[i]
         for p in range(count):
             nodes[p], shares[p] = _locate(t[p])
         for p in range(count):
-            words[p] = own[nodes[p]]
+            words[p] = issuer_table[nodes[p]]
         for p in range(count):
             surviving = pairs[2 * p] + shares[p] * pairs[2 * p + 1]
             total[p] += lost if t[p] > threshold else surviving
@@ -150,23 +150,26 @@ def _share_out(latent: Singles, thresholds: Singles, weights: Floats, sums: Floa
     """For each node and then for default, a row of `sums` has the weights, and their part due to the next node."""
     places, shares = np.empty(weights.size, np.uint32), np.empty(weights.size, np.float32)
     for i in range(latent.shape[0]):
-        t, threshold, own = latent[i], thresholds[i], sums[i]
+        t, threshold, issuer_sums = latent[i], thresholds[i], sums[i]
         for p in range(weights.size):
             node, shares[p] = _locate(t[p])
             places[p] = 2 * (np.uint32(2 * _HALF_NODES + 1) if t[p] > threshold else node)
         for p in range(weights.size):
             place, weight = np.uint64(places[p]), weights[p]
-            own[place], own[place + np.uint64(1)] = own[place] + weight, own[place + np.uint64(1)] + weight * shares[p]
+            issuer_sums[place], issuer_sums[place + np.uint64(1)] = (
+                issuer_sums[place] + weight,
+                issuer_sums[place + np.uint64(1)] + weight * shares[p],
+            )
 
 
 @njit(cache=True, nogil=True)
 def _weighted_losses(sums: Floats, issuer: Columns, surviving: Singles, on_default: Singles) -> Floats:
-    nodes, found = len(surviving), np.empty(issuer.size)
+    nodes, by_position = len(surviving), np.empty(issuer.size)
     for j in range(issuer.size):
-        own = sums[issuer[j]]
-        total = own[nodes, 0] * on_default[j]
+        issuer_sums = sums[issuer[j]]
+        total = issuer_sums[nodes, 0] * on_default[j]
         for node in range(nodes):
             loss, following = surviving[node, j], surviving[min(node + 1, nodes - 1), j]
-            total += own[node, 0] * loss + own[node, 1] * (following - loss)
-        found[j] = total
-    return found
+            total += issuer_sums[node, 0] * loss + issuer_sums[node, 1] * (following - loss)
+        by_position[j] = total
+    return by_position

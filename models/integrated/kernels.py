@@ -18,14 +18,14 @@ _ONE = np.float32(1)
 def tabulated(t: Singles, values: Singles, steps: Singles, knee: float) -> Singles:
     """Linear interpolation of a row of `t` in `values`, which lie at equal steps of t / (knee + |t|) from -1 to 1."""
     half, last = np.float32(values.size // 2), np.uint32(values.size - 1)
-    found, nodes = np.empty_like(t), np.empty(t.size, np.uint32)
+    interpolated, nodes = np.empty_like(t), np.empty(t.size, np.uint32)
     for i in range(t.size):
         at = t[i] / (abs(t[i]) + np.float32(knee)) * half
         below = np.floor(at)
-        found[i], nodes[i] = at - below, min(np.uint32(np.int32(below + half)), last)
+        interpolated[i], nodes[i] = at - below, min(np.uint32(np.int32(below + half)), last)
     for i in range(t.size):
-        found[i] = found[i] * steps[nodes[i]] + values[nodes[i]]
-    return found
+        interpolated[i] = interpolated[i] * steps[nodes[i]] + values[nodes[i]]
+    return interpolated
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -60,14 +60,14 @@ def spread_losses(bond_values: Singles, moves: Singles, cds_losses: Singles, fir
     for path in range(paths):
         for j in range(bonds):
             losses[path, j] = _ONE - bond_values[path, j]
-        own, found = moves[path, bonds:], losses[path, bonds:]
+        path_moves, path_losses = moves[path, bonds:], losses[path, bonds:]
         for j in range(count):
-            at = min(max((own[j] - np.float32(first)) / np.float32(step), np.float32(0)), np.float32(nodes - 1))
+            at = min(max((path_moves[j] - np.float32(first)) / np.float32(step), np.float32(0)), np.float32(nodes - 1))
             below = min(np.floor(at), np.float32(nodes - 2))
             shares[j], cells[j] = at - below, np.int32(below)
         for j in range(count):
             low = cds_losses[j, cells[j]]
-            found[j] = low + shares[j] * (cds_losses[j, cells[j] + np.uint32(1)] - low)
+            path_losses[j] = low + shares[j] * (cds_losses[j, cells[j] + np.uint32(1)] - low)
     return losses
 
 

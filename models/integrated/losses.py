@@ -132,7 +132,7 @@ class LossModel:
         """(scores, N), per unit of size, if every issuer had each of these normal scores and kept its rating."""
         parts = np.split(scores, range(self._step, len(scores), self._step))
         moves = (np.minimum(np.outer(part, self._volatility), _LARGEST_MOVE) for part in parts)
-        return np.vstack([self._spread_losses(each)[0] for each in moves])
+        return np.vstack([self._spread_losses(move)[0] for move in moves])
 
     def _outcomes(self, years: Years, paths: Columns) -> Outcomes:
         latent = self.latents(years.part(paths), slice(0, None))
@@ -159,7 +159,8 @@ class LossModel:
     def _default_losses(self, years: Years, paths: Columns) -> Singles:
         """One row, or one for each path."""
         # Uncorrelated issuers have no systematic factor.
-        if not (k := self.recovery_sensitivity) or not self._direction.any():
+        k = self.recovery_sensitivity
+        if not k or not self._direction.any():
             return self.on_default[None]
         mean = self._direction / np.linalg.norm(self._direction) @ years.normals.take(paths, axis=1)
         systematic, (distinct, places) = self.copula.normal_scores(mean * years.scale[paths]), self._recoveries

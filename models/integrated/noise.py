@@ -24,24 +24,24 @@ _SINE, _COSINE = (
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def latents(
-    seed: int, paths: Columns, first: int, grades: Columns, own: Singles, factors: Singles, scale: Singles
+    seed: int, paths: Columns, first: int, grades: Columns, idiosyncratic: Singles, factors: Singles, scale: Singles
 ) -> Singles:
     """(issuers, paths): `(factors[grade] + own * noise) * scale`, for the issuers from the even number `first` on."""
-    found = np.empty((grades.size + grades.size % 2, paths.size), np.float32)
+    latent = np.empty((grades.size + grades.size % 2, paths.size), np.float32)
     words = np.empty(paths.size, np.uint64)
     halves = words.view(np.uint32)
     for i in range(0, grades.size, 2):
         stretch = np.uint64(first + i) << np.uint64(31)
         for p in range(paths.size):
             words[p] = _split_mix(np.uint64(seed) + (stretch + np.uint64(paths[p])) * _GAMMA)
-        even, odd = found[i], found[i + 1]
+        even, odd = latent[i], latent[i + 1]
         for p in range(paths.size):
             even[p], odd[p] = _box_muller(halves[2 * p], halves[2 * p + 1])
         for j in range(i, min(i + 2, grades.size)):
-            row, factor, loading = found[j], factors[grades[j]], own[j]
+            row, factor, loading = latent[j], factors[grades[j]], idiosyncratic[j]
             for p in range(paths.size):
                 row[p] = (factor[p] + loading * row[p]) * scale[p]
-    return found[: grades.size]
+    return latent[: grades.size]
 
 
 @njit(cache=True, forceinline=True)

@@ -45,11 +45,11 @@ def fit(
     panel: BondPanel, default_rates: Rows, transitions: Rows, settings: IntegratedSettings
 ) -> tuple[Parameters, Fit]:
     """The parameters, and their record. All inputs are already cut at the as-of date."""
-    found = estimate(panel, settings.min_returns)
-    volatility = found.volatility.copy()
+    panel_estimates = estimate(panel, settings.min_returns)
+    volatility = panel_estimates.volatility.copy()
     for grade, given in settings.volatility_pct.items():
         volatility[GRADES.index(grade)] = np.array(given) / 100
-    correlation = found.correlation.copy()
+    correlation = panel_estimates.correlation.copy()
     for first, row in settings.correlation.items():
         for second, value in row.items():
             a, b = GRADES.index(first), GRADES.index(second)
@@ -60,9 +60,10 @@ def fit(
             "or integrated.volatility_pct and integrated.correlation in spreadrisk.toml"
         )
     complete, repaired = complete_correlation(correlation)
-    degrees = _degrees(found, complete, settings)
+    degrees = _degrees(panel_estimates, complete, settings)
     matrix = _transitions(transitions, settings)
-    if year := unknown_year(default_rates, settings):
+    year = unknown_year(default_rates, settings)
+    if year:
         raise LackingInputError(
             f"the default rates of {year} (integrated.default_years), which count from the end of that year"
         )
@@ -70,8 +71,10 @@ def fit(
     rates = stated if matrix is None else np.where(np.isnan(stated), matrix[:, -1], stated)
     if np.isnan(rates).all():
         raise LackingInputError("default rates: a table of them, a transition matrix, or integrated.default_rate_pct")
-    weights = found.bonds.sum(axis=1)
-    means = np.nansum(found.mean_spread_bp * found.bonds, axis=1) / np.where(weights > 0, weights, np.nan)
+    weights = panel_estimates.bonds.sum(axis=1)
+    means = np.nansum(panel_estimates.mean_spread_bp * panel_estimates.bonds, axis=1) / np.where(
+        weights > 0, weights, np.nan
+    )
     for grade, given_bp in settings.mean_spread_bp.items():
         means[GRADES.index(grade)] = given_bp
     parameters = Parameters(
@@ -88,10 +91,10 @@ def fit(
             "a one-year transition matrix and two ratings' mean spreads (integrated.mean_spread_bp), for migration"
         )
     estimates = (
-        *_bucket_estimates(parameters, found, volatility),
+        *_bucket_estimates(parameters, panel_estimates, volatility),
         *_grade_estimates(parameters, correlation, repaired, stated, means),
-        Estimate(WHOLE, "days", float(np.count_nonzero(found.residuals.by_day().any(axis=1)))),
-        Estimate(WHOLE, "bonds", float(np.count_nonzero(np.bincount(found.residuals.bond)))),
+        Estimate(WHOLE, "days", float(np.count_nonzero(panel_estimates.residuals.by_day().any(axis=1)))),
+        Estimate(WHOLE, "bonds", float(np.count_nonzero(np.bincount(panel_estimates.residuals.bond)))),
         *([Estimate(WHOLE, "degrees_of_freedom", degrees)] if degrees else []),
     )
     return parameters, Fit(estimates, notices=tuple(_notices(parameters, estimates, repaired, settings)))
@@ -139,14 +142,14 @@ def _nearest(known: Flags, *, later: bool) -> Columns:
     return np.asarray(places[np.abs(np.arange(len(known))[:, None] - places).argmin(axis=1)])
 
 
-def _degrees(found: PanelEstimates, correlation: Floats, settings: IntegratedSettings) -> float | None:
+def _degrees(panel_estimates: PanelEstimates, correlation: Floats, settings: IntegratedSettings) -> float | None:
     if settings.copula == "gaussian":
         return None
     if settings.degrees_of_freedom:
         return settings.degrees_of_freedom
-    if np.isnan(found.correlation).all():
+    if np.isnan(panel_estimates.correlation).all():
         raise LackingInputError("bond-level spreads to fit the degrees of freedom, or integrated.degrees_of_freedom")
-    return fit_degrees(found.residuals, correlation)
+    return fit_degrees(panel_estimates.residuals, correlation)
 
 
 def _transitions(rows: Rows, settings: IntegratedSettings) -> Floats | None:
@@ -157,13 +160,15 @@ def _transitions(rows: Rows, settings: IntegratedSettings) -> Floats | None:
     return chosen_matrix(rows, settings) if names else None
 
 
-def _bucket_estimates(parameters: Parameters, found: PanelEstimates, volatility: Floats) -> Iterator[Estimate]:
+def _bucket_estimates(
+    parameters: Parameters, panel_estimates: PanelEstimates, volatility: Floats
+) -> Iterator[Estimate]:
     for cell in np.ndindex(SHAPE):
         name, value = f"{GRADES[cell[0]]} {BUCKETS[cell[1]]}", 100 * float(parameters.volatility[cell])
         yield Estimate(name, "volatility_pct", value, status="proxied" if np.isnan(volatility[cell]) else "ok")
-        if found.bonds[cell]:
-            yield Estimate(name, "mean_spread_bp", float(found.mean_spread_bp[cell]))
-            yield Estimate(name, "bonds", float(found.bonds[cell]))
+        if panel_estimates.bonds[cell]:
+            yield Estimate(name, "mean_spread_bp", float(panel_estimates.mean_spread_bp[cell]))
+            yield Estimate(name, "bonds", float(panel_estimates.bonds[cell]))
 
 
 def _grade_estimates(
@@ -174,9 +179,11 @@ def _grade_estimates(
             used = Estimate(f"{grade}/{GRADES[b]}", "correlation", parameters.copula.correlation[a, b])
             unknown = np.isnan(correlation[[a, a, b], [a, b, b]]).any()
             yield used._replace(status="proxied" if unknown else "repaired" if repaired else "ok")
-        if np.isfinite(rate := parameters.default_rate[a]):
+        rate = parameters.default_rate[a]
+        if np.isfinite(rate):
             yield Estimate(grade, "default_rate_pct", 100 * rate, status="proxied" if np.isnan(stated[a]) else "ok")
-        if np.isfinite(mean := parameters.mean_spread_bp[a]):
+        mean = parameters.mean_spread_bp[a]
+        if np.isfinite(mean):
             yield Estimate(grade, "mean_spread_bp", mean, status="proxied" if np.isnan(means[a]) else "ok")
 
 
@@ -186,14 +193,19 @@ def _notices(
     if repaired:
         message = "The correlations by rating were not positive definite, and were repaired."
         yield Notice(NoticeKind.MATRIX_REPAIRED, "warning", message, name=MODEL)
-    if 0 < (days := next(each.value for each in estimates if each.parameter == "days")) < DAYS_A_YEAR:
+    days = next(estimate.value for estimate in estimates if estimate.parameter == "days")
+    if 0 < days < DAYS_A_YEAR:
         message = f"The one-year model is calibrated on only {days:.0f} days of bond spreads."
         yield Notice(NoticeKind.SHORT_WINDOW, "warning", message, name=MODEL)
     degrees = parameters.copula.degrees
     if degrees and not settings.degrees_of_freedom and not 1.02 * BOUNDS[0] < degrees < 0.98 * BOUNDS[1]:
         message = f"The fitted degrees of freedom, {degrees:.1f}, lie at a bound of the search."
         yield Notice(NoticeKind.FIT_AT_BOUND, "warning", message, name=MODEL)
-    guessed = [each.name for each in estimates if each.parameter == "mean_spread_bp" and each.status == "proxied"]
+    guessed = [
+        estimate.name
+        for estimate in estimates
+        if estimate.parameter == "mean_spread_bp" and estimate.status == "proxied"
+    ]
     if settings.migration and guessed:
         message = f"Migration to {', '.join(guessed)} uses mean spreads drawn from those of the other ratings."
         yield Notice(NoticeKind.MEAN_SPREAD_PROXIED, "warning", message, name=MODEL)

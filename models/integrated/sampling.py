@@ -50,7 +50,8 @@ class Draws:
 
     def _normals(self, pilot: int, paths: int, grades: int) -> tuple[int, Singles, Singles]:
         """The seed of the issuers' own noise, the factors' normals, and 1 for each path that a tilt moves."""
-        if (key := (pilot, paths, grades)) not in self._plain:
+        key = (pilot, paths, grades)
+        if key not in self._plain:
             rng = np.random.default_rng([self._seed, pilot, 0])
             seed, normals = int(rng.integers(2**63)), single(rng.standard_normal((grades, paths)))
             self._plain[key] = seed, normals, (rng.random(paths) >= PLAIN_SHARE).astype(np.float32)
@@ -58,7 +59,8 @@ class Draws:
 
     def _chi_squared(self, pilot: int, paths: int, nu: float) -> Singles:
         """Over its degrees of freedom."""
-        if (key := (pilot, paths, nu)) not in self._mixing:
+        key = (pilot, paths, nu)
+        if key not in self._mixing:
             self._mixing[key] = single(np.random.default_rng([self._seed, pilot, 1]).chisquare(nu, paths) / nu)
         return self._mixing[key]
 

@@ -36,7 +36,8 @@ class Simulation:
     @cached_property
     def samples(self) -> dict[str, WeightedLosses]:
         return {
-            name: WeightedLosses(own, self.years.weights) for name, own in zip(COMPONENTS, self.losses, strict=True)
+            name: WeightedLosses(losses, self.years.weights)
+            for name, losses in zip(COMPONENTS, self.losses, strict=True)
         }
 
     def total(self) -> WeightedLosses:

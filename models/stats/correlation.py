@@ -79,12 +79,12 @@ def _scores(differs: Words, rose: Words) -> Floats:
     for first in range(0, count, step):
         for i in range(first, count):
             for j in range(first, min(first + step, i + 1)):
-                own, other, own_rose, other_rose = differs[i], differs[j], rose[i], rose[j]
+                differs_i, differs_j, rose_i, rose_j = differs[i], differs[j], rose[i], rose[j]
                 compared = discordant = 0
                 for word in range(words):
-                    both = own[word] & other[word]
+                    both = differs_i[word] & differs_j[word]
                     compared += _set_bits(both)
-                    discordant += _set_bits(both & (own_rose[word] ^ other_rose[word]))
+                    discordant += _set_bits(both & (rose_i[word] ^ rose_j[word]))
                 scores[i, j] = scores[j, i] = compared - 2 * discordant
     return scores
 

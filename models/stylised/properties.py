@@ -27,18 +27,18 @@ def stylised_statistics(sample: Sample, events: Sequence[date], rng: np.random.G
     """Names with too few returns are left out, and so is a statistic that no name has."""
     kept = np.array([serial.testable(returns) for returns in np.diff(sample.log_spreads, axis=0).T], dtype=bool)
     logs = sample.log_spreads[:, kept]
-    found: list[Statistic] = [("names", "", float(kept.sum())), ("days", "", float(len(logs) - 1))]
+    statistics: list[Statistic] = [("names", "", float(kept.sum())), ("days", "", float(len(logs) - 1))]
     if kept.any():
         returns = np.diff(logs, axis=0)
-        residuals = np.column_stack([_garch_residuals(own) for own in returns.T])
+        residuals = np.column_stack([_garch_residuals(column) for column in returns.T])
         residuals = residuals[:, np.isfinite(residuals).any(axis=0)]
-        found += [*_serial(logs), *_volatility(returns), *_tails(returns, residuals, rng)]
+        statistics += [*_serial(logs), *_volatility(returns), *_tails(returns, residuals, rng)]
         if kept.sum() > 1:
             groups = {"sector": np.array(sample.sectors)[kept], "rating": np.array(sample.ratings)[kept]}
-            found += [*_correlations(returns, groups), *_joint_tails(returns)]
+            statistics += [*_correlations(returns, groups), *_joint_tails(returns)]
         if residuals.shape[1] > 1:
-            found += _components(returns, residuals, sample.days, events)
-    return [(name, subject, float(value)) for name, subject, value in found if np.isfinite(value)]
+            statistics += _components(returns, residuals, sample.days, events)
+    return [(name, subject, float(value)) for name, subject, value in statistics if np.isfinite(value)]
 
 
 def _garch_residuals(returns: Floats) -> Floats:
@@ -53,9 +53,10 @@ def _serial(logs: Floats) -> Iterator[Statistic]:
         interval, returns = f"{step}-day", np.diff(logs[::step], axis=0).T
         spreads = np.exp(logs[::step] - np.nanmax(logs, axis=0)).T
         for kind, series in (("spreads", spreads), ("returns", returns)):
-            verdicts = pd.DataFrame([serial.looks_stationary(own) for own in series if serial.testable(own)])
+            verdicts = pd.DataFrame([serial.looks_stationary(column) for column in series if serial.testable(column)])
             yield from ((f"stationary_{kind}_{test}", interval, _mean(verdicts[test])) for test in verdicts)
-        if usable := [own for own in returns if serial.testable(own)]:
+        usable = [column for column in returns if serial.testable(column)]
+        if usable:
             p_values = np.array([(serial.autocorrelations(r, LAGS)[1][-1], serial.white_p_value(r)) for r in usable])
             rejected = np.where(np.isnan(p_values), np.nan, p_values < serial.SIGNIFICANCE)
             yield "ljung_box_share", interval, _mean(rejected[:, 0])
@@ -65,10 +66,10 @@ def _serial(logs: Floats) -> Iterator[Statistic]:
 def _volatility(returns: Floats) -> Iterator[Statistic]:
     """The autocorrelations of properties 2 and 4, and property 5."""
     for name, table in (("autocorrelation", returns), ("absolute_autocorrelation", np.abs(returns))):
-        by_lag = np.array([serial.autocorrelations(own, LAGS)[0] for own in table.T if serial.testable(own)]).T
+        by_lag = np.array([serial.autocorrelations(column, LAGS)[0] for column in table.T if serial.testable(column)]).T
         yield from ((name, f"lag {lag}", _median(values)) for lag, values in enumerate(by_lag, 1))
     for days in VOLATILITY_DAYS:
-        sign, r_squared = np.array([serial.volatility_regression(own, days) for own in returns.T]).T
+        sign, r_squared = np.array([serial.volatility_regression(column, days) for column in returns.T]).T
         yield "volatility_r_squared", f"{days}-day", _mean(r_squared)
         yield "volatility_rises_share", f"{days}-day", _mean(np.maximum(sign, 0))
         yield "volatility_falls_share", f"{days}-day", _mean(np.maximum(-sign, 0))
@@ -81,7 +82,9 @@ def _tails(returns: Floats, residuals: Floats, rng: np.random.Generator) -> Iter
         yield "hill_index", tail, _median(tails.hill_indices(sign * returns)[0])
         if residuals.size:
             yield "conditional_hill_index", tail, _median(tails.hill_indices(sign * residuals)[0])
-        values, bounds = np.array([serial.extremogram(sign * own, LAGS, rng) for own in returns.T]).transpose(1, 2, 0)
+        values, bounds = np.array([serial.extremogram(sign * column, LAGS, rng) for column in returns.T]).transpose(
+            1, 2, 0
+        )
         for lag, (value, bound) in enumerate(zip(values, bounds, strict=True), 1):
             yield "extremogram", f"{tail}, lag {lag}", _mean(value)
             yield "extremogram_bound", f"{tail}, lag {lag}", _mean(bound)

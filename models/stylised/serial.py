@@ -23,14 +23,14 @@ def testable(values: Floats) -> bool:
 
 def looks_stationary(values: Floats) -> dict[str, bool]:
     """By each test that can be run: ADF and Phillips-Perron reject a unit root, and KPSS does not reject."""
-    seen, found = values[np.isfinite(values)], {}
+    seen, verdicts = values[np.isfinite(values)], {}
     for name, test in (("adf", ADF), ("pp", PhillipsPerron), ("kpss", KPSS)):
         try:
             with np.errstate(all="raise"):
-                found[name] = bool(test(seen / seen.std()).pvalue < SIGNIFICANCE) != (test is KPSS)
+                verdicts[name] = bool(test(seen / seen.std()).pvalue < SIGNIFICANCE) != (test is KPSS)
         except (InfeasibleTestException, FloatingPointError, np.linalg.LinAlgError):
             continue
-    return found
+    return verdicts
 
 
 def autocorrelations(values: Floats, lags: int) -> tuple[Floats, Floats]:
@@ -40,9 +40,11 @@ def autocorrelations(values: Floats, lags: int) -> tuple[Floats, Floats]:
     """
     centred, days = values - np.nanmean(values), np.isfinite(values).sum()
     products = [centred[lag:] * centred[:-lag] for lag in range(1, lags + 1)]
-    pairs = np.array([np.isfinite(each).sum() for each in products])
-    found = np.array([np.nansum(each) for each in products]) / np.where(pairs > 0, pairs, np.nan) / np.nanvar(values)
-    return found, chdtrc(np.arange(1, lags + 1), (days + 2) / days * np.cumsum(pairs * found**2))
+    pairs = np.array([np.isfinite(product).sum() for product in products])
+    correlations = (
+        np.array([np.nansum(product) for product in products]) / np.where(pairs > 0, pairs, np.nan) / np.nanvar(values)
+    )
+    return correlations, chdtrc(np.arange(1, lags + 1), (days + 2) / days * np.cumsum(pairs * correlations**2))
 
 
 def white_p_value(returns: Floats) -> float:
@@ -78,10 +80,10 @@ def extremogram(values: Floats, lags: int, rng: np.random.Generator) -> tuple[Fl
     extreme = np.zeros((1 + PERMUTATIONS, values.size), dtype=bool)
     extreme[:, seen] = values[seen] > np.quantile(values[seen], 1 - EXTREME_SHARE)
     extreme[1:, seen] = rng.permuted(extreme[1:, seen], axis=1)
-    found = np.empty((lags, len(extreme)))
+    probabilities = np.empty((lags, len(extreme)))
     for lag in range(1, lags + 1):
         together = (extreme[:, :-lag] & extreme[:, lag:]).sum(axis=1)
         given = extreme[0].sum() - extreme[:, :-lag][:, ~seen[lag:]].sum(axis=1)
-        found[lag - 1] = together / np.where(given > 0, given, np.nan)
-    bounds = np.quantile(np.nan_to_num(found[:, 1:]), 1 - SIGNIFICANCE, axis=1)
-    return found[:, 0], np.where(np.isnan(found[:, 0]), np.nan, bounds)
+        probabilities[lag - 1] = together / np.where(given > 0, given, np.nan)
+    bounds = np.quantile(np.nan_to_num(probabilities[:, 1:]), 1 - SIGNIFICANCE, axis=1)
+    return probabilities[:, 0], np.where(np.isnan(probabilities[:, 0]), np.nan, bounds)

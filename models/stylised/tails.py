@@ -30,8 +30,10 @@ def joint_tail_probabilities(table: Floats) -> Floats:
     """(2), for each ordered pair: how often one name is in its top 5% when the other is, on the days they share."""
     extreme = (table > np.nanquantile(table, 1 - EXTREME_SHARE, axis=0)).astype(np.float64)
     given = extreme.T @ np.isfinite(table)
-    found: Floats = (extreme.T @ extreme / np.where(given > 0, given, np.nan))[~np.eye(table.shape[1], dtype=bool)]
-    return found
+    probabilities: Floats = (extreme.T @ extreme / np.where(given > 0, given, np.nan))[
+        ~np.eye(table.shape[1], dtype=bool)
+    ]
+    return probabilities
 
 
 def tail_dependence(table: Floats) -> tuple[Floats, Floats]:

@@ -80,8 +80,8 @@ def _missing(data: BacktestData, comments: Comments) -> list[Block]:
 
 
 def _comments(rows: pd.DataFrame) -> Comments:
-    found: Comments = {}
+    by_day: Comments = {}
     for row in rows.to_dict("records"):
         key, signed = (row["portfolio"], row["date"]), f"{row['comment']} ({row['made_by']}, {row['made_at']:%Y-%m-%d})"
-        found[key] = f"{found[key]} Later: {signed}" if key in found else signed
-    return found
+        by_day[key] = f"{by_day[key]} Later: {signed}" if key in by_day else signed
+    return by_day

@@ -92,12 +92,12 @@ def _contributions(data: BacktestData) -> list[Block]:
     if data.contributions.empty:
         return []
     rows = []
-    for portfolio, own in data.contributions.groupby("portfolio"):
-        by_name = own.groupby("name")[["var", "es"]].sum().sort_values("es", ascending=False, key=abs)
+    for portfolio, of_portfolio in data.contributions.groupby("portfolio"):
+        by_name = of_portfolio.groupby("name")[["var", "es"]].sum().sort_values("es", ascending=False, key=abs)
         total, rest = by_name["es"].sum(), by_name.iloc[_TOP_NAMES:]
         shown = list(by_name.head(_TOP_NAMES).itertuples(name=None))
         shown += [(counted(len(rest), "other name"), rest["var"].sum(), rest["es"].sum())] if len(rest) else []
-        currency = own["currency"].iloc[0]
+        currency = of_portfolio["currency"].iloc[0]
         rows += [(portfolio, name, var, es, es / total if total else None, currency) for name, var, es in shown]
     fields = [
         _PORTFOLIO,
@@ -155,7 +155,7 @@ def _data_quality(data: BacktestData) -> list[Block]:
     fields = {"portfolio": _PORTFOLIO} | {name: Field(name.capitalize(), "count") for name in statuses}
     shares = shares.reindex(columns=list(fields), fill_value=0)
     note = "A carried position had no quote on the day, and moves with its proxy from its last one."
-    found = ", ".join(f"{FINDING_NAMES[name].lower()} {count:,}" for name, count in data.findings.items()) or "none"
+    counts = ", ".join(f"{FINDING_NAMES[name].lower()} {count:,}" for name, count in data.findings.items()) or "none"
     notices = {
         "severity": Field("Severity", "verdict"),
         "portfolio": _PORTFOLIO,
@@ -165,6 +165,6 @@ def _data_quality(data: BacktestData) -> list[Block]:
     }
     return [
         table_of("Positions by how they were valued", shares, fields, note),
-        Paragraph(f"Findings on the quotes of the tested period: {found}. The data-quality report lists them."),
+        Paragraph(f"Findings on the quotes of the tested period: {counts}. The data-quality report lists them."),
         table_of("Proxies, fallbacks, repairs and failures in the tested period", data.notices, notices, folded=True),
     ]

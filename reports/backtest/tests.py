@@ -75,10 +75,10 @@ def _grid(caption: str, tests: pd.DataFrame, chosen: dict[str, Described], note:
     fields += [Field("Exceptions", "count"), Field("Rate", "percent", 1), Field("Result", "verdict")]
     fields += [Field("Tests passed", "count"), Field("Tests that reject")]
     rows = []
-    for (portfolio, basis), own in tests[tests["test"].isin(list(chosen))].groupby(["portfolio", "basis"]):
-        days, exceptions = own["observations"].iloc[0], own["exceptions"].iloc[0]
+    for (portfolio, basis), results in tests[tests["test"].isin(list(chosen))].groupby(["portfolio", "basis"]):
+        days, exceptions = results["observations"].iloc[0], results["exceptions"].iloc[0]
         key = (portfolio, str(basis).capitalize()) if with_basis else (portfolio,)
-        rows.append((*key, days, exceptions, exceptions / days if days else None, *_outcome(own)))
+        rows.append((*key, days, exceptions, exceptions / days if days else None, *_outcome(results)))
     return Table(caption, fields, rows, note)
 
 
@@ -120,8 +120,8 @@ def _rejections(official: pd.DataFrame) -> Table:
     fields = [*keys.values(), Field("Level", "percent", 1), Field("Observed", "count"), Field("Exceptions", "count")]
     fields += [Field("Result", "verdict"), Field("Tests passed", "count"), Field("Tests that reject")]
     rows = [
-        (*key, own["observations"].max(), own["exceptions"].max(), *_outcome(own))
-        for key, own in official.assign(basis=official["basis"].str.capitalize()).groupby([*keys, "level"])
+        (*key, results["observations"].max(), results["exceptions"].max(), *_outcome(results))
+        for key, results in official.assign(basis=official["basis"].str.capitalize()).groupby([*keys, "level"])
     ]
     note = "VaR and expected shortfall together. Longer horizons are tested on periods that do not overlap."
     return Table("Every level and horizon of the official model", fields, rows, note, folded=True)
@@ -135,11 +135,12 @@ def _comparison(data: BacktestData) -> Table:
     pairs = scored.merge(official, on=["portfolio", "observations", "missing"], suffixes=("", "_official"))
     scores = (pairs["statistic"] - pairs["statistic_official"]).groupby(pairs["model"]).mean()
     rows = []
-    for model, own in tests.groupby("model"):
-        rate = own[own["test"] == "kupiec"]
+    for model, of_model in tests.groupby("model"):
+        rate = of_model[of_model["test"] == "kupiec"]
         days, exceptions = rate["observations"].sum(), rate["exceptions"].sum()
         rejected = [
-            int(((own["test"] == test) & (own["verdict"] == "reject")).sum()) for test in ("kupiec", "ljung_box")
+            int(((of_model["test"] == test) & (of_model["verdict"] == "reject")).sum())
+            for test in ("kupiec", "ljung_box")
         ]
         name = model_name(str(model)) + (", official" if model == data.model else "")
         rows.append((name, days, exceptions, exceptions / days if days else None, *rejected, scores.get(model)))

@@ -20,9 +20,11 @@ _SUMMED_UP = {
 
 def verdict_section(data: BacktestData) -> Section:
     blocks: list[Block] = [*verdict_callouts(data)]
-    if len(summary := _summary(data)):
+    summary = _summary(data)
+    if len(summary):
         blocks.append(_table(data, summary))
-    if cautions := [*data.cautions, *_cautions(_today(data))]:
+    cautions = [*data.cautions, *_cautions(_today(data))]
+    if cautions:
         blocks.append(Callout("caution", "Read with these in mind", cautions))
     return Section("Verdict", blocks)
 
@@ -77,7 +79,8 @@ def _verdict(data: BacktestData, summary: pd.DataFrame) -> Callout:
     points = [f"{zone.capitalize()}: {listed(names)}." for zone, names in zones.items()] if len(zones) > 1 else []
     if worst == "not enough data":
         points.append("A backtest needs past forecasts. `spreadrisk backfill` makes them.")
-    if (missing := summary["missing"].max()) > 0:
+    missing = summary["missing"].max()
+    if missing > 0:
         observed = summary["observed_zone"].value_counts()
         told = ", ".join(f"{observed[zone]} {zone}" for zone in _ZONES if zone in observed)
         points.append(
@@ -85,10 +88,12 @@ def _verdict(data: BacktestData, summary: pd.DataFrame) -> Callout:
             f"On real exceptions alone: {told}."
         )
     limits = data.backtests[(data.backtests["test"] == "desk_limit") & (data.backtests["verdict"] == "reject")]
-    if failing := sorted(set(limits["portfolio"])):
+    failing = sorted(set(limits["portfolio"]))
+    if failing:
         points.append(f"Over the limit for a trading desk: {listed(failing)}.")
     exceptions = data.exceptions
-    if breached := exceptions.loc[exceptions["date"] == pd.Timestamp(data.as_of), "portfolio"].tolist():
+    breached = exceptions.loc[exceptions["date"] == pd.Timestamp(data.as_of), "portfolio"].tolist()
+    if breached:
         points.append(f"New exception on {data.as_of}: {listed(breached)}.")
     return Callout(TONES.get(worst, "neutral"), headline, points)
 
@@ -117,6 +122,7 @@ def _cautions(today: pd.DataFrame) -> list[str]:
     shown = today[(today["severity"] == "warning") | (today["kind"] == NoticeKind.FLAT_RATE)]
     cautions: list[str] = shown.loc[~shown["kind"].isin(list(_SUMMED_UP)), "message"].unique().tolist()
     for kind, words in _SUMMED_UP.items():
-        if names := sorted(set(shown.loc[shown["kind"] == kind, "name"])):
+        names = sorted(set(shown.loc[shown["kind"] == kind, "name"]))
+        if names:
             cautions.append(f"{words}: {listed(names)}.")
     return cautions

@@ -14,9 +14,12 @@ _BINS = 30
 
 def loss_distribution(distributions: pd.DataFrame, level: float, quantile: float) -> Figure:
     """One portfolio: the body of the total loss, and the tails of all three."""
-    own = distributions.set_index("component").to_dict("index")
-    probabilities, losses = np.asarray(own["total"]["probabilities"]), np.asarray(own["total"]["losses"])
-    divisor, unit = money_scale(float(np.abs(losses).max()), own["total"]["currency"])
+    by_component = distributions.set_index("component").to_dict("index")
+    probabilities, losses = (
+        np.asarray(by_component["total"]["probabilities"]),
+        np.asarray(by_component["total"]["losses"]),
+    )
+    divisor, unit = money_scale(float(np.abs(losses).max()), by_component["total"]["currency"])
     with styled_figure(3.3) as figure:
         body, tail = figure.subplots(1, 2)
         low, high = np.interp([0.002, max(level, 0.998)], probabilities, losses)
@@ -29,7 +32,7 @@ def loss_distribution(distributions: pd.DataFrame, level: float, quantile: float
 
         upper = probabilities >= 0.5
         for component, (colour, style) in _LINES.items():
-            values, label = np.asarray(own[component]["losses"])[upper] / divisor, COMPONENT_NAMES[component]
+            values, label = np.asarray(by_component[component]["losses"])[upper] / divisor, COMPONENT_NAMES[component]
             tail.semilogy(values, 1 - probabilities[upper], style, color=colour, label=label)
         tail.axhline(1 - level, color=GREY, linewidth=0.6)
         tail.set_yticks([0.1, 0.01, 0.001, 0.0001], ["10%", "1%", "0.1%", "0.01%"])

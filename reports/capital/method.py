@@ -15,7 +15,7 @@ def method_section(data: CapitalData) -> Section:
 
 
 def _method(data: CapitalData) -> list[Block]:
-    settings, own = data.settings, data.settings.integrated
+    settings, integrated = data.settings, data.settings.integrated
     whole = data.parameters[data.parameters["name"] == "(all)"].set_index("parameter")["value"].to_dict()
     degrees = whole.get("degrees_of_freedom")
     copula = f"a t copula with {degrees:.3g} degrees of freedom" if degrees else "a Gaussian copula"
@@ -23,25 +23,25 @@ def _method(data: CapitalData) -> list[Block]:
     method = [
         f"The model is that of Zhao (2011): lognormal spreads joined by {copula}, in which an issuer defaults when its "
         f"spread passes a boundary set by its default rate. A bond recovers {settings.market.recovery:.0%} of {base}"
-        + (" on average, and less in bad years." if own.recovery_sensitivity else "."),
+        + (" on average, and less in bad years." if integrated.recovery_sensitivity else "."),
         "Positions in one issuer default together."
-        if own.issuers_default_together
+        if integrated.issuers_default_together
         else "Each position defaults alone.",
-        "Ratings migrate." if own.migration else "Ratings do not migrate.",
-        f"{own.paths:,} years were simulated{', with importance sampling' * own.importance_sampling}.",
+        "Ratings migrate." if integrated.migration else "Ratings do not migrate.",
+        f"{integrated.paths:,} years were simulated{', with importance sampling' * integrated.importance_sampling}.",
         "Positions are held constant. Carry, interest rates and exchange rates are left out.",
     ]
     given = {
-        "volatilities": list(own.volatility_pct),
-        "correlations": list(own.correlation),
-        "default rates": list(own.default_rate_pct),
-        "mean spreads": list(own.mean_spread_bp),
+        "volatilities": list(integrated.volatility_pct),
+        "correlations": list(integrated.correlation),
+        "default rates": list(integrated.default_rate_pct),
+        "mean spreads": list(integrated.mean_spread_bp),
     }
     sources = [f"The settings give the {what} of {listed(grades)}." for what, grades in given.items() if grades]
     if whole["bonds"]:
         sources.insert(0, f"Spreads are calibrated on {whole['bonds']:,.0f} bonds over {whole['days']:,.0f} days.")
-    if len(own.default_rate_pct) < len(GRADES):
-        years = " to ".join(map(str, own.default_years)) or "every year known on this date"
+    if len(integrated.default_rate_pct) < len(GRADES):
+        years = " to ".join(map(str, integrated.default_years)) or "every year known on this date"
         sources.append(f"A loaded table of default rates counts with its mean over {years}.")
     return [Paragraph(" ".join(method)), Paragraph(" ".join(sources))]
 
@@ -51,12 +51,12 @@ def _parameters(parameters: pd.DataFrame) -> list[Block]:
         return dict(parameters.loc[parameters["parameter"] == parameter, ["name", "value"]].itertuples(index=False))
 
     def borrowed(parameter: str, words: str) -> str:
-        own = parameters[(parameters["parameter"] == parameter) & (parameters["status"] == "proxied")]
-        return f"{words}: {listed(own['name'].tolist(), 35)}." if len(own) else ""
+        proxied = parameters[(parameters["parameter"] == parameter) & (parameters["status"] == "proxied")]
+        return f"{words}: {listed(proxied['name'].tolist(), 35)}." if len(proxied) else ""
 
     def by_bucket(parameter: str, caption: str, note: str = "") -> Table:
-        found = values(parameter)
-        rows = [(grade, *(found.get(f"{grade} {bucket}") for bucket in BUCKETS)) for grade in GRADES]
+        by_bucket = values(parameter)
+        rows = [(grade, *(by_bucket.get(f"{grade} {bucket}") for bucket in BUCKETS)) for grade in GRADES]
         fields = [Field(bucket.replace("Y+", "+Y").replace("Y", " years"), "number", 1) for bucket in BUCKETS]
         return Table(caption, [Field("Rating"), *fields], rows, note, folded=True)
 

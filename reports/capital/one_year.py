@@ -74,7 +74,7 @@ def _percentiles(quantiles: pd.DataFrame, currency: str) -> Table:
     for component, name in COMPONENT_NAMES.items():
         fields += [Field(name, "amount"), _SHARE]
         columns += [("loss", component), ("share", component)]
-    rows = [(percent(level), *own) for level, *own in wide[[*columns, ("interaction", "total")]].itertuples()]
+    rows = [(percent(level), *figures) for level, *figures in wide[[*columns, ("interaction", "total")]].itertuples()]
     note = "Spread interaction is what spreads add to the loss from default alone, as a multiple of that loss."
     return Table(f"Percentiles of the loss, {currency}", [*fields, Field("Spread interaction", "number")], rows, note)
 

@@ -69,8 +69,8 @@ def _summary(data: RegimeData) -> Section:
         "kind", key=lambda kind: kind != NoticeKind.CAPITAL_CAUTION, kind="stable"
     )
     cautions = data.cautions + [
-        f"{listed([name for name in own.unique() if name], 3) or 'All portfolios'}: {message}"
-        for message, own in warned.groupby("message", sort=False)["portfolio"]
+        f"{listed([name for name in portfolios.unique() if name], 3) or 'All portfolios'}: {message}"
+        for message, portfolios in warned.groupby("message", sort=False)["portfolio"]
     ]
     blocks += caution_blocks(cautions, _NOTES)
     blocks.append(
@@ -99,9 +99,9 @@ def _by_portfolio(
 
 
 def _regime(data: RegimeData, regime: str) -> list[Block]:
-    own = {name: measure.title for name, measure in MEASURES.items() if measure.regime == regime}
-    amounts = {name: title for name, title in own.items() if not name.endswith(PEAK_TO_TROUGH)}
-    figures, stored = data.figures, data.figures[data.figures["measure"].isin(own)]
+    titles = {name: measure.title for name, measure in MEASURES.items() if measure.regime == regime}
+    amounts = {name: title for name, title in titles.items() if not name.endswith(PEAK_TO_TROUGH)}
+    figures, stored = data.figures, data.figures[data.figures["measure"].isin(titles)]
     note = ""
     if regime == SOLVENCY:
         internal = data.internal.assign(measure="internal", value=data.internal["loss"])
@@ -116,11 +116,11 @@ def _regime(data: RegimeData, regime: str) -> list[Block]:
         blocks.append(
             Chart(f"Margin under each option (at most {_MOST_CHARTS} portfolios)", _margin_chart(data.margins))
         )
-    skipped = data.notices[(data.notices["kind"] == NoticeKind.MEASURE_SKIPPED) & data.notices["name"].isin(own)]
+    skipped = data.notices[(data.notices["kind"] == NoticeKind.MEASURE_SKIPPED) & data.notices["name"].isin(titles)]
     if len(skipped):
         rows = [
             (
-                "; ".join(own[name] for name in own if name in set(lacks["name"])),
+                "; ".join(titles[name] for name in titles if name in set(lacks["name"])),
                 listed(list(lacks["portfolio"].unique())),
                 need,
             )
@@ -132,11 +132,11 @@ def _regime(data: RegimeData, regime: str) -> list[Block]:
         models = stored.groupby("measure")[["model", "reference"]].first()
         sources = [
             (title, model_title(str(models.at[name, "model"])), models.at[name, "reference"])
-            for name, title in own.items()
+            for name, title in titles.items()
             if name in models.index and not name.endswith(PEAK_TO_TROUGH)
         ]
         blocks.append(Table("Models and legal references", [Field("Measure"), Field("Model"), Field("Rule")], sources))
-    return [*blocks, *(_working(data, str(name), rows, own) for name, rows in stored.groupby("portfolio"))]
+    return [*blocks, *(_working(data, str(name), rows, titles) for name, rows in stored.groupby("portfolio"))]
 
 
 def _working(data: RegimeData, portfolio: str, figures: pd.DataFrame, titles: dict[str, str]) -> Table:
@@ -145,8 +145,8 @@ def _working(data: RegimeData, portfolio: str, figures: pd.DataFrame, titles: di
     for measure, title in titles.items():
         if measure in values.index:
             result = (values[measure], None) if measure.endswith(PEAK_TO_TROUGH) else (None, values[measure])
-            own = lines.loc[lines["measure"] == measure, ["item", "base", "factor", "amount"]]
-            rows += [(title, "Result", None, *result), *(("", *line) for line in own.itertuples(index=False))]
+            of_measure = lines.loc[lines["measure"] == measure, ["item", "base", "factor", "amount"]]
+            rows += [(title, "Result", None, *result), *(("", *line) for line in of_measure.itertuples(index=False))]
     fields = [
         Field("Measure"),
         Field("Item"),
@@ -163,11 +163,12 @@ def _margin_chart(margins: pd.DataFrame) -> Figure:
     rows = -(-len(portfolios) // columns)
     with styled_figure(0.4 + 2.2 * rows) as figure:
         legend = {}
-        for place, ((name, currency), own) in enumerate(portfolios, 1):
+        for place, ((name, currency), of_portfolio) in enumerate(portfolios, 1):
             axes = figure.add_subplot(rows, columns, place)
-            divisor, unit = money_scale(float(own["value"].max()), str(currency))
+            divisor, unit = money_scale(float(of_portfolio["value"].max()), str(currency))
             for (measure, terms), (colour, style) in zip(MARGINS.items(), _STYLES, strict=True):
-                if len(line := own[own["measure"] == measure]):
+                line = of_portfolio[of_portfolio["measure"] == measure]
+                if len(line):
                     (legend[terms.title],) = axes.plot(line["as_of"], line["value"] / divisor, style, color=colour)
             axes.set(title=str(name), ylabel=unit, xlabel="Date", ylim=(0, None))
             date_axis(axes, 7)

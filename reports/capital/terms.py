@@ -24,17 +24,17 @@ def model_title(model: str) -> str:
 
 
 def method(regime: str, settings: Settings) -> str:
-    own = settings.capital
+    capital = settings.capital
     simulation = (
         "simulated with global, regional and industry factors on positions held constant for a year, with a recovery "
         "that falls in bad years"
     )
     return {
         BASEL: "Capital is the larger of the latest VaR and a multiple of its 60-day mean, plus the same for stressed "
-        f"VaR. The multiple is {own.basel_multiplier:g} plus the backtest's plus factor, for which a day without data "
-        "counts as an exception. Stressed VaR takes each portfolio's own worst twelve months, equally weighted. The "
-        f"incremental risk charge is the 99.9% loss from default and migration, {simulation}; its capital is the "
-        f"larger of the latest figure and its {own.irc_mean_weeks}-week mean (note 1).",
+        f"VaR. The multiple is {capital.basel_multiplier:g} plus the backtest's plus factor, for which a day without "
+        "data counts as an exception. Stressed VaR takes each portfolio's own worst twelve months, equally weighted. "
+        f"The incremental risk charge is the 99.9% loss from default and migration, {simulation}; its capital is the "
+        f"larger of the latest figure and its {capital.irc_mean_weeks}-week mean (note 1).",
         INTERNAL: "Expected shortfall (ES) is at 97.5%, on overlapping ten-day moves, lengthened to each spread's "
         "liquidity horizon. It is calibrated to each portfolio's own worst twelve months. Capital is the larger of the "
         "latest figure and a multiple of its 60-day mean. The default risk charge is the 99.9% loss from default, "
@@ -44,9 +44,10 @@ def method(regime: str, settings: Settings) -> str:
         "(note 2).",
         SOLVENCY: "A bond loses a share of its value that is set by its rating and duration. Credit derivatives are "
         "revalued together as spreads widen by rating, and as they fall by 75%; the larger loss counts (notes 3 to 5).",
-        MARGIN: f"Margin is the {own.margin_days}-day {100 * own.margin_level:g}% VaR of the latest twelve months, "
-        f"equally weighted. At least one of three options must be added: a buffer of {own.margin_buffer:.0%}, which "
-        f"absorbs a rise for {own.margin_buffer_days} days; a weight of {own.margin_stress_weight:.0%} on the worst "
+        MARGIN: f"Margin is the {capital.margin_days}-day {100 * capital.margin_level:g}% VaR of the latest twelve "
+        "months, equally weighted. At least one of three options must be added: a buffer of "
+        f"{capital.margin_buffer:.0%}, which absorbs a rise for {capital.margin_buffer_days} days; a weight of "
+        f"{capital.margin_stress_weight:.0%} on the worst "
         "twelve months; or a floor from ten years of history. The options are shown before the cap on offsets.",
     }[regime]
 

@@ -121,12 +121,15 @@ def _settings(settings: Settings, runs: Mapping[str, int]) -> Iterator[Table]:
             ]
             yield Table(f"Settings: {name.replace('_', ' ')}", fields, rows, note)
         elif name == "stress_scenarios" and group:
-            own = [
-                (each.title, toml_value(move))
-                for each in settings.stress_scenarios
-                for move in [shock.model_dump(exclude_defaults=True) for shock in each.shocks]
-                or [{"replay": each.replay}]
+            scenario_rows = [
+                (scenario.title, toml_value(move))
+                for scenario in settings.stress_scenarios
+                for move in [shock.model_dump(exclude_defaults=True) for shock in scenario.shocks]
+                or [{"replay": scenario.replay}]
             ]
             yield Table(
-                "The firm's own stress scenarios", [Field("Scenario"), Field("Shock or period", "code")], own, note
+                "The firm's own stress scenarios",
+                [Field("Scenario"), Field("Shock or period", "code")],
+                scenario_rows,
+                note,
             )

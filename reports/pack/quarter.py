@@ -18,7 +18,7 @@ def quarter_sections(data: BacktestData, var: pd.DataFrame, zones: pd.DataFrame,
     forecast = int(var["days"].max()) if len(var) else 0
     headline = f"{counted(len(data.exceptions), 'real exception')} to {data.terms} in the quarter, over all portfolios"
     opening: list[Block] = [
-        replace(each, headline=f"{each.headline} on {data.as_of}") for each in verdict_callouts(data)
+        replace(callout, headline=f"{callout.headline} on {data.as_of}") for callout in verdict_callouts(data)
     ]
     opening.append(Callout("neutral", headline, [f"Official model: {model_name(data.model)}."]))
     if forecast < len(days):

@@ -44,12 +44,12 @@ def fitted(table: Table, width_pt: float) -> Iterator[dict[str, Any]]:
             "long": any(column.long for column in part),
             "columns": [
                 {
-                    "header": each.header,
-                    "numeric": each.field.numeric,
-                    "code": each.field.kind == "code",
+                    "header": column.header,
+                    "numeric": column.field.numeric,
+                    "code": column.field.kind == "code",
                     "width_pt": width,
                 }
-                for each, width in zip(part, _widths(part, size, width_pt), strict=True)
+                for column, width in zip(part, _widths(part, size, width_pt), strict=True)
             ],
             "rows": list(zip(*(column.cells for column in part), strict=True)),
         }
@@ -91,7 +91,9 @@ def _widths(columns: list[_Column], size_pt: float, width_pt: float) -> list[flo
     spare = max(width_pt - _needed(columns, size_pt), 0.0)
     wanted = sum(column.whole - column.least for column in columns) * size_pt
     share, rest = min(spare / wanted, 1.0) if wanted else 0.0, max(spare - wanted, 0.0) / len(columns)
-    return [(each.least + share * (each.whole - each.least)) * size_pt + 2 * PADDING_PT + rest for each in columns]
+    return [
+        (column.least + share * (column.whole - column.least)) * size_pt + 2 * PADDING_PT + rest for column in columns
+    ]
 
 
 def _words(text: str) -> set[str]:
@@ -106,7 +108,8 @@ def _widest(texts: set[str], font: str) -> float:
 @cache
 def _advance(font: str, letter: str) -> float:
     face = _face(font)
-    if not (glyph := face.get_char_index(ord(letter))):
+    glyph = face.get_char_index(ord(letter))
+    if not glyph:
         return 1.0
     return face.load_glyph(glyph, LoadFlags.NO_HINTING).linearHoriAdvance / 2**16 / 100
 

@@ -72,9 +72,9 @@ class ScenarioData:
 
     def estimates(self, segment: str) -> pd.DataFrame:
         """The fitted terms of a spread model, in the order of its equations."""
-        own = self.calibrations[self.calibrations["name"] == segment].set_index("parameter")
+        of_segment = self.calibrations[self.calibrations["name"] == segment].set_index("parameter")
         order = ("a1", "a2", "a3", "omega", "alpha", "alpha1", "alpha2", "alpha3", "skew")
-        return own.loc[[name for name in order if name in own.index]]
+        return of_segment.loc[[name for name in order if name in of_segment.index]]
 
     def fan(self, name: str) -> pd.DataFrame:
         """A row for each horizon in months and a column for each level."""

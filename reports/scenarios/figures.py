@@ -26,7 +26,8 @@ def fan_chart(data: ScenarioData, names: Sequence[str]) -> Figure:
             for low, high in zip(levels[: len(levels) // 2], reversed(levels), strict=False):
                 axes.fill_between(years, fan[low], fan[high], color=BLUE, alpha=0.14, linewidth=0)
             axes.plot(years, fan[0.5], color=BLUE, label="Median")
-            if (past := data.arrays.get(f"{name}:history")) is not None:
+            past = data.arrays.get(f"{name}:history")
+            if past is not None:
                 past = past[-_SHOWN_MONTHS:] * (100 / past[-1] if UNITS[name] == "index" else 1)
                 axes.plot(_past_years(data, len(past)), past, color=INK, linewidth=0.9, label="History")
             _label(axes, name)

@@ -33,9 +33,13 @@ def index_section(data: ScenarioData) -> Section:
         "correlation": Field("Correlation", "number", 3),
     }
     tracked = [
-        (NAMES[name], words + " (used)" * (variant == data.settings.index_variant), *map(found[variant].get, measures))
+        (
+            NAMES[name],
+            words + " (used)" * (variant == data.settings.index_variant),
+            *map(tracking[variant].get, measures),
+        )
         for name in names
-        for found in [data.measured("tracking", name)]
+        for tracking in [data.measured("tracking", name)]
         for variant, words in _VARIANTS.items()
     ]
     note = (
@@ -64,17 +68,17 @@ def index_section(data: ScenarioData) -> Section:
 
 
 def dependence_section(data: ScenarioData) -> Section:
-    found, copula = data.measured("copulas", COPULA), data.parameters(COPULA)
-    used = data.settings.copula if data.settings.copula in found else "t"
+    by_copula, copula = data.measured("copulas", COPULA), data.parameters(COPULA)
+    used = data.settings.copula if data.settings.copula in by_copula else "t"
     freedom = {
         "nu_credit": Field("Degrees of freedom: spreads, equity", "number", 1),
         "nu_rates": Field("Rates", "number", 1),
     }
     measures = CRITERIA | freedom
     compared = [
-        (words + " (used)" * (name == used), *map(found[name].get, measures))
+        (words + " (used)" * (name == used), *map(by_copula[name].get, measures))
         for name, words in _COPULAS.items()
-        if name in found
+        if name in by_copula
     ]
     pairs = [
         (NAMES[one], NAMES[other], copula[f"rho:{one}:{other}"], data.measured("tail_dependence", one)[other]["limit"])
@@ -89,7 +93,8 @@ def dependence_section(data: ScenarioData) -> Section:
         Table("Copulas compared", [Field("Copula"), *measures.values()], compared),
         Table("Pairs", fields, pairs, note),
     ]
-    if rows := _market_rows(data):
+    rows = _market_rows(data)
+    if rows:
         headers = ("Mean, %", "Monthly persistence", "Monthly shock, %", "Degrees of freedom")
         note = (
             "A rate reverts to its mean. Equity's mean is a monthly log return, with dividends only if its series has."
@@ -99,7 +104,7 @@ def dependence_section(data: ScenarioData) -> Section:
 
 
 def _finding(data: ScenarioData, name: str) -> str:
-    errors = {variant: found["tracking_error"] for variant, found in data.measured("tracking", name).items()}
+    errors = {variant: measured["tracking_error"] for variant, measured in data.measured("tracking", name).items()}
     changes = ", and ".join(
         f"{words} {'lowers' if errors[variant] < errors['plain'] else 'raises'} it to {errors[variant]:.2%}"
         for variant, words in (("convexity", "convexity"), ("roll_down", "roll-down"))
@@ -112,9 +117,9 @@ def _finding(data: ScenarioData, name: str) -> str:
 def _market_rows(data: ScenarioData) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = []
     for name in data.among((EQUITY, *RATES)):
-        own = data.parameters(name)
+        fit = data.parameters(name)
         if name == EQUITY:
-            rows.append((NAMES[name], 100 * own["mean"], None, 100 * own["sigma"], own["nu"]))
+            rows.append((NAMES[name], 100 * fit["mean"], None, 100 * fit["sigma"], fit["nu"]))
         else:
-            rows.append((NAMES[name], own["mean_pct"], own["a1"], own["sigma_pct"], own["nu"]))
+            rows.append((NAMES[name], fit["mean_pct"], fit["a1"], fit["sigma_pct"], fit["nu"]))
     return rows

@@ -32,7 +32,8 @@ def _outlook(data: ScenarioData) -> Section:
     shaded = ", ".join(f"{level_words(low)} to {level_words(high)}" for low, high in bands) or "nothing"
     credit, others = data.among((*SEGMENTS, *INDICES.values())), data.among((EQUITY, *RATES))
     blocks: list[Block] = [Callout("neutral", _headline(data), [_range(data, segment) for segment in SEGMENTS])]
-    if cautions := _cautions(data):
+    cautions = _cautions(data)
+    if cautions:
         blocks.append(Callout("caution", "Read these scenarios with care", cautions))
     blocks += [
         Chart(f"Credit, on log scales. Shaded: {shaded}", figures.fan_chart(data, credit)),
@@ -91,7 +92,7 @@ def _quantiles(data: ScenarioData, caption: str, names: list[str], *, folded: bo
         (f"{NAMES[name]} ({UNIT_WORDS[UNITS[name]]})", counted(years, "year"), *fan.loc[[12 * years]].iloc[0])
         for name in names
         for fan in [data.fan(name)]
-        for years in (*(each for each in _SHOWN_YEARS if each < last), last)
+        for years in (*(horizon for horizon in _SHOWN_YEARS if horizon < last), last)
     ]
     levels = [Field(level_words(level), "number", 2 if folded else 1) for level in data.settings.levels]
     note = "A real-world projection, not for pricing. It leaves out the uncertainty of the fitted parameters."
@@ -106,10 +107,10 @@ def _events(data: ScenarioData) -> Table:
         "overflowed": "Leaves the range of numbers; ranked as the worst, and blank where a quantile falls on it",
     }
     rows = [
-        (NAMES[name], words[event], found["paths"], found["share"])
+        (NAMES[name], words[event], measured["paths"], measured["share"])
         for name in data.among()
-        for event, found in data.measured("paths", name).items()
-        if event != "overflowed" or found["paths"]
+        for event, measured in data.measured("paths", name).items()
+        if event != "overflowed" or measured["paths"]
     ]
     fields = [Field("Variable"), Field("In some month"), Field("Paths", "count"), Field("Share", "percent")]
     return Table(

@@ -71,11 +71,11 @@ OUTCOME_FIELDS = [Field("Test"), Field("Statistic", "number"), Field("p", "p_val
 
 
 def outcome_rows(data: ScenarioData, study: str, name: str, *labels: str) -> list[tuple[object, ...]]:
-    found = data.measured(study, name)
+    outcomes = data.measured(study, name)
     return [
-        (*labels, words, found[test]["statistic"], found[test]["p_value"], verdict(found[test]["p_value"]))
+        (*labels, words, outcomes[test]["statistic"], outcomes[test]["p_value"], verdict(outcomes[test]["p_value"]))
         for test, words in TESTS.items()
-        if test in found
+        if test in outcomes
     ]
 
 
@@ -111,13 +111,13 @@ def _estimates(data: ScenarioData) -> Table:
 
 
 def _comparison(data: ScenarioData, segment: str) -> Table:
-    found = data.measured("models", segment)
+    by_model = data.measured("models", segment)
     rows = [
         (
             words + " (used)" * (model == _model(data, segment)),
-            *(found[model][name] for name in CRITERIA),
+            *(by_model[model][name] for name in CRITERIA),
             against,
-            found[model]["p_value"],
+            by_model[model]["p_value"],
         )
         for model, (words, against) in _MODELS.items()
     ]
@@ -127,9 +127,10 @@ def _comparison(data: ScenarioData, segment: str) -> Table:
 
 
 def _skew_finding(data: ScenarioData, segment: str) -> str:
-    found = data.measured("noise", segment)
-    plain, skewed = found["t"], found["skewed_t"]
-    if math.isnan(p_value := skewed.get("p_value", math.nan)):
+    by_noise = data.measured("noise", segment)
+    plain, skewed = by_noise["t"], by_noise["skewed_t"]
+    p_value = skewed.get("p_value", math.nan)
+    if math.isnan(p_value):
         return f"Skewed noise could not be compared for {segment}."
     return (
         f"Skewed noise {'fits' if p_value < SIGNIFICANCE else 'does not fit'} {segment} significantly better "
@@ -142,9 +143,9 @@ def _skew_finding(data: ScenarioData, segment: str) -> str:
 def _noise(data: ScenarioData) -> Table:
     measures = {"skew": Field("Skew", "number"), "bic": CRITERIA["bic"], **_NOISE_FIT}
     rows = [
-        (segment, words + " (used)" * (kind == data.settings.noise), *map(found[kind].get, measures))
+        (segment, words + " (used)" * (kind == data.settings.noise), *map(by_noise[kind].get, measures))
         for segment in SEGMENTS
-        for found in [data.measured("noise", segment)]
+        for by_noise in [data.measured("noise", segment)]
         for kind, words in (("t", "Student t"), ("skewed_t", "Skewed t"))
     ]
     return Table("Symmetric and skewed noise", [Field("Segment"), Field("Noise"), *measures.values()], rows)
@@ -155,9 +156,9 @@ def _degrees_of_freedom(data: ScenarioData) -> Table:
     rows = []
     for segment in SEGMENTS:
         used = f"{data.parameters(segment)['nu']:g}"
-        for nu, found in sorted(data.measured("nu", segment).items(), key=lambda item: float(item[0])):
-            marks = ", ".join(word for word, holds in (("used", nu == used), ("best", found["best"])) if holds)
-            rows.append((segment, nu + f" ({marks})" * bool(marks), *map(found.get, measures)))
+        for nu, measured in sorted(data.measured("nu", segment).items(), key=lambda item: float(item[0])):
+            marks = ", ".join(word for word, holds in (("used", nu == used), ("best", measured["best"])) if holds)
+            rows.append((segment, nu + f" ({marks})" * bool(marks), *map(measured.get, measures)))
     note = (
         f"Each row is refitted and simulated for {data.settings.years} years, on draws apart from the forecast's. The "
         "best is the one whose lower p-value is highest, among those of whose paths at most "

@@ -61,7 +61,8 @@ def validation_section(data: ScenarioData) -> Section:
         _checks("All correlations and tail dependence", checks[paired], folded=True),
         Table("Tests of the distribution of changes", fields, rows, note, folded=True),
     ]
-    if data.arrays and (indices := data.among(INDICES.values())):
+    indices = data.among(INDICES.values()) if data.arrays else []
+    if indices:
         caption = "Brownian bridge of the indices' monthly returns, with the band that holds 95% at each point"
         blocks.append(Chart(caption, figures.bridge_chart(data, indices)))
     return Section("History against the paths", blocks)

@@ -15,8 +15,8 @@ def evidence_blocks(year: OneYearData) -> list[Block]:
     evidence = titled(year.evidence)
     naive = year.at(year.stresses[year.stresses["method"] == "sqrt_time"], year.settings.level)
     tests = evidence.assign(
-        signed=[floats(each)[0] for each in evidence["autocorrelations"]],
-        absolute=[floats(each)[0] for each in evidence["magnitude_autocorrelations"]],
+        signed=[floats(stored)[0] for stored in evidence["autocorrelations"]],
+        absolute=[floats(stored)[0] for stored in evidence["magnitude_autocorrelations"]],
     ).merge(naive[["name", "stress_bp"]], on="name", how="left")
     fields = SERIES | {
         "months": Field("Monthly changes", "count"),
@@ -36,7 +36,7 @@ def evidence_blocks(year: OneYearData) -> list[Block]:
     blocks: list[Block] = [table_of("Monthly changes over the whole history", tests, fields, note)]
     for row in evidence.to_dict("records"):
         title, moves = row["series"], year.moves[year.moves["name"] == row["name"]]
-        arrays = (floats(row[each]) for each in ("spreads_bp", "autocorrelations", "magnitude_autocorrelations"))
+        arrays = (floats(row[column]) for column in ("spreads_bp", "autocorrelations", "magnitude_autocorrelations"))
         monthly = moves["months"] == 1
         blocks += [
             Chart(f"{title}: history and monthly changes", evidence_panels(row["data_date"], *arrays)),
@@ -51,9 +51,12 @@ def _moves(caption: str, moves: pd.DataFrame, *, folded: bool = False) -> Table:
     wide = moves[["months", "rank"]].drop_duplicates().sort_values(["months", "rank"])
     fields = {"months": Field("Months", "count"), "rank": Field("Rank", "count")}
     for measure, direction in product(np.unique(moves["measure"]), ("up", "down")):
-        own, label = moves[(moves["measure"] == measure) & (moves["direction"] == direction)], f"{measure} {direction}"
+        selected, label = (
+            moves[(moves["measure"] == measure) & (moves["direction"] == direction)],
+            f"{measure} {direction}",
+        )
         names = {"move_bp": label, "end_date": f"{label} end"}
-        wide = wide.merge(own[["months", "rank", *names]].rename(columns=names), on=["months", "rank"], how="left")
+        wide = wide.merge(selected[["months", "rank", *names]].rename(columns=names), on=["months", "rank"], how="left")
         fields |= {label: BP(f"{label.capitalize()} (bp)"), f"{label} end": Field("Ending", "date")}
     note = "" if (moves["measure"] == "yield").any() else "No corporate yield is loaded for this spread."
     return table_of(caption, wide, fields, note, folded=folded)

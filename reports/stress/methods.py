@@ -70,15 +70,15 @@ def method_blocks(year: OneYearData) -> list[Block]:
             f"multiple{suffix}": Field("Multiple", "number"),
             f"loss{suffix}": Field("Loss of value", "percent", 1),
         }
-    for series, own in rows.groupby("series", sort=False):
-        below_zero = (own["start_bp"] + own["stress_bp_down"] < 0).any()
+    for series, of_series in rows.groupby("series", sort=False):
+        below_zero = (of_series["start_bp"] + of_series["stress_bp_down"] < 0).any()
         note = (
             "A method that moves the spread in basis points can take it below zero, where it has no value."
             if below_zero
             else ""
         )
-        caption = f"{series}: {odds(settings.level)} from {own['start_bp'].iloc[0]:,.0f} bp"
-        blocks.append(table_of(caption, own, fields, note))
+        caption = f"{series}: {odds(settings.level)} from {of_series['start_bp'].iloc[0]:,.0f} bp"
+        blocks.append(table_of(caption, of_series, fields, note))
     blocks.append(_by_level("Every percentile, in bp", year.stresses, "stress_bp"))
     return [*blocks, *_joint(year), *_parameters(year, year.stresses)]
 
@@ -167,10 +167,10 @@ def stability_blocks(year: OneYearData) -> list[Block]:
     by_year = SERIES | {"year_end": Field("Year-end", "date")}
     by_year |= {method: BP(title) for method, title in METHOD_TITLES.items() if method in wide}
     by_year["realised_bp"] = BP("Next year's change")
-    for series, own in history.groupby("series", sort=False):
+    for series, of_series in history.groupby("series", sort=False):
         tested = rows[headline & (rows["series"] == series)]
         blocks += [
-            Chart(f"{series}: {odds(settings.level)} widening at each year-end", stresses_through_time(own)),
+            Chart(f"{series}: {odds(settings.level)} widening at each year-end", stresses_through_time(of_series)),
             table_of(f"{series}: how often it was exceeded", tested, METHOD | swing | record, note),
         ]
     return [
@@ -219,7 +219,10 @@ def _parameters(year: OneYearData, stressed: pd.DataFrame) -> list[Block]:
     fits = titled(year.parameters[year.parameters["name"].isin(stressed["name"])])
     blocks: list[Block] = []
     for title, (marker, fields) in _PARAMETERS.items():
-        if marker not in fits or (rows := fits.dropna(subset=marker)).empty:
+        if marker not in fits:
+            continue
+        rows = fits.dropna(subset=marker)
+        if rows.empty:
             continue
         if marker == "power":
             blocks.append(table_of(f"Parameters: {title}", rows, SERIES | METHOD | fields, folded=True))

@@ -40,7 +40,8 @@ def footnotes(scenarios: pd.DataFrame) -> list[str]:
             "The start of the Federal Reserve's 2026 path has not been confirmed against the Board's tables. It is "
             "the setting `stress.fed_2026_start_bp`."
         )
-    if sources := sorted(set(scenarios["source"]) - {""}):
+    sources = sorted(set(scenarios["source"]) - {""})
+    if sources:
         notes.append(f"Sources: {'; '.join(sources)}.")
     return notes
 

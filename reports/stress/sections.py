@@ -22,7 +22,8 @@ def stress_sections(data: StressData) -> list[Section]:
         Section("Portfolio scenarios", scenario_blocks(data.scenarios)),
         Section("Reverse stress", reverse_blocks(data.reverse, data.reverse_days)),
     ]
-    if (year := data.one_year) and not year.stresses.empty:
+    year = data.one_year
+    if year and not year.stresses.empty:
         sections += [
             Section("One-year stress by method", method_blocks(year)),
             Section("Judgement", judgement_blocks(year)),
@@ -49,10 +50,12 @@ def _summary(data: StressData) -> list[Block]:
     skipped = notices["kind"].isin(SKIPPED) & (notices["severity"] == "warning")
     urgent = notices["kind"].isin(_HEADLINE_NOTICES) | skipped | (notices["severity"] == "error")
     told = list(notices["message"][urgent])
-    if (more := len(told) - _MOST_POINTS) > 0:
+    more = len(told) - _MOST_POINTS
+    if more > 0:
         told = [*told[:_MOST_POINTS], f"There are {more} more such notices, in the section Notices."]
     cautions += told
-    if unrated := list(notices["portfolio"][notices["kind"] == NoticeKind.STRESS_RATING_ASSUMED]):
+    unrated = list(notices["portfolio"][notices["kind"] == NoticeKind.STRESS_RATING_ASSUMED])
+    if unrated:
         cautions.append(f"Stresses by rating rest on an assumed rating for some or all of {listed(unrated)}.")
     if cautions:
         blocks.insert(1, Callout("caution", "Before you rely on these figures", cautions))
@@ -108,21 +111,21 @@ def _weaknesses(year: OneYearData) -> list[str]:
     """Official stresses with a doubtful fit, or exceeded significantly often or at twice the expected rate."""
     settings, moves = year.settings, year.moves
     worst = moves[(moves["measure"] == "spread") & (moves["months"] == 12) & (moves["direction"] == "up")]
-    worst_bp, found = worst.groupby("name")["move_bp"].max(), []
+    worst_bp, weaknesses = worst.groupby("name")["move_bp"].max(), []
     official = year.at(year.stresses[year.stresses["official"].astype(bool)], settings.level)
     for row in official.merge(year.parameters, on=["name", "method"]).to_dict("records"):
         if row.get("persistence", 0) >= 1:
-            found.append(f"{row['series']}: the official method's variance is not stationary.")
+            weaknesses.append(f"{row['series']}: the official method's variance is not stationary.")
         if row.get("free_tail_shape", 0) > settings.max_tail_shape:
-            found.append(f"{row['series']}: the official method's tail is held lighter than it was estimated.")
+            weaknesses.append(f"{row['series']}: the official method's tail is held lighter than it was estimated.")
         rate = row["exceedances"] / max(row["tested_months"], 1)
         if rate > 2 * settings.mirror_level or row["p_value"] < settings.significance:
-            found.append(
+            weaknesses.append(
                 f"{row['series']}: out of sample, the official method's stress was exceeded in {rate:.1%} of years, "
                 f"against {100 * settings.mirror_level:g}% expected ({counted(row['episodes'], 'episode')}). "
                 f"The worst year on record widened by {worst_bp.get(row['name'], 0):,.0f} bp."
             )
-    return found
+    return weaknesses
 
 
 def _notices(notices: pd.DataFrame) -> list[Block]:

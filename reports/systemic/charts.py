@@ -37,7 +37,7 @@ def smoothed(states: pd.DataFrame) -> Figure:
     """The clock has a panel only if it varies."""
     named = states[states["name"] != COMMON]
     intensity, clock = (
-        named.pivot(index="date", columns="name", values=each) for each in ("intensity", "business_years")
+        named.pivot(index="date", columns="name", values=column) for column in ("intensity", "business_years")
     )
     clocked = bool(clock.std().max() > 1e-9)
     with styled_figure(5.0 if clocked else 3.0) as figure:

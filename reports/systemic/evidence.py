@@ -119,8 +119,14 @@ def cross_firm_blocks(statistics: pd.DataFrame, states: pd.DataFrame) -> Iterato
     if paired.empty:
         return
     model = TIME_CHANGE if TIME_CHANGE in set(paired["model"]) else PLAIN
-    own = statistics[statistics["model"] == model]
-    values = dict(zip(zip(own["statistic"], own["name"], own["other_name"], strict=True), own["value"], strict=True))
+    of_model = statistics[statistics["model"] == model]
+    values = dict(
+        zip(
+            zip(of_model["statistic"], of_model["name"], of_model["other_name"], strict=True),
+            of_model["value"],
+            strict=True,
+        )
+    )
     names = sorted(set(paired.loc[paired["model"] == model, "name"]))
     rows = [
         [
@@ -143,6 +149,6 @@ def cross_firm_blocks(statistics: pd.DataFrame, states: pd.DataFrame) -> Iterato
 
 
 def _by_name(statistics: pd.DataFrame) -> pd.DataFrame:
-    own = statistics[(statistics["other_name"] == "") & (statistics["name"] != COMMON)]
-    wide = own.pivot(index=["name", "model"], columns="statistic", values="value").reset_index()
+    single_name = statistics[(statistics["other_name"] == "") & (statistics["name"] != COMMON)]
+    wide = single_name.pivot(index=["name", "model"], columns="statistic", values="value").reset_index()
     return wide.assign(model=wide["model"].map(MODEL_NAMES))

@@ -88,7 +88,8 @@ def _summary(data: SystemicData) -> Iterator[Block]:
 
 
 def _joint(data: SystemicData) -> Iterator[Block]:
-    if not (models := data.basket_models):
+    models = data.basket_models
+    if not models:
         return
     today = data.today[data.today["name"] == BASKET].set_index(["measure", "model"])
     measures = {"distress_premium": "Distress insurance premium"} | {
@@ -125,10 +126,10 @@ def _defaults(data: SystemicData) -> Iterator[Block]:
         fields,
         [[key[0], MODEL_NAMES[key[1]], *wide.loc[[key]].iloc[0]] for key in keys],
     )
-    years, own = float(wide.columns[0]), data.figures
-    own = own[(own["measure"] == "default") & (own["horizon_years"] == years)]
-    model = max(MODEL_NAMES, key=lambda model: (own["model"] == model).sum())
-    history = own[own["model"] == model]
+    years, defaults = float(wide.columns[0]), data.figures
+    defaults = defaults[(defaults["measure"] == "default") & (defaults["horizon_years"] == years)]
+    model = max(MODEL_NAMES, key=lambda model: (defaults["model"] == model).sum())
+    history = defaults[defaults["model"] == model]
     if history["date"].nunique() > 1:
         caption = f"Chance of default within {_years(years)} ({MODEL_NAMES[model]}). {_hindsight(data)}"
         yield Chart(caption, charts.default_history(history))
@@ -140,7 +141,7 @@ def _hindsight(data: SystemicData) -> str:
 
 def _in_words(notice: str) -> str:
     """A notice about a model starts with its id."""
-    return re.sub(rf"^({'|'.join(MODEL_NAMES)})\b", lambda found: f'The model "{MODEL_NAMES[found[0]]}"', notice)
+    return re.sub(rf"^({'|'.join(MODEL_NAMES)})\b", lambda match: f'The model "{MODEL_NAMES[match[0]]}"', notice)
 
 
 def _years(years: float) -> str:

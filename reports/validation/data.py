@@ -30,9 +30,9 @@ class StudyPeriod:
         rows = self.results[(self.results["level"] == level) & (self.results["portfolio_type"] == "all")]
         rows = rows.set_index("model").sort_values("quantile_loss", kind="stable")
         for score in ("quantile_loss", "fz0_loss"):
-            own = self.comparisons[(self.comparisons["level"] == level) & (self.comparisons["score"] == score)]
+            of_score = self.comparisons[(self.comparisons["level"] == level) & (self.comparisons["score"] == score)]
             rows = rows.join(
-                own.set_index("model")[["dm_statistic", "dm_p_value", "mcs_p_value"]].add_prefix(f"{score}_")
+                of_score.set_index("model")[["dm_statistic", "dm_p_value", "mcs_p_value"]].add_prefix(f"{score}_")
             )
         benchmark = rows["quantile_loss"].get("hs") or float("nan")
         return rows.assign(name=rows.index.map(model_name), against_hs=rows["quantile_loss"] / benchmark)

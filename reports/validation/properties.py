@@ -114,8 +114,8 @@ def properties_section(data: ValidationData) -> Section:
 def _verdicts(values: pd.DataFrame, models: list[str]) -> Table:
     rows = []
     for check in CHECKS:
-        own = values.reindex(list(check.statistics))
-        gaps = [(own[model] - own["window"]).abs().max(skipna=False) for model in models]
+        of_check = values.reindex(list(check.statistics))
+        gaps = [(of_check[model] - of_check["window"]).abs().max(skipna=False) for model in models]
         verdicts = [None if pd.isna(gap) else "pass" if gap <= check.tolerance else "reject" for gap in gaps]
         rows.append([check.words, check.tolerance, *verdicts])
     fields = [Field("Property"), Field("Tolerance", "number"), *(Field(model_name(name), "verdict") for name in models)]
@@ -136,13 +136,16 @@ def _factor_tables(values: "pd.Series[float]") -> Iterator[Table]:
         table = values.unstack("statistic").reindex(columns=names).dropna(how="all")
         return table.assign(subject=table.index)
 
-    if len(bic := by_subject(list(_LAWS))):
+    bic = by_subject(list(_LAWS))
+    if len(bic):
         bic = bic.assign(best=bic[list(_LAWS)].idxmin(axis=1).map(_LAWS), subject=bic["subject"].str.capitalize())
         fields = {"subject": Field("Factor"), **{name: Field(words, "count") for name, words in _LAWS.items()}}
         yield table_of("11. BIC of five distributions (Table 11)", bic, fields | {"best": Field("Best fit")})
-    if len(largest := by_subject(["largest_factor_move"])):
+    largest = by_subject(["largest_factor_move"])
+    if len(largest):
         fields = {"subject": Field("Date"), "largest_factor_move": Field("Standard deviations", "number")}
         yield table_of("12. The largest moves of the first factor", largest, fields)
-    if len(events := by_subject(list(_EVENTS))):
+    events = by_subject(list(_EVENTS))
+    if len(events):
         note = "Moves are in standard deviations. An event on a day without trading is shown on the next trading day."
         yield table_of("13. Moves on event dates", events, {"subject": Field("Date"), **_EVENTS}, note)

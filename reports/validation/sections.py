@@ -52,7 +52,7 @@ def validation_sections(data: ValidationData) -> list[Section]:
     ]
     sections = [Section("Summary", [*summary, *(_ranking(data.whole, other) for other in data.levels[1:])])]
     if data.parts:
-        sections.append(Section("By period", [_ranking(part, each) for each in data.levels for part in data.parts]))
+        sections.append(Section("By period", [_ranking(part, level) for level in data.levels for part in data.parts]))
     sections += [
         Section("Significance", [_comparison(data, period) for period in (data.whole, *data.parts)]),
         Section("By type of portfolio", list(_by_type(data))),
@@ -148,9 +148,9 @@ def _exceptions_chart(period: StudyPeriod, level: float) -> Chart:
         panels = figure.subplots(len(models), sharex=True, sharey=True, squeeze=False)[:, 0]
         top = max(float(rows["exception_rate"].max()), 0.05)
         for axes, model in zip(panels, models, strict=True):
-            own = rows[rows["model"] == model]
-            axes.vlines(own.loc[own["carried_share"] > 0.5, "date"], 0, top, color=PALE, linewidth=0.8)
-            axes.vlines(own["date"], 0, own["exception_rate"], color=BLUE, linewidth=0.9)
+            of_model = rows[rows["model"] == model]
+            axes.vlines(of_model.loc[of_model["carried_share"] > 0.5, "date"], 0, top, color=PALE, linewidth=0.8)
+            axes.vlines(of_model["date"], 0, of_model["exception_rate"], color=BLUE, linewidth=0.9)
             axes.set_title(model_name(model), fontsize=9, pad=2)
             axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
         date_axis(panels[-1])

@@ -35,10 +35,10 @@ def recommendation(data: ValidationData) -> Callout:
     chosen = data.official if data.official in qualified else (qualified or rows.index.tolist())[0]
     reasons = list(_reasons(data, rows, chosen, [name for name in rows.index[in_set] if name != chosen]))
     if chosen != data.official:
-        own = rows.loc[data.official]
+        official = rows.loc[data.official]
         reasons.append(
             f"The official model, {model_name(data.official)}, is {'in' if in_set[data.official] else 'outside'} the "
-            f"model confidence set, and had exceptions on {own['exception_rate']:.2%} of days."
+            f"model confidence set, and had exceptions on {official['exception_rate']:.2%} of days."
         )
     if not qualified:
         return Callout("bad", f"No model passes every check. {model_name(chosen)} has the least loss.", reasons)
@@ -49,21 +49,22 @@ def recommendation(data: ValidationData) -> Callout:
 
 
 def _reasons(data: ValidationData, rows: pd.DataFrame, chosen: str, equals: list[str]) -> Iterator[str]:
-    level, own = data.levels[0], rows.loc[chosen].to_dict()
-    ratio = f", at {own['against_hs']:.2f} of historical simulation's" if pd.notna(own["against_hs"]) else ""
+    level, figures = data.levels[0], rows.loc[chosen].to_dict()
+    ratio = f", at {figures['against_hs']:.2f} of historical simulation's" if pd.notna(figures["against_hs"]) else ""
     yield f"Its quantile loss ranks {rows.index.tolist().index(chosen) + 1} of {len(rows)}{ratio}."
-    if outside := [words for score, words in _SCORES.items() if own[f"{score}_mcs_p_value"] < data.significance]:
+    outside = [words for score, words in _SCORES.items() if figures[f"{score}_mcs_p_value"] < data.significance]
+    if outside:
         yield f"It is outside the model confidence set by {listed(outside)}."
     if equals:
         others = listed([model_name(name) for name in equals])
         yield f"{'In' if outside else 'Also in'} the model confidence set by both losses: {others}."
     elif len(rows) > 1:
         yield "No other model is in the model confidence set by both losses."
-    rate = own["exception_rate"]
+    rate = figures["exception_rate"]
     beside = _beside(data.whole, level, "exception_rate", rate)
     yield f"Its {100 * level:g}% VaR was exceeded on {rate:.2%} of days{beside}"
     for measure, test in _TESTS.items():
-        yield f"{own[measure]:.1%} of portfolios fail {test}{_beside(data.whole, level, measure, own[measure])}"
+        yield f"{figures[measure]:.1%} of portfolios fail {test}{_beside(data.whole, level, measure, figures[measure])}"
     for part in data.parts:
         then = part.overall(level)
         yield (
@@ -73,7 +74,8 @@ def _reasons(data: ValidationData, rows: pd.DataFrame, chosen: str, equals: list
 
 
 def _beside(period: StudyPeriod, level: float, measure: str, value: float) -> str:
-    if not (band := period.band(level, measure)):
+    band = period.band(level, measure)
+    if not band:
         return "."
     place = "above" if value > band[1] else "below" if value < band[0] else "within"
     digits = 2 if measure == "exception_rate" else 1

@@ -39,15 +39,15 @@ def _bad_periods(horizon_days: int, seed: int, tail: float) -> list[tuple[Column
     """For each day of a year, the records whose period falls in the tail, and their losses."""
     rng, var = np.random.default_rng([seed, _STREAM]), _var(horizon_days, tail)
     period = rng.standard_normal((horizon_days, RECORDS), dtype=np.float32)
-    loss, found = period.sum(axis=0), []
+    loss, by_day = period.sum(axis=0), []
     for day in range(RULE_DAYS):
         records = np.flatnonzero(loss > var)
-        found.append((records, loss[records]))
+        by_day.append((records, loss[records]))
         oldest = period[day % horizon_days]
         loss -= oldest
         rng.standard_normal(dtype=np.float32, out=oldest)
         loss += oldest
-    return found
+    return by_day
 
 
 def _var(horizon_days: int, tail: float) -> float:

@@ -15,8 +15,6 @@ from ..var.measures import PROBABILITIES, loss_probability
 from . import classical as backtests
 from . import records, shortfall, supervisory
 from .classical import NOT_ENOUGH_DATA, TestResult, chi_square
-from .overlap import overlapping_cumulative
-from .records import DynamicQuantile, Records
 from .null_hypothesis import (
     NullDistribution,
     exact_count_p_values,
@@ -24,6 +22,8 @@ from .null_hypothesis import (
     null_distribution,
     simulated_p_value,
 )
+from .overlap import overlapping_cumulative
+from .records import DynamicQuantile, Records
 
 
 class Backtest(NamedTuple):
@@ -68,9 +68,13 @@ class Sample:
         """`result` has the textbook's p-value, if there is one. `p_value` gives the statistic's own in this sample."""
         if result is None or math.isnan(result.statistic):
             return self.untested(test)
-        own = p_value(result.statistic) if self.enough else np.nan
-        verdict = NOT_ENOUGH_DATA if not self.enough else "reject" if own < self.settings.significance else "pass"
-        return Backtest(test, self.days, self.exceptions, self.missing, result.statistic, own, verdict, result.p_value)
+        finite_sample_p = p_value(result.statistic) if self.enough else np.nan
+        verdict = (
+            NOT_ENOUGH_DATA if not self.enough else "reject" if finite_sample_p < self.settings.significance else "pass"
+        )
+        return Backtest(
+            test, self.days, self.exceptions, self.missing, result.statistic, finite_sample_p, verdict, result.p_value
+        )
 
     def simulated(self, test: str, result: TestResult | None, null: Callable[[NullDistribution], Floats]) -> Backtest:
         return self.tested(test, result, lambda statistic: simulated_p_value(statistic, null(self.null)))
@@ -87,12 +91,11 @@ def traffic_lights(sample: Sample, rules: BacktestRules | None = None) -> list[B
         return Backtest(test, among, counted, sample.missing, *figures)
 
     light = zone("traffic_light", sample.exceptions + sample.missing, sample.days + sample.missing)
-    if (
-        rules
-        and light.observations
-        and (found := supervisory.capital_factors(light.exceptions, light.observations, rules))
-    ):
-        light = light._replace(plus_factor=found[0], multiplier=found[1])
+    factors = None
+    if rules and light.observations:
+        factors = supervisory.capital_factors(light.exceptions, light.observations, rules)
+    if factors:
+        light = light._replace(plus_factor=factors[0], multiplier=factors[1])
     return [light, zone("traffic_light_observed", sample.exceptions, sample.days)]
 
 
@@ -163,18 +166,18 @@ def shortfall_tests(sample: Sample, es: Floats, volatility: Floats, quantiles: F
     """The size of the exceptions. The arrays cover all periods, and ES and volatility are positive in observed ones."""
     z1 = z2 = t = u = c = np.nan
     tail, lags = sample.tail, sample.settings.du_escanciano_lags
-    es, volatility, quantiles = (each[sample.observed] for each in (es, volatility, quantiles))
+    es, volatility, quantiles = (values[sample.observed] for values in (es, volatility, quantiles))
 
     def sizes(of: Records, losses: Floats) -> tuple[Floats, ...]:
         return *shortfall.acerbi_szekely(of, losses, es, tail), shortfall.mcneil_frey(of, losses, es, volatility)
 
     null: tuple[Floats, ...] = ()
     if sample.enough:
-        own, losses = sample.records, sample.losses[sample.hits]
-        beyond = [1 - loss_probability(PROBABILITIES, quantiles[day], sample.losses[day]) for day in own.day]
+        observed, losses = sample.records, sample.losses[sample.hits]
+        beyond = [1 - loss_probability(PROBABILITIES, quantiles[day], sample.losses[day]) for day in observed.day]
         depths = np.maximum(1 - np.array(beyond) / tail, 0.0)
         z1, z2, t, u, c = (
-            float(x[0]) for x in (*sizes(own, losses), *shortfall.du_escanciano(own, depths, tail, lags))
+            float(x[0]) for x in (*sizes(observed, losses), *shortfall.du_escanciano(observed, depths, tail, lags))
         )
         null = sizes(sample.null.records, sample.null.losses(quantiles))
 
@@ -210,8 +213,8 @@ def attribution_tests(hypothetical: Floats, theoretical: Floats, min_days: int, 
     distance = supervisory.kolmogorov_smirnov(*pair) if days else None
 
     def row(test: str, statistic: float | None, zone: Callable[[float, BacktestRules], str]) -> Backtest:
-        found = Backtest(test, days, 0, both.size - days, np.nan if statistic is None else statistic)
-        return found if statistic is None or days < min_days else found._replace(verdict=zone(statistic, rules))
+        untested = Backtest(test, days, 0, both.size - days, np.nan if statistic is None else statistic)
+        return untested if statistic is None or days < min_days else untested._replace(verdict=zone(statistic, rules))
 
     return [
         row("attribution_spearman", correlation, supervisory.spearman_zone),

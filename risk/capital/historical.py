@@ -123,7 +123,9 @@ def _shortfalls(
             if known < LEAST_OBSERVED * years.counts[year]:
                 table[row] = 0.0
                 absent.append(credit.label)
-            elif (on_proxy := proxied_losses(past, credit, BASE_DAYS, years.days(year), years.is_open)) is not None:
+                continue
+            on_proxy = proxied_losses(past, credit, BASE_DAYS, years.days(year), years.is_open)
+            if on_proxy is not None:
                 table[row] = on_proxy
                 proxied.append(credit.name)
         reduced = by_horizon(table) if absent or proxied else full

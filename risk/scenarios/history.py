@@ -84,7 +84,7 @@ class _Chooser:
             )
 
     def _add_rates(self, history: MonthlyHistory) -> None:
-        currency, found = self.settings.currency, {}
+        currency, by_name = self.settings.currency, {}
         if self.rates.empty:
             absent = f'no risk-free curve is loaded for scenarios.currency = "{currency}". Load one.'
             raise _UnusableError(absent, "info")
@@ -92,9 +92,9 @@ class _Chooser:
             tenor = name.removeprefix("RATE_")
             label = " ".join(f"the {currency} {tenor} rate".split())
             rows = self.rates[self.rates["tenor"] == tenor].rename(columns={"rate_pct": "value"})
-            found[name] = label, self._usable(label, rows, positive=False)
-        count = min(len(values) for _, values in found.values())
-        for name, (label, values) in found.items():
+            by_name[name] = label, self._usable(label, rows, positive=False)
+        count = min(len(values) for _, values in by_name.values())
+        for name, (label, values) in by_name.items():
             self._use(history, name, label, values[-count:])
 
     def _add_index(self, history: MonthlyHistory, segment: str) -> None:
@@ -105,7 +105,9 @@ class _Chooser:
             (self._named(index, "total_return", "treasury_indices"), self._named(years, "duration", "treasury_indices"))
             for index, years in self.settings.treasury_indices.items()
         ]
-        count = min(len(values), len(history.levels[RATES[0]]), *(len(each) for pair in treasuries for each in pair))
+        count = min(
+            len(values), len(history.levels[RATES[0]]), *(len(yields) for pair in treasuries for yields in pair)
+        )
         years = history.duration_years[segment] = self._durations(segment, count)
         if treasuries:
             indices, durations = (np.column_stack([pair[n][-count:] for pair in treasuries]) for n in (0, 1))
@@ -137,9 +139,11 @@ class _Chooser:
             source += " as none is loaded"
         else:
             name = rows.groupby("name").size().idxmax()
-            own = rows[rows["name"] == name]
-            years = own.set_index("month")["value"].reindex(months).fillna(given).to_numpy()
-            source = f"from {name} in {len(own)} of {count} months" + f", and {source} in the rest" * (len(own) < count)
+            of_index = rows[rows["name"] == name]
+            years = of_index.set_index("month")["value"].reindex(months).fillna(given).to_numpy()
+            source = f"from {name} in {len(of_index)} of {count} months" + f", and {source} in the rest" * (
+                len(of_index) < count
+            )
             source += f". The scenarios keep the latest, {years[-1]:.2f} years"
         self._note(
             NoticeKind.SCENARIO_DURATION, "info", f"The {segment} index's duration is {source}.", INDICES[segment]
@@ -147,7 +151,8 @@ class _Chooser:
         return years
 
     def _choose(self, kind: str, rating: str, setting: str) -> tuple[str, Floats]:
-        if name := getattr(self.settings, setting):
+        name = getattr(self.settings, setting)
+        if name:
             return name, self._named(name, kind, setting)
         usable, faults, noted = {}, [], len(self.notices)
         for name, rows in self._of_kind(kind, rating).groupby("name"):
@@ -156,7 +161,7 @@ class _Chooser:
             except _UnusableError as error:
                 faults.append(str(error))
         if usable:
-            chosen = max(usable, key=lambda each: len(usable[each]))
+            chosen = max(usable, key=lambda candidate: len(usable[candidate]))
             self.notices[noted:] = [notice for notice in self.notices[noted:] if notice.name == chosen]
             return chosen, usable[chosen]
         wanted = f"kind {kind}" + f" and rating {rating}" * bool(rating)
@@ -170,8 +175,10 @@ class _Chooser:
             hint = nearest(name, others) if len(others) else "Load it, or correct the name."
             raise _UnusableError(f"scenarios.{setting} names {name}, which has no month-ends by {self.as_of}. {hint}")
         if not rows["unit"].isin(_UNITS[kind]).all() or not rows["kind"].isin((kind, "other")).all():
-            found = f"of kind {rows['kind'].iloc[-1]} in {rows['unit'].iloc[-1]}"
-            raise _UnusableError(f"scenarios.{setting} names {name}, which is {found}. Name a series of kind {kind}.")
+            description = f"of kind {rows['kind'].iloc[-1]} in {rows['unit'].iloc[-1]}"
+            raise _UnusableError(
+                f"scenarios.{setting} names {name}, which is {description}. Name a series of kind {kind}."
+            )
         return self._usable(name, rows, moving=kind != "duration")
 
     def _of_kind(self, kind: str, rating: str) -> pd.DataFrame:
@@ -187,7 +194,8 @@ class _Chooser:
         known = values.set_axis(rows["month"]).reindex(months).to_numpy()
         holes = np.flatnonzero(~(known > 0) if positive else np.isnan(known))
         run, needed = known[holes[-1] + 1 :] if holes.size else known, self.settings.min_months
-        if (last := rows["month"].max().date()) < self.as_of:
+        last = rows["month"].max().date()
+        if last < self.as_of:
             raise _UnusableError(f"{name} has no month-end after {last}. Load newer values, or run --as-of {last}.")
         hole = f"has no {'positive ' * positive}value at {months[holes[-1]].date()}" if holes.size else ""
         if len(run) < needed:

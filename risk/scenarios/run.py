@@ -35,15 +35,16 @@ class ScenarioRun:
     def repaired(self) -> set[tuple[str, str]]:
         """The parameters, by variable, that the data would have put out of range."""
         generator = self.calibration.generator
-        found = {(INDICES[segment], "omega") for segment, index in generator.indices.items() if index.omega in (0, 1)}
-        found |= {(INDICES[segment], "gamma") for segment, index in generator.indices.items() if index.gamma == 0}
+        repairs = {(INDICES[segment], "omega") for segment, index in generator.indices.items() if index.omega in (0, 1)}
+        repairs |= {(INDICES[segment], "gamma") for segment, index in generator.indices.items() if index.gamma == 0}
         if self.calibration.smallest_eigenvalue < MIN_EIGENVALUE:
-            found |= {(COPULA, name) for name in generator.parameters()[COPULA] if name.startswith("rho")}
-        return found
+            repairs |= {(COPULA, name) for name in generator.parameters()[COPULA] if name.startswith("rho")}
+        return repairs
 
     def notices(self) -> Iterator[Notice]:
         settings, fits = self.calibration.settings, self.calibration.fits
-        if (root := largest_root({segment: fit.theta for segment, fit in fits.items()})) >= 1:
+        root = largest_root({segment: fit.theta for segment, fit in fits.items()})
+        if root >= 1:
             message = (
                 f"The fitted spreads do not revert to a mean (largest root {root:.3f}), so the paths drift without "
                 "limit. Do not rely on the long horizons."
@@ -58,7 +59,8 @@ class ScenarioRun:
                     f"than the {settings.max_exploding_share:.1%} of scenarios.max_exploding_share. They are kept."
                 )
                 yield Notice(NoticeKind.SCENARIOS_EXPLODE, "warning", message, name=segment)
-            if held := [name for name, error in fit.std_errors.items() if math.isnan(error)]:
+            held = [name for name, error in fit.std_errors.items() if math.isnan(error)]
+            if held:
                 message = f"The estimate of {segment}'s {' and '.join(held)} is on its bound, and has no interval."
                 yield Notice(NoticeKind.SCENARIO_FIT_ON_BOUND, "warning", message, name=segment)
         for segment, index in self.calibration.generator.indices.items():
@@ -93,8 +95,9 @@ def run_scenarios(history: MonthlyHistory, settings: ScenarioSettings, seed: int
     tails = compare_nu(calibration, streams_of(seed, as_of, "nu"))
     if not (settings.ig_nu and settings.hy_nu):
         for segment, given in (("IG", settings.ig_nu), ("HY", settings.hy_nu)):
-            if not given and (nu := best_nu(tails[segment], settings.max_exploding_share)):
-                specs[segment] = replace(specs[segment], nu=float(nu))
+            chosen_nu = None if given else best_nu(tails[segment], settings.max_exploding_share)
+            if chosen_nu:
+                specs[segment] = replace(specs[segment], nu=float(chosen_nu))
         calibration = calibrated()
     for study in tails.values():
         best = best_nu(study, settings.max_exploding_share)

@@ -33,8 +33,8 @@ def confidence_set_p_values(scores: Floats, resamples: int, rng: np.random.Gener
         return np.ones(scores.shape[1])
     test = MCS(distinct, size=0.05, reps=resamples, block_size=_block_days(len(scores)), method="r", seed=rng)
     test.compute()
-    found: Floats = test.pvalues.sort_index().to_numpy(dtype=np.float64)[which.ravel(), 0]
-    return found
+    p_values: Floats = test.pvalues.sort_index().to_numpy(dtype=np.float64)[which.ravel(), 0]
+    return p_values
 
 
 def _block_days(days: int) -> int:

@@ -20,8 +20,8 @@ def quantile_loss(losses: Floats, var: Floats, tail: float) -> Floats:
 def fz0_loss(losses: Floats, var: Floats, es: Floats, tail: float) -> Floats:
     """The joint loss of VaR and ES whose differences have no scale (Patton, Ziegel and Chen, 2019)."""
     es = np.maximum(es, SMALLEST_ES)
-    found: Floats = (np.maximum(losses - var, 0.0) / tail + var) / es + np.log(es) - 1
-    return found
+    score: Floats = (np.maximum(losses - var, 0.0) / tail + var) / es + np.log(es) - 1
+    return score
 
 
 def ljung_box_p_values(hits: Flags, lags: int) -> Floats:
@@ -47,8 +47,8 @@ def shortfall_deviation(losses: Floats, var: Floats, es: Floats) -> Floats:
     """(13), for Table 20: each portfolio's mean excess of loss over ES on its exceptions, as a share of ES."""
     hits = is_exception(losses, var)
     excess = np.where(hits, losses / np.maximum(es, SMALLEST_ES) - 1, 0.0)
-    found: Floats = excess.sum(axis=0) / np.where(hits.any(axis=0), hits.sum(axis=0), np.nan)
-    return found
+    deviation: Floats = excess.sum(axis=0) / np.where(hits.any(axis=0), hits.sum(axis=0), np.nan)
+    return deviation
 
 
 def shortfall_p_value(residuals: Floats, resamples: int, rng: np.random.Generator) -> float:
@@ -70,9 +70,9 @@ def perfect_model_bands(
     """
     days = len(standard_losses)
     worse = (-standard_losses).argsort(axis=0, kind="stable").argsort(axis=0).astype(np.int32)
-    found = []
+    resampled = []
     for _ in range(resamples):
         allowed = np.floor(tail * days + rng.random((days, 1))).astype(np.int32)
-        found.append(coverage(worse[rng.integers(days, size=days)] < allowed, tail, lags, significance))
-    means = {measure: np.array([each[measure].mean() for each in found]) for measure in found[0]}
+        resampled.append(coverage(worse[rng.integers(days, size=days)] < allowed, tail, lags, significance))
+    means = {measure: np.array([measures[measure].mean() for measures in resampled]) for measure in resampled[0]}
     return {name: np.percentile(drawn, BAND_PERCENTILES) for name, drawn in means.items() if np.isfinite(drawn).all()}

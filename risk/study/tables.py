@@ -73,8 +73,8 @@ def _tests(
     residuals = (losses - es) / np.maximum(volatility, scores.SMALLEST_ES)
     p_values = np.array(
         [
-            scores.shortfall_p_value(own[beyond], settings.study.resamples, rng)
-            for own, beyond in zip(residuals.T, hits.T, strict=True)
+            scores.shortfall_p_value(of_portfolio[beyond], settings.study.resamples, rng)
+            for of_portfolio, beyond in zip(residuals.T, hits.T, strict=True)
         ]
     )
     return scores.coverage(hits, 1 - level, backtest.ljung_box_lags, backtest.significance) | {
@@ -87,9 +87,9 @@ def _results(model: str, level: float, days: int, measures: Mapping[str, Floats]
     groups = [(kind.name, kind.rows, kind.sold + kind.bought) for kind in portfolios.types]
     for name, rows, size in [*groups, (ALL_TYPES, slice(None), portfolios.weights.shape[1])]:
         defined = {measure: values[rows][np.isfinite(values[rows])] for measure, values in measures.items()}
-        found = {measure: float(values.mean()) if values.size else np.nan for measure, values in defined.items()}
-        found |= {"days": days, "portfolios": len(portfolios.weights[rows]), "names": size}
-        yield STUDY_RESULTS, (model, name, level, *(found[column] for column in STUDY_RESULTS.values))
+        means = {measure: float(values.mean()) if values.size else np.nan for measure, values in defined.items()}
+        means |= {"days": days, "portfolios": len(portfolios.weights[rows]), "names": size}
+        yield STUDY_RESULTS, (model, name, level, *(means[column] for column in STUDY_RESULTS.values))
 
 
 def _comparisons(score: str, level: float, daily: Mapping[str, Floats], settings: Settings) -> Rows:

@@ -72,15 +72,18 @@ def day(text: str, order: str | None, future: bool = False) -> date | None:
     """The day that `text` spells. `future` puts two-digit years where maturities lie."""
     text = _plain(text)
     pivot = _MATURITY_PIVOT if future else _CENTURY_PIVOT
-    if match := _YEAR_FIRST.fullmatch(text):
+    match = _YEAR_FIRST.fullmatch(text)
+    if match:
         return _date(match[1], int(match[2] or match[4]), int(match[3] or match[5]), pivot)
-    if match := _NUMERIC.fullmatch(text):
+    match = _NUMERIC.fullmatch(text)
+    if match:
         if order is None or (order == "ymd" and len(match[3]) == 4):
             return None
         parts = dict(zip(order, match.groups(), strict=True))
         return _date(parts["y"], int(parts["m"]), int(parts["d"]), pivot)
     for form in _NAMED:
-        if match := form.fullmatch(text):
+        match = form.fullmatch(text)
+        if match:
             if order == "ymd" and len(match["y"]) == 2:
                 return _date(match["d"], _month(match["m"]), int(match["y"]), pivot)
             return _date(match["y"], _month(match["m"]), int(match["d"]), pivot)
@@ -96,9 +99,11 @@ def serial(text: str) -> date | None:
 def period(text: str) -> tuple[date, str] | None:
     """The first day and the frequency of a year, quarter or month."""
     for frequency, form in _PERIODS:
-        if match := form.fullmatch(_plain(text)):
+        match = form.fullmatch(_plain(text))
+        if match:
             month = _month(match.groupdict().get("m", "1"))
-            if first := _date(match["y"], 3 * month - 2 if frequency == "quarterly" else month, 1, 0):
+            first = _date(match["y"], 3 * month - 2 if frequency == "quarterly" else month, 1, 0)
+            if first:
                 return first, frequency
     return None
 
@@ -123,20 +128,21 @@ def date_order(texts: Iterable[str]) -> str:
         return "dmy"
     for place, order in enumerate(("dmy", "mdy")):
         days = {pair[place] for pair in readings.values()}
-        if len(days) >= _MONTHLY_PROOF and all(found and found.day == 1 for found in days):
+        if len(days) >= _MONTHLY_PROOF and all(parsed and parsed.day == 1 for parsed in days):
             return order
     raise DateDoubt("every date fits both day-first and month-first", _SET_ORDER, unsure[0])
 
 
 def check_observations(texts: Sequence[str], days: Sequence[date | None]) -> None:
     """Look for the damage that a spreadsheet does to a column of dates, which no setting can undo."""
-    read = {text: found for text, found in zip(texts, days, strict=True) if found}
+    read = {text: parsed for text, parsed in zip(texts, days, strict=True) if parsed}
     horizon = date.today().year + 5
-    if late := [
+    late = [
         text
-        for text, found in read.items()
-        if found.year > horizon and str(found.year) not in text and not serial(text)
-    ]:
+        for text, parsed in read.items()
+        if parsed.year > horizon and str(parsed.year) not in text and not serial(text)
+    ]
+    if late:
         raise DateDoubt("two-digit years do not show their century", "Export it with four-digit years.", late[0])
     # Opened in the wrong locale, 03/04 becomes a date with day and month swapped, while 13/04 stays text.
     left = [text for text in read if needs_order(text)]
@@ -150,8 +156,8 @@ def check_observations(texts: Sequence[str], days: Sequence[date | None]) -> Non
 
 def _rule_out_year_first(texts: Sequence[str], order: str) -> None:
     """24/01/15, 24/01/16 and 24/01/17 fit day-first, but only as one day in each of three years."""
-    year_first = [found for text in texts if (found := day(text, "ymd"))]
-    chosen = [found for text in texts if (found := day(text, order))]
+    year_first = [parsed for text in texts if (parsed := day(text, "ymd"))]
+    chosen = [parsed for text in texts if (parsed := day(text, order))]
     if len(year_first) == len(texts) and max(year_first) - min(year_first) < max(chosen) - min(chosen):
         remedy = f'Set date_order = "ymd" or "{order}" for this file in spreadrisk.toml.'
         raise DateDoubt("the year could be the first or the last part of every date", remedy, texts[0])

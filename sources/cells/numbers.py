@@ -70,7 +70,8 @@ def bears_out_grouping(texts: Sequence[str], mark: str, usual_mark: str | None) 
 
 def parse_numbers(cells: Cells, mark: str) -> Numbers:
     """Plain numbers are converted by Arrow; each distinct other spelling is looked at once."""
-    if mark == "." and (values := _all_plain(cells)) is not None:
+    values = _all_plain(cells) if mark == "." else None
+    if values is not None:
         return Numbers(values, {})
     plain = pa.chunked_array([_plain_cells(chunk, mark) for chunk in pa.chunked_array(cells).chunks], pa.bool_())
     pointed = cells if mark == "." else pc.replace_substring(cells, ",", ".")
@@ -85,7 +86,7 @@ def parse_numbers(cells: Cells, mark: str) -> Numbers:
     signed = {}
     for unit in {unit for _, unit in read if unit}:
         signed[unit] = np.zeros(len(values), dtype=bool)
-        signed[unit][places] = np.array([found == unit for _, found in read])[codes]
+        signed[unit][places] = np.array([cell_unit == unit for _, cell_unit in read])[codes]
     grouped = [text for text in texts if not mixed and mark not in text and reads_either_way(text)]
     return Numbers(values, signed, grouped)
 

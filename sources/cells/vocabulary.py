@@ -47,7 +47,8 @@ def tenor(text: str) -> str | None:
     """12M is 1Y, "5 yr" is 5Y, 0.5Y is 6M and "1.5 Month" is 6W."""
     if is_missing(text):
         return None
-    if match := _TENOR.fullmatch(unicodedata.normalize("NFKC", text).lower()):
+    match = _TENOR.fullmatch(unicodedata.normalize("NFKC", text).lower())
+    if match:
         count, unit = float(match[1].replace(",", ".")), match[2][0].upper()
         if unit == "Y":
             count, unit = count * 12, "M"

@@ -54,8 +54,8 @@ def _spreads(days: pd.DatetimeIndex, names: list[str], rng: np.random.Generator)
     for crisis in in_crisis:
         log_volatility += 0.06 * (1.1 * crisis - log_volatility) + 0.08 * rng.normal()
         market = 0.012 * rng.normal() + (rng.random() < (0.1 if crisis else 0.01)) * rng.exponential(0.025)
-        own = 0.011 * rng.normal(size=count) + (rng.random(count) < 0.01) * rng.laplace(0, 0.05, count)
-        shocks = exposure * market + 0.007 * rng.normal(size=len(_SECTORS))[sector] + own
+        idiosyncratic = 0.011 * rng.normal(size=count) + (rng.random(count) < 0.01) * rng.laplace(0, 0.05, count)
+        shocks = exposure * market + 0.007 * rng.normal(size=len(_SECTORS))[sector] + idiosyncratic
         level = level + 0.012 * (resting + 1.2 * crisis * exposure - level) + np.exp(log_volatility) * shocks
         quoted = 0.8 * level + 0.2 * quoted
         path.append([*np.exp(quoted), np.exp(level).mean()])

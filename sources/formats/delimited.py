@@ -88,14 +88,14 @@ def _dialect(data: bytes) -> tuple[str, int]:
     """The delimiter that gives the most rows one width, and that width."""
     lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[: 2 * TOP_ROWS]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
-    found = {}
+    by_delimiter = {}
     for delimiter in _DELIMITERS:
         widths = [line.count(delimiter) + 1 for line in unquoted]
         for width, rows in Counter(width for width in widths if width > 1).most_common(1):
-            found[delimiter] = _Evidence(rows, widths.index(width), width)
-    comma = found.pop(",", _Evidence(0, 0, 1))
-    if found:
-        delimiter, other = max(found.items(), key=lambda item: item[1].rows)
+            by_delimiter[delimiter] = _Evidence(rows, widths.index(width), width)
+    comma = by_delimiter.pop(",", _Evidence(0, 0, 1))
+    if by_delimiter:
+        delimiter, other = max(by_delimiter.items(), key=lambda item: item[1].rows)
         # Decimal commas can be as regular as the delimiter, but they are not in the header.
         if comma.rows < 2 * other.rows and not (comma.rows > other.rows and comma.first_line < other.first_line):
             return delimiter, other.width

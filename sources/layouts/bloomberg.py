@@ -43,7 +43,8 @@ def read(sheet: Sheet) -> list[Draft]:
     columns = panel.open_panel(sheet, header_block=True)
     chosen = _spread_columns(sheet, columns)
     curves = {column: curve for column, ticker in chosen.items() if (curve := _curve(sheet, ticker))}
-    if unclear := [ticker for column, ticker in chosen.items() if column not in curves and ticker]:
+    unclear = [ticker for column, ticker in chosen.items() if column not in curves and ticker]
+    if unclear:
         advice = f"{listed(unclear)}: not a CDS spread, or its ticker states no tenor"
         if not curves:
             raise sheet.unsettled(advice, "tenor, or columns and unit,")
@@ -54,7 +55,7 @@ def read(sheet: Sheet) -> list[Draft]:
 def _spread_columns(sheet: Sheet, columns: list[int]) -> dict[int, str]:
     """The ticker of each column to read: of a ticker's several fields, the likeliest."""
     block = sheet.grid.top[sheet.header + 1 : sheet.first_row]
-    found: dict[int, tuple[str, int]] = {}
+    candidates: dict[int, tuple[str, int]] = {}
     best: dict[str, int] = {}
     for column in columns:
         owner = _owner(sheet, column)
@@ -62,8 +63,8 @@ def _spread_columns(sheet: Sheet, columns: list[int]) -> dict[int, str]:
         rank = _field_rank([row[column] for row in block], labelled)
         if rank is not None and panel.holds_numbers(sheet, column):
             ticker = _ticker(sheet.headings[owner])
-            found[column], best[ticker] = (ticker, rank), min(rank, best.get(ticker, rank))
-    return {column: ticker for column, (ticker, rank) in found.items() if rank == best[ticker]}
+            candidates[column], best[ticker] = (ticker, rank), min(rank, best.get(ticker, rank))
+    return {column: ticker for column, (ticker, rank) in candidates.items() if rank == best[ticker]}
 
 
 def _ticker(heading: str) -> str:
@@ -80,7 +81,8 @@ def _owner(sheet: Sheet, column: int) -> int:
 def _field_rank(labels: list[str], labelled: bool) -> int | None:
     """How well a column's field stands for the spread, 0 being best; None if it is something else."""
     names = [vocabulary.key(label) for label in labels if label]
-    if ranks := [_SPREAD_FIELDS.index(name) for name in names if name in _SPREAD_FIELDS]:
+    ranks = [_SPREAD_FIELDS.index(name) for name in names if name in _SPREAD_FIELDS]
+    if ranks:
         return min(ranks)
     return len(_SPREAD_FIELDS) if labelled and not any(map(_OTHER_FIELDS.search, names)) else None
 
@@ -95,7 +97,8 @@ def _curve(sheet: Sheet, ticker: str) -> Curve | None:
         if match.re is _INDEX:
             return Curve(f"{match['name']} {match['series']}".removesuffix(" GEN").replace(" ", "_"), tenor)
         return Curve(match["name"], tenor, match["currency"], vocabulary.seniority(match["tier"]))
-    if match := _MNEMONIC.fullmatch(ticker):
+    match = _MNEMONIC.fullmatch(ticker)
+    if match:
         return Curve(match["name"], f"{match['tenor']}Y", _CURRENCIES[match["currency"]], _TIERS[match["tier"]])
     match, tenor = _SERIAL_TICKER.fullmatch(ticker), setting(sheet, "tenor")
     return Curve(match[1], tenor) if match and tenor else None

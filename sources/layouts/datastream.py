@@ -36,7 +36,8 @@ def read(sheet: Sheet) -> list[Draft]:
 
 def _curve(heading: str) -> Curve | None:
     match = _NAME.fullmatch(heading.upper())
-    if match is None or (tenor := vocabulary.as_tenor(match["tenor"])) is None:
+    tenor = vocabulary.as_tenor(match["tenor"]) if match else None
+    if match is None or tenor is None:
         return None
     sign = match["currency"] or ""
     currency = _CURRENCIES.get(sign, sign if len(sign) == 3 else None)
@@ -47,7 +48,8 @@ def _joined(sheet: Sheet, curves: dict[int, Curve], codes: list[str]) -> dict[in
     """Datastream has renamed some tenors of a curve and not others. Codes that differ only in tenor are one curve."""
     families = defaultdict(list)
     for column, curve in curves.items():
-        if code := _CODE.fullmatch(codes[column].upper()):
+        code = _CODE.fullmatch(codes[column].upper())
+        if code:
             families[code.groups(), curve.currency, curve.seniority, (curve.clause or "")[:2]].append(column)
     joined = {}
     for columns in families.values():

@@ -35,11 +35,12 @@ def matches(sheet: Sheet) -> bool:
 def read(sheet: Sheet) -> list[Draft]:
     columns, ids = panel.open_panel(sheet), _ids(sheet)
     pairs = {n: catalogue.EXCHANGE_RATES[name] for n, name in ids.items() if name in catalogue.EXCHANGE_RATES}
-    series = {n: _as_sampled(sheet, found) for n, name in ids.items() if (found := catalogue.fred_series(name))}
+    series = {n: _as_sampled(sheet, entry) for n, name in ids.items() if (entry := catalogue.fred_series(name))}
     if len(series) == 1 and sheet.mapping.name and not sheet.mapping.tenor:
-        series = {column: replace(found, name=sheet.mapping.name) for column, found in series.items()}
-    tenors = {column: tenor for column, found in series.items() if (tenor := catalogue.treasury_tenor(found.name))}
-    if unknown := [sheet.field(n) for n in columns if n not in ids and panel.holds_numbers(sheet, n)]:
+        series = {column: replace(entry, name=sheet.mapping.name) for column, entry in series.items()}
+    tenors = {column: tenor for column, entry in series.items() if (tenor := catalogue.treasury_tenor(entry.name))}
+    unknown = [sheet.field(n) for n in columns if n not in ids and panel.holds_numbers(sheet, n)]
+    if unknown:
         sheet.note(f"no unit is built in for {listed(unknown)}; to read them, set columns and unit.")
     drafts = [panel.series_draft(sheet, series)] if series else []
     drafts += [par_curve_draft(sheet, tenors)] if tenors else []
@@ -53,7 +54,9 @@ def _known(name: str) -> bool:
 def _ids(sheet: Sheet) -> dict[int, str]:
     ids = {n: heading.upper() for n, heading in enumerate(sheet.headings) if _known(heading.upper())}
     plain = [column for column, heading in enumerate(sheet.keys) if heading in _PLAIN_HEADINGS]
-    if not ids and len(plain) == 1 and not sheet.has("name", "ticker", "tenor") and (name := _id_in_file_name(sheet)):
+    unnamed = not ids and len(plain) == 1 and not sheet.has("name", "ticker", "tenor")
+    name = _id_in_file_name(sheet) if unnamed else None
+    if name:
         # A file called AAA.csv with a column Spread does not hold Moody's yield.
         return {} if is_rating(name) and sheet.keys[plain[0]] in ("oas", "spread") else {plain[0]: name}
     return ids
@@ -73,11 +76,15 @@ def _id_in_file_name(sheet: Sheet) -> str | None:
 def _as_sampled(sheet: Sheet, series: Series) -> Series:
     """FRED serves averages of a series under the series' own id. They must not replace its values for the 1st."""
     days = fields.days(sheet, sheet.date_columns[0], periods=True).values
-    found = periods.spacing(days)
-    averaged = found in ("monthly", "quarterly", "annual") and periods.opens_period(days[~np.isnat(days)]).all()
-    finer = series.frequency == "monthly" and found in ("daily", "weekly")
-    if not (averaged or finer) or found == series.frequency or len(days) < 3 or sheet.mapping.name:
+    observed_frequency = periods.spacing(days)
+    averaged = (
+        observed_frequency in ("monthly", "quarterly", "annual") and periods.opens_period(days[~np.isnat(days)]).all()
+    )
+    finer = series.frequency == "monthly" and observed_frequency in ("daily", "weekly")
+    if not (averaged or finer) or observed_frequency == series.frequency or len(days) < 3 or sheet.mapping.name:
         return series
-    name = f"{series.name}_{found}".upper()
-    sheet.note(f"{series.name} is {series.frequency}, but these values are {found}, so they are stored as {name}.")
-    return replace(series, name=name, frequency=found)
+    name = f"{series.name}_{observed_frequency}".upper()
+    sheet.note(
+        f"{series.name} is {series.frequency}, but these values are {observed_frequency}, so they are stored as {name}."
+    )
+    return replace(series, name=name, frequency=observed_frequency)

@@ -82,16 +82,20 @@ EXCHANGE_RATES = {f"DEXUS{code}": (currency, "USD") for code, currency in _DOLLA
 
 
 def fred_series(name: str) -> Series | None:
-    if match := re.fullmatch(r"([DW]?)(AAA|BAA)", name):
+    match = re.fullmatch(r"([DW]?)(AAA|BAA)", name)
+    if match:
         rating = _MOODYS_RATINGS[match[2]]
         return Series(name, "percent", "corporate_yield", rating, _FREQUENCIES[match[1]], CORPORATE_YIELD)
-    if match := re.fullmatch(r"(AAA|BAA)10Y(M?)", name):
+    match = re.fullmatch(r"(AAA|BAA)10Y(M?)", name)
+    if match:
         frequency = "monthly" if match[2] else "daily"
         return Series(name, "percent", "spread", _MOODYS_RATINGS[match[1]], frequency, _INVESTMENT_GRADE_SPREAD)
-    if match := re.fullmatch(r"([DW]?)GS(\d\d?)(MO?)?", name):
+    match = re.fullmatch(r"([DW]?)GS(\d\d?)(MO?)?", name)
+    if match:
         conventions = SHORT_GOVERNMENT_YIELD if match[3] or int(match[2]) < 5 else LONG_GOVERNMENT_YIELD
         return Series(name, "percent", "government_yield", None, _FREQUENCIES[match[1]], conventions)
-    if match := re.fullmatch(r"BAML((?:C[C\d]|H[YE\d]|EM)[A-Z\d]+?)(TRIV|EY|SYTW)?", name):
+    match = re.fullmatch(r"BAML((?:C[C\d]|H[YE\d]|EM)[A-Z\d]+?)(TRIV|EY|SYTW)?", name)
+    if match:
         return _ice_series(name, match[1], match[2])
     return _OTHERS.get(name)
 

@@ -22,7 +22,7 @@ def read(sheet: Sheet) -> list[Draft]:
     panel.open_panel(sheet)
     ids = _fred_ids(sheet)
     tenors = {column: tenor for column, name in ids.items() if (tenor := catalogue.treasury_tenor(name))}
-    series = {n: found for n, name in ids.items() if n not in tenors and (found := catalogue.fred_series(name))}
+    series = {n: entry for n, name in ids.items() if n not in tenors and (entry := catalogue.fred_series(name))}
     drafts = [par_curve_draft(sheet, tenors)] if tenors else []
     return drafts + ([panel.series_draft(sheet, series)] if series else [])
 
@@ -30,9 +30,12 @@ def read(sheet: Sheet) -> list[Draft]:
 def _fred_ids(sheet: Sheet) -> dict[int, str]:
     ids = {}
     for column, heading in enumerate(sheet.keys):
-        if match := _TREASURY.fullmatch(heading):
+        match = _TREASURY.fullmatch(heading)
+        if match:
             months = "" if match[1] == "y" else "M" if match[3] == "m" else "MO"
             ids[column] = f"{_FRED_PREFIXES[match[3]]}GS{int(match[2])}{months}"
-        elif match := _MOODYS.fullmatch(heading):
+            continue
+        match = _MOODYS.fullmatch(heading)
+        if match:
             ids[column] = _FRED_PREFIXES[match[2]] + match[1].upper()
     return ids

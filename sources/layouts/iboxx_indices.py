@@ -31,7 +31,8 @@ def read(sheet: Sheet) -> list[Draft]:
     ratings = None if rating is None else fields.terms(sheet, rating, vocabulary.rating_class, lenient=True)
     drafts = []
     for measure, headings in _MEASURES.items():
-        if (column := sheet.find(*headings)) is not None:
+        column = sheet.find(*headings)
+        if column is not None:
             values = panel.series_values(sheet, column, measure, main=measure.kind == "spread")
             draft = Draft.melted(SERIES, sheet, "value", {column: values})
             draft.put(date=days, name=fields.terms(sheet, names, partial(_series_name, measure.name)), rating=ratings)

@@ -60,19 +60,25 @@ def _description(spreads: Sheet) -> pd.DataFrame:
     if sheet is None:
         raise spreads.refusal("has no Description.csv with a column ISIN beside it", "Put the two files in one folder.")
     reading.consulted.add(sheet.grid.label)
-    found = {"isin": fields.terms(sheet, sheet.require("isin"), vocabulary.isin)}
+    described = {"isin": fields.terms(sheet, sheet.require("isin"), vocabulary.isin)}
     for name in ("issuer", "sector", "type", "rating"):
-        if (column := sheet.find(name)) is not None:
+        column = sheet.find(name)
+        if column is not None:
             parse = vocabulary.rating if name == "rating" else vocabulary.free_text
-            found[name] = fields.terms(sheet, column, parse, lenient=True)
-    if (column := sheet.find("maturity", "maturity date")) is not None:
-        found["maturity"] = fields.days(sheet, column, future=True)
-        if undated := [
-            str(sheet.line(int(row))) for bad in found["maturity"].faults.values() for row in np.flatnonzero(bad)
-        ]:
+            described[name] = fields.terms(sheet, column, parse, lenient=True)
+    column = sheet.find("maturity", "maturity date")
+    if column is not None:
+        described["maturity"] = fields.days(sheet, column, future=True)
+        undated = [
+            str(sheet.line(int(row))) for bad in described["maturity"].faults.values() for row in np.flatnonzero(bad)
+        ]
+        if undated:
             sheet.note(f"the maturity is left blank where it is not a date: line {listed(undated)}.")
-    bonds = pd.DataFrame({name: cells.values for name, cells in found.items()}).dropna(subset="isin").drop_duplicates()
-    if doubtful := [*sheet.ragged, *bonds.index[bonds["isin"].duplicated()]]:
+    bonds = (
+        pd.DataFrame({name: cells.values for name, cells in described.items()}).dropna(subset="isin").drop_duplicates()
+    )
+    doubtful = [*sheet.ragged, *bonds.index[bonds["isin"].duplicated()]]
+    if doubtful:
         problem = (
             f"line {sheet.line(int(doubtful[0]))} has the wrong number of fields, or describes a bond a second time"
         )

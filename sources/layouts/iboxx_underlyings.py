@@ -57,13 +57,16 @@ def read(sheet: Sheet) -> list[Draft]:
     if maturity is not None:
         draft.put(maturity=fields.days(sheet, maturity, future=True))
     for name, headings in (_TEXTS | _AMOUNTS | _PERCENTAGES).items():
-        if (column := _first_of(sheet, name, headings)) is not None:
+        column = _first_of(sheet, name, headings)
+        if column is not None:
             draft.put(**{name: _plain_column(sheet, name, column)})
     spreads = [n for heading in ("spread_bp", *_SPREADS) if (n := sheet.find(heading)) is not None]
-    if spread := [column for column in spreads if not sheet.is_empty(column)][:1]:
+    spread = [column for column in spreads if not sheet.is_empty(column)][:1]
+    if spread:
         draft.put(spread_bp=units.rate(sheet, spread[0], "bp", SPREAD_IN_BP))
         sheet.reading.record("spread", sheet.headings[spread[0]])
-    if (rating := sheet.find("rating", "markit iboxx rating", "iboxx rating")) is not None:
+    rating = sheet.find("rating", "markit iboxx rating", "iboxx rating")
+    if rating is not None:
         draft.put(rating=fields.terms(sheet, rating, vocabulary.rating, lenient=True))
     draft.put(currency=_currency(sheet))
     _put_classes(draft)
@@ -107,10 +110,11 @@ def _put_classes(draft: Draft) -> None:
         firsts = levels.iloc[np.unique(paths, return_index=True)[1]]
         classes = [[text for text in row if isinstance(text, str)] for row in firsts.itertuples(index=False)]
         for name, word in _CLASS_WORDS.items():
-            found = [any(word.search(text) for text in path) if path else None for path in classes]
-            draft.values[name] = pd.array(found, dtype="boolean")[paths]
+            flags = [any(word.search(text) for text in path) if path else None for path in classes]
+            draft.values[name] = pd.array(flags, dtype="boolean")[paths]
         draft.values["sector"] = fields.categorical([_sector(path) for path in classes], paths)
-    if (sector := sheet.find("sector")) is not None:
+    sector = sheet.find("sector")
+    if sector is not None:
         draft.put(sector=fields.terms(sheet, sector))
     draft.put(
         **{name: fields.flags(sheet, n) for name in ("corporate", "covered") if (n := sheet.find(name)) is not None}
@@ -127,7 +131,8 @@ def _put_seniority(draft: Draft) -> None:
     sheet = draft.sheet
     tiers = pd.Series("", index=pd.RangeIndex(len(draft)), dtype="str")
     for heading in ("seniority level 1", "seniority level 2", "seniority"):
-        if (column := sheet.find(heading)) is not None:
+        column = sheet.find(heading)
+        if column is not None:
             stated = pd.Series(fields.terms(sheet, column, vocabulary.seniority, lenient=True).values).astype("str")
             tiers = stated.fillna(tiers)
     draft.values["seniority"] = tiers.astype("category").array

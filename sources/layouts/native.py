@@ -103,7 +103,8 @@ def read(sheet: Sheet) -> list[Draft]:
                 raise sheet.unsettled(f"line {sheet.grid.lines[sheet.header]} has no column {column.name}", column.name)
             sheet.require(column.name)
         draft.put(**{column.name: source})
-    if len(draft) and (finish := _FINISHES.get(table.name)):
+    finish = _FINISHES.get(table.name)
+    if len(draft) and finish:
         finish(draft)
     return [draft]
 
@@ -133,8 +134,8 @@ def _table(sheet: Sheet) -> Table | None:
             fits = sheet.mapping.table == name and (settled or absent == ["kind"])
         if fits:
             return INPUTS[name]
-    own = {"", *ENTITIES.names, *map(vocabulary.key, SYNONYMS["name"])}
-    describes = sheet.has(*spellings("name")) and sheet.has("sector", "rating") and {*sheet.keys} <= own
+    entity_keys = {"", *ENTITIES.names, *map(vocabulary.key, SYNONYMS["name"])}
+    describes = sheet.has(*spellings("name")) and sheet.has("sector", "rating") and {*sheet.keys} <= entity_keys
     return ENTITIES if describes and sheet.mapping.table is None else None
 
 
@@ -150,30 +151,30 @@ def setting(sheet: Sheet, name: str, parse: Callable[[str], str | None] | None =
 def read_column(sheet: Sheet, table: Table, column: Column) -> Field | str | None:
     """A table's column from the sheet or else from the mapping."""
     name = column.name
-    found = sheet.find(*spellings(name))
+    number = sheet.find(*spellings(name))
     if column.type == "VARCHAR":
         parse = _TERMS.get(f"{table.name}.{name}") or _TERMS.get(name, vocabulary.free_text)
         settable = name in _SETTINGS and table.name != "entities" and (table.name != "positions" or name == "currency")
         default = setting(sheet, name, parse) if settable else None
-        if found is None:
+        if number is None:
             return default
         # A blank name or tenor beside filled ones is a fault, which the mapping must not paper over.
         return fields.terms(
-            sheet, found, parse, column.default if default is None or name in ("name", "tenor") else default
+            sheet, number, parse, column.default if default is None or name in ("name", "tenor") else default
         )
-    if found is None:
+    if number is None:
         return None
     if column.type == "DATE":
-        return fields.days(sheet, found, periods=table.name in ("series", "default_rates"))
+        return fields.days(sheet, number, periods=table.name in ("series", "default_rates"))
     if column.type == "BOOLEAN":
-        return fields.flags(sheet, found)
+        return fields.flags(sheet, number)
     if name == "recovery":
-        return units.recovery(sheet, found)
+        return units.recovery(sheet, number)
     if name.endswith(("_bp", "_pct")):
-        return units.rate(sheet, found, "bp" if name.endswith("_bp") else "percent", main=table.name in _MAIN_VALUES)
+        return units.rate(sheet, number, "bp" if name.endswith("_bp") else "percent", main=table.name in _MAIN_VALUES)
     if name in _MONEY:
-        return money(sheet, found)
-    return fields.signed_numbers(sheet, found)[0] if table.name == "series" else fields.amounts(sheet, found)
+        return money(sheet, number)
+    return fields.signed_numbers(sheet, number)[0] if table.name == "series" else fields.amounts(sheet, number)
 
 
 def _finish_quotes(draft: Draft) -> None:
@@ -201,7 +202,8 @@ def _finish_series(draft: Draft) -> None:
     assert column is not None
     for unit, signed in fields.signed_numbers(draft.sheet, column)[1].items():
         draft.reject(signed & (draft.series("unit") != unit), "value", "is not in the row's unit")
-    if (decimal := (draft.series("unit") == "decimal").to_numpy()).any():
+    decimal = (draft.series("unit") == "decimal").to_numpy()
+    if decimal.any():
         values, stated = draft.values["value"], draft.values["unit"]
         draft.values["value"] = np.where(decimal, units.converted(values, "decimal", "percent"), values)
         renamed = ["percent" if unit == "decimal" else unit for unit in stated.categories]

@@ -69,8 +69,9 @@ def _horizon(sheet: Sheet) -> float:
     if tenor and tenor[-1] in "MY":
         return int(tenor[:-1]) / (12 if tenor[-1] == "M" else 1)
     for text in (sheet.title, sheet.grid.sheet_name, sheet.stem):
-        if len(found := set(_HORIZON.findall(text.lower()))) == 1:
-            count = found.pop()
+        horizons = set(_HORIZON.findall(text.lower()))
+        if len(horizons) == 1:
+            count = horizons.pop()
             return float(_NUMBER_WORDS.get(count, count))
     raise sheet.unsettled("nothing states the matrix's horizon", 'tenor = "1Y", or its true horizon,')
 
@@ -99,11 +100,11 @@ def _stacked(sheet: Sheet) -> Draft:
 def _probabilities(sheet: Sheet, states: Mapping[int, str]) -> Draft:
     """Rows that add up to 100 are in percent, and rows that add up to 1 in decimals."""
     cells: dict[int, Field] = {column: fields.signed_numbers(sheet, column)[0] for column in states}
-    totals = np.nansum([found.values for found in cells.values()], axis=0)
+    totals = np.nansum([field.values for field in cells.values()], axis=0)
     unit = "percent" if np.median(totals) > 10 else "decimal"
     sheet.reading.record("unit", f"{unit} (from the rows' sums)")
     in_percent = {
-        n: replace(found, values=units.converted(found.values, unit, "percent")) for n, found in cells.items()
+        n: replace(field, values=units.converted(field.values, unit, "percent")) for n, field in cells.items()
     }
     draft = Draft.melted(TRANSITIONS, sheet, "probability_pct", in_percent)
     draft.label("to_rating", states)

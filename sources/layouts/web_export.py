@@ -40,12 +40,15 @@ def matches(sheet: Sheet) -> bool:
 def read(sheet: Sheet) -> list[Draft]:
     panel.open_panel(sheet, header_block=True)
     close, subject = sheet.require(*_CLOSE), _subject(sheet)
-    if index := _equity_index(sheet):
+    index = _equity_index(sheet)
+    if index:
         known = catalogue.fred_series(index) or Series(index, "index", "equity", frequency="daily")
         return [panel.series_draft(sheet, {close: known})]
-    if pair := pair_in(subject):
+    pair = pair_in(subject)
+    if pair:
         return [pairs_draft(sheet, {close: pair})]
-    if (cds := _CDS.fullmatch(subject)) and not sheet.mapping.tenor:
+    cds = _CDS.fullmatch(subject)
+    if cds and not sheet.mapping.tenor:
         return [panel.quotes_draft(sheet, {close: Curve(cds[1], f"{int(cds[2])}Y", cds[3])}, [CDS_IN_BP])]
     return [read_single(sheet, close)]
 

@@ -69,7 +69,8 @@ def read(sheet: Sheet) -> list[Draft]:
         names = {column: name for column, name in names.items() if name}
     if len(names) == 1 and (sheet.mapping.name or vocabulary.key(*names.values()) in _PLAIN_HEADINGS):
         return [read_single(sheet, *names)]
-    if repeated := [name for name, count in Counter(names.values()).items() if count > 1]:
+    repeated = [name for name, count in Counter(names.values()).items() if count > 1]
+    if repeated:
         raise sheet.refusal(f"several columns are headed {repeated[0]}", "Give each a heading of its own.")
     return [_read_columns(sheet, names, qualified=True)] if names else []
 

@@ -58,7 +58,7 @@ def ingest_files(
     """Load `files`, or else the inbox. `options` override the settings' mapping. The caller holds the run lock."""
     _sync_aliases(workspace)
     given = files or [folder for folder in [workspace.inbox] if folder.is_dir()]
-    paths = [path for each in given for path in (waiting_files(each) if each.is_dir() else [each])]
+    paths = [path for entry in given for path in (waiting_files(entry) if entry.is_dir() else [entry])]
     paths = [path for path in paths if not is_companion(path)] or paths
     outcomes: dict[Path, FileOutcome] = {}
     history = _History(workspace)
@@ -90,7 +90,8 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
         wait_until_written(path, limits, origin.file)
         stamp = _stamp(path)
         origin = replace(origin, sha256=_checksum(path, origin.file, limits.max_file_mb))
-        if known := _already_loaded(origin, history):
+        known = _already_loaded(origin, history)
+        if known:
             return FileOutcome(origin.file, "unchanged", f"the same as load {known['load_id']}", origin.sha256)
         parsed = read_file(path, mapping, limits, origin.file)
         if _stamp(path) != stamp:
@@ -102,17 +103,22 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
                 ledger.record_refusal(connection, origin, str(error))
         return FileOutcome(origin.file, "refused", str(error), origin.sha256)
     with warehouse.writing() as connection:
-        own = [load for load in history.by_file[origin.file] if load["status"] == "loaded"]
-        for load in own:
+        file_loads = [load for load in history.by_file[origin.file] if load["status"] == "loaded"]
+        for load in file_loads:
             if load["sha256"] == origin.sha256 and load["options"] != origin.options:
                 ledger.withdraw(connection, load["load_id"], "read again with another mapping")
-        if doubtful := [load for load in own if load["sha256"] != origin.sha256 and load["options"] != origin.options]:
+        doubtful = [
+            load for load in file_loads if load["sha256"] != origin.sha256 and load["options"] != origin.options
+        ]
+        if doubtful:
             ids = ", ".join(str(load["load_id"]) for load in doubtful)
             note = (
                 f"Its earlier versions (load {ids}) were read with another mapping, and stand: withdraw them if wrong."
             )
             parsed = replace(parsed, notes=(*parsed.notes, note))
-        same = takewhile(lambda load: (load["sha256"], load["options"]) == (origin.sha256, origin.options), own[::-1])
+        same = takewhile(
+            lambda load: (load["sha256"], load["options"]) == (origin.sha256, origin.options), file_loads[::-1]
+        )
         first_load_id = min((load["load_id"] for load in same), default=None)
         stored = store_file(connection, origin, parsed, first_load_id=first_load_id)
     return FileOutcome(origin.file, "loaded", _account(parsed.layout, stored), origin.sha256)
@@ -147,7 +153,8 @@ def _stamp(path: Path) -> list[tuple[int, int, int]]:
 def _checksum(path: Path, label: str, max_mb: int) -> str:
     """Of the file and its companions. One that is too large to read is known by its size."""
     try:
-        if (size := path.stat().st_size) > max_mb * 1_000_000:
+        size = path.stat().st_size
+        if size > max_mb * 1_000_000:
             return f"{size} bytes"
         digests = []
         for part in (path, *companions(path)):
@@ -174,19 +181,19 @@ def _derive_spreads(workspace: Workspace, history: list[Load]) -> Iterator[FileO
             with warehouse.writing() as connection:
                 ledger.withdraw(connection, load["load_id"], "no longer defined in the settings")
     for label, spread in derived.items():
-        own = [load for load in earlier if load["file"] == label]
+        file_loads = [load for load in earlier if load["file"] == label]
         try:
             rows = shaped(SERIES, derive_spread(spread, series)).assign(line=None)
         except InputError as error:
             yield FileOutcome(label, "refused", str(error))
             continue
         origin = Origin(label, hashlib.sha256(rows.to_csv(index=False).encode()).hexdigest(), spread.model_dump_json())
-        if (own[-1]["sha256"] == origin.sha256) if own else rows.empty:
+        if (file_loads[-1]["sha256"] == origin.sha256) if file_loads else rows.empty:
             continue
         with warehouse.writing() as connection:
             before = queries.series_rows(connection, ledger.last_load_id(connection), date.max, [spread.name])
             if not before["date"].isin(rows["date"]).all():
-                for load in own:
+                for load in file_loads:
                     ledger.withdraw(connection, load["load_id"], "its definition or its yields changed")
             if rows.empty:
                 continue

@@ -15,16 +15,19 @@ from ...warehouse.connection import Connection
 
 def remapped_loads(connection: Connection, workspace: Workspace) -> list[dict[str, Any]]:
     """The `load_id` and `file` of each, with the `change` in words."""
-    found = []
+    remapped = []
     for load in ledger.load_history(connection):
         from_file = load["status"] == "loaded" and not load["file"].startswith("(")
         if from_file and load["origin"] == "settings":
             path = workspace.root / load["file"]
-            mapping = next((each for each in workspace.settings.files if each.applies_to(path)), FileMapping())
+            mapping = next(
+                (candidate for candidate in workspace.settings.files if candidate.applies_to(path)), FileMapping()
+            )
             then, now = json.loads(load["options"]), mapping.model_dump(exclude={"pattern"}, exclude_defaults=True)
-            if changed := [name for name in then | now if then.get(name) != now.get(name)]:
+            changed = [name for name in then | now if then.get(name) != now.get(name)]
+            if changed:
                 change = "; ".join(
                     f"{name} was {then.get(name, 'unset')}, and is {now.get(name, 'unset')}" for name in changed
                 )
-                found.append({"load_id": load["load_id"], "file": load["file"], "change": change})
-    return found
+                remapped.append({"load_id": load["load_id"], "file": load["file"], "change": change})
+    return remapped

@@ -49,16 +49,17 @@ def verify_run(workspace: Workspace, run_id: int) -> Verification:
     with warehouse.reading() as connection:
         groups = _steps_by_writer(connection, run_id)
         writers = {writer: runs.run_record(connection, writer) or {} for writer, _ in groups}
-        own = runs.run_record(connection, run_id) or {}
-    if own["flow"] == explain.FLOW:
-        first, last = own["date_from"], own["as_of"]
+        run = runs.run_record(connection, run_id) or {}
+    if run["flow"] == explain.FLOW:
+        first, last = run["date_from"], run["as_of"]
         frames = explain.explained(warehouse, first, last, run_id)
         with warehouse.reading() as connection:
             _compare(connection, run_id, explain.stage_name(first), [last], frames, result)
         result.steps += 1
     for writer, record in writers.items():
         then, now = json.loads(record["versions"]), runs.library_versions()
-        if changed := [f"{name} {then[name]} (now {now.get(name)})" for name in then if then[name] != now.get(name)]:
+        changed = [f"{name} {then[name]} (now {now.get(name)})" for name in then if then[name] != now.get(name)]
+        if changed:
             result.remarks.append(f"Run {writer} used {', '.join(changed)}.")
     with closing(Workers(workspace.settings.compute)) as workers:
         for (writer, name), days in groups.items():
@@ -79,7 +80,8 @@ def verify_run(workspace: Workspace, run_id: int) -> Verification:
 def _verify_study(warehouse: Warehouse, run_id: int, workers: Workers, result: Verification) -> None:
     with warehouse.reading() as connection:
         record, steps = runs.run_record(connection, run_id) or {}, study_steps(runs.steps(connection, run_id))
-    if periods := [period for period, step in steps.items() if step.run_id == run_id]:
+    periods = [period for period, step in steps.items() if step.run_id == run_id]
+    if periods:
         from ..study.run import compute_study
 
         settings = Settings.model_validate_json(record["settings"])

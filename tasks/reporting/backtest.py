@@ -36,13 +36,15 @@ def backtest_report(workspace: Workspace, as_of: date | None) -> Document:
 
 def _stored_date(connection: Connection, workspace: Workspace, asked: date | None) -> date:
     """The date asked for; for a weekend or holiday, the trading day before; by default, the latest."""
-    if not (span := report_queries.step_span(connection, "simulate")):
+    span = report_queries.step_span(connection, "simulate")
+    if not span:
         raise NothingToReportError(
             "No forecasts are stored yet. Make them with `spreadrisk run` or `spreadrisk backfill`."
         )
     wanted = TradingCalendar(workspace.settings.calendar).back(asked) if asked else span[1]
     for day in (asked, wanted):
-        if day and (found := report_queries.step_span(connection, "simulate", day)) and found[1] == day:
+        simulated = report_queries.step_span(connection, "simulate", day) if day else None
+        if day and simulated and simulated[1] == day:
             return day
     raise NothingToReportError(
         f"No results are stored for {wanted}; the stored ones lie between {span[0]} and {span[1]}. "
@@ -122,7 +124,8 @@ def _cautions(plan: Plan, used: dict[str, list[date]]) -> list[str]:
         )
     states = [(day, state) for name, days in used.items() for day, state in plan.states(SPECS[name], days).items()]
     for state, words in OUTDATED.items():
-        if days := sorted({day for day, own in states if own == state}):
+        days = sorted({day for day, day_state in states if day_state == state})
+        if days:
             span = f"{counted(len(days), 'date')} from {days[0]} to {days[-1]}" if len(days) > 1 else days[0]
             cautions.append(f"The figures of {span} {words}, and have not been restated.")
     return cautions

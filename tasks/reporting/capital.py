@@ -64,10 +64,10 @@ def capital_report(workspace: Workspace, as_of: date | None) -> Document:
     if one_year and one_year < day:
         text = f"None is stored for this date. The report of {one_year} has the latest."
         sections.append(Section("One-year loss from spreads and default", [Paragraph(text)]))
-    own = workspace.settings.workspace
-    synthetic = own.synthetic or any(part.settings.workspace.synthetic for part in parts)
+    identity = workspace.settings.workspace
+    synthetic = identity.synthetic or any(part.settings.workspace.synthetic for part in parts)
     title = "Capital for credit-spread and default risk"
-    return Document(title, day, own.title, synthetic, [*sections, lineage_section(lineage)])
+    return Document(title, day, identity.title, synthetic, [*sections, lineage_section(lineage)])
 
 
 def _stored_date(workspace: Workspace, asked: date | None, latest: date | None) -> date:

@@ -59,10 +59,11 @@ def as_reported(build: Builder, workspace: Workspace, day: date) -> Edition:
     moments, closed = _moments(workspace, day, on_demand=build in _ON_DEMAND)
     if not closed:
         return latest(build, workspace, day)
-    if not (found := _first_made(build, moments, day)):
+    first_made = _first_made(build, moments, day)
+    if not first_made:
         build(workspace, day)  # With nothing to show now either, its own message is the one to give.
         raise NothingToReportError(f"This report had nothing to show for {day} at the time. Add --restated.")
-    moment, document = found
+    moment, document = first_made
     revisions = None
     if moment.restated_by:
         points = [f"Run {moment.restated_by} recomputed results of this date. `--restated` gives the latest figures."]
@@ -109,10 +110,10 @@ def _moments(workspace: Workspace, day: date, *, on_demand: bool) -> tuple[list[
     with Warehouse.of(workspace).reading() as connection:
         steps = edition_queries.step_versions(connection, day)
         dated = [s for s in steps if s["stage"] in SPECS and due.get(SPECS[s["stage"]].cadence) == s["step_date"]]
-        own = [step["run_id"] for step in dated if step["step_date"] >= trading_day]
-        if not own:
+        run_ids = [step["run_id"] for step in dated if step["step_date"] >= trading_day]
+        if not run_ids:
             return [], False
-        first = edition_queries.first_run_through(connection, trading_day, day) or own[0]
+        first = edition_queries.first_run_through(connection, trading_day, day) or run_ids[0]
         closers = [step["run_id"] for step in dated if step["restatement"] and step["run_id"] > first]
         closers += filter(None, [edition_queries.first_run_beyond(connection, day, DATED_STAGES)])
         reported = max([first, *(s["run_id"] for s in dated if not closers or s["run_id"] < min(closers))])
@@ -128,11 +129,11 @@ def _moments(workspace: Workspace, day: date, *, on_demand: bool) -> tuple[list[
             record = runs.run_record(connection, run_id) or {}
             present = {"workspace": workspace.settings.workspace, "storage": workspace.settings.storage}
             settings = Settings.model_validate_json(record["settings"]).model_copy(update=present)
-            rerun = run_id == reported and not on_demand and any(first < each <= run_id for each in replacing)
+            rerun = run_id == reported and not on_demand and any(first < later_run <= run_id for later_run in replacing)
             return _Moment(
                 Workspace(workspace.root, settings, Cutoff(record["last_load_id"], run_id)),
                 f"As reported by run {run_id}" + (f", a re-run that replaced run {first}." if rerun else "."),
-                max((each for each in replacing if each > run_id), default=None),
+                max((later_run for later_run in replacing if later_run > run_id), default=None),
                 edition_queries.inputs_changed(connection, record["last_load_id"], day),
             )
 

@@ -19,9 +19,11 @@ def write_index(workspace: Workspace) -> None:
     folder, about = workspace.reports, workspace.settings.workspace
     shelves: dict[str, Entries] = {name: {} for name in ("reports", "packs", "superseded", "other")}
     for path in sorted(folder.rglob("[!.]*")):
-        if (file := path.relative_to(folder).as_posix()) == INDEX or not path.is_file():
+        file = path.relative_to(folder).as_posix()
+        if file == INDEX or not path.is_file():
             continue
-        if not (parts := _NAME.fullmatch(file.removeprefix(f"{SUPERSEDED}/"))):
+        parts = _NAME.fullmatch(file.removeprefix(f"{SUPERSEDED}/"))
+        if not parts:
             shelves["other"]["", file] = {"File": file}
             continue
         title = parts["kind"].replace("-", " ").capitalize() + (", restated" if parts["restated"] else "")

@@ -78,14 +78,15 @@ def make_pack(
     about = {"period": period, "as_of": day, "synthetic": synthetic, "spreadrisk": __version__, "left_out": left_out}
     files["manifest.json"] = json.dumps(about | _manifest(day, made, files), indent=1, default=str).encode()
     files["SHA256SUMS"] = "".join(f"{checksum(content)}  {name}\n" for name, content in files.items()).encode()
-    stem = f"{PACK}-{period}{'-restated' if restated or any(each.restated for each in made.values()) else ''}"
+    stem = f"{PACK}-{period}{'-restated' if restated or any(edition.restated for edition in made.values()) else ''}"
     return Pack(f"{stem}.zip", day, _archive(stem, files), cautions)
 
 
 def quarter_span(text: str) -> tuple[date, date]:
-    if not (found := re.fullmatch(r"((?:19|20|21)\d\d)-?Q([1-4])", text.strip().upper())):
+    match = re.fullmatch(r"((?:19|20|21)\d\d)-?Q([1-4])", text.strip().upper())
+    if not match:
         raise InputError(f"--quarter: {text!r} is not a quarter. Write it as 2008Q4.")
-    year, quarter = int(found[1]), int(found[2])
+    year, quarter = int(match[1]), int(match[2])
     return date(year, 3 * quarter - 2, 1), date(year + quarter // 4, 3 * quarter % 12 + 1, 1) - timedelta(days=1)
 
 
@@ -109,7 +110,7 @@ def _annex(left_out: dict[str, str], workspace: Workspace, day: date | None) -> 
         used = {n: Settings.model_validate_json(report_queries.settings_of(connection, n)) for n in {*sources.values()}}
     settings = Settings().model_copy(update={group: getattr(used[n], group) for group, n in sources.items()})
     sections = methodology_sections(day, settings, sources, left_out, lineage)
-    synthetic = any(each.workspace.synthetic for each in (workspace.settings, *used.values()))
+    synthetic = any(settings.workspace.synthetic for settings in (workspace.settings, *used.values()))
     return Document("Methodology annex", day, workspace.settings.workspace.title, synthetic, sections)
 
 
@@ -136,8 +137,13 @@ def _manifest(day: date, made: dict[str, Edition], files: dict[str, bytes]) -> d
             loads |= {row["load_id"]: row for row in report_queries.all_loads(connection)}
     return {
         "reports": [
-            {"kind": kind, "title": each.document.title, "as_of": each.document.as_of, "figures": each.document.edition}
-            for kind, each in made.items()
+            {
+                "kind": kind,
+                "title": edition.document.title,
+                "as_of": edition.document.as_of,
+                "figures": edition.document.edition,
+            }
+            for kind, edition in made.items()
         ],
         "files": [
             {"file": name, "bytes": len(content), "sha256": checksum(content)} for name, content in files.items()

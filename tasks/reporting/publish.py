@@ -35,7 +35,8 @@ def publish(
     """
     if kind not in (*KINDS, PACK):
         raise InputError(f"{kind!r} is not a kind of report. {nearest(kind, [*KINDS, PACK])}")
-    if unknown := [each for each in formats if each not in RENDERERS]:
+    unknown = [name for name in formats if name not in RENDERERS]
+    if unknown:
         raise InputError(f"{unknown[0]!r} is not a format. {nearest(unknown[0], RENDERERS)}")
     if quarter is not None and (kind != PACK or as_of):
         raise InputError("--quarter belongs to `report pack`, and takes the place of --as-of.")
@@ -72,20 +73,21 @@ def publish_all(workspace: Workspace, as_of: date, run_id: int) -> list[Path]:
 
 def _store(workspace: Workspace, kind: str, as_of: date, files: Mapping[str, bytes], run_id: int | None) -> list[Path]:
     with Warehouse.of(workspace).writing() as connection:  # Which also keeps two writers of the index apart.
-        own = run_id or runs.start_run(connection, "report", as_of, as_of, ["report"], workspace.settings)
+        report_run = run_id or runs.start_run(connection, "report", as_of, as_of, ["report"], workspace.settings)
         for name, content in files.items():
             _write(workspace, workspace.reports / name, content)
             label = workspace.label(workspace.reports / name)
-            runs.record_report(connection, own, label, kind, as_of, checksum(content))
+            runs.record_report(connection, report_run, label, kind, as_of, checksum(content))
         if run_id is None:
-            runs.end_run(connection, own, "completed")
+            runs.end_run(connection, report_run, "completed")
         write_index(workspace)
     return [workspace.reports / name for name in files]
 
 
 def _write(workspace: Workspace, path: Path, content: bytes) -> None:
     """A report that differs from the one already there does not destroy it: the old one moves to `superseded`."""
-    if path.exists() and (old := path.read_bytes()) != content:
+    old = path.read_bytes() if path.exists() else None
+    if old is not None and old != content:
         kept = workspace.reports / SUPERSEDED / f"{path.stem}-{checksum(old)[:12]}{path.suffix}"
         with replacing(kept, workspace.state) as partial:
             partial.write_bytes(old)

@@ -59,7 +59,8 @@ def _gather(connection: Connection, workspace: Workspace, asked: date | None) ->
     notices = pd.concat([_on(connection, results.NOTICES, day, stage=name) for name, day in wanted.items()])
     cautions = [f"{_SUBJECTS[name]} have not been computed for {wanted[name]}." for name in wanted if name not in days]
     for name, day in days.items():
-        if words := OUTDATED.get(plan.states(SPECS[name], [day])[day]):
+        words = OUTDATED.get(plan.states(SPECS[name], [day])[day])
+        if words:
             cautions.append(f"{_SUBJECTS[name]} {words}, and have not been restated.")
     if len(scenarios) and wanted["stress"] != as_of:
         cautions.append(f"{as_of} is not a trading day; the portfolio scenarios are those of {trading_day}.")

@@ -42,7 +42,7 @@ def systemic_report(workspace: Workspace, as_of: date | None) -> Document:
         steps = {"intensity_fit": end, "intensity_history": end, "intensity": day}
         notices = queries.result_rows(connection, NOTICES, end, day)
         notices = notices[notices["stage"].map(steps) == notices["as_of"].dt.date]
-        states = {name: plan.states(SPECS[name], [own])[own] for name, own in steps.items()}
+        states = {name: plan.states(SPECS[name], [step])[step] for name, step in steps.items()}
         run_ids = {fits[end].run_id, nights[day].run_id, *figures["run_id"].tolist()}
         data = SystemicData(
             day,
@@ -60,6 +60,6 @@ def systemic_report(workspace: Workspace, as_of: date | None) -> Document:
             remarks=notices.loc[notices["severity"] == "info", "message"].tolist(),
             lineage=Lineage(*report_queries.lineage(connection, sorted(run_ids))),
         )
-    own = workspace.settings.workspace
-    synthetic = own.synthetic or settings.workspace.synthetic
-    return Document("Default risk and joint distress", day, own.title, synthetic, systemic_sections(data))
+    identity = workspace.settings.workspace
+    synthetic = identity.synthetic or settings.workspace.synthetic
+    return Document("Default risk and joint distress", day, identity.title, synthetic, systemic_sections(data))

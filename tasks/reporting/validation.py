@@ -54,8 +54,8 @@ def _gather(workspace: Workspace, as_of: date | None) -> tuple[ValidationData, b
         settings = Settings.model_validate_json(report_queries.settings_of(connection, run_id))
 
         def rows(table: Table, period: Period) -> pd.DataFrame:
-            found = queries.step_rows(connection, table, run_id, stage_of(period[0]), [period[1]])
-            return found.sort_values(list(table.key), ignore_index=True)
+            rows = queries.step_rows(connection, table, run_id, stage_of(period[0]), [period[1]])
+            return rows.sort_values(list(table.key), ignore_index=True)
 
         whole, *parts = (StudyPeriod(*period, *(rows(table, period) for table in _TABLES)) for period in steps)
         then, now = steps[whole.first, whole.last].fingerprint, plan.fingerprints(STUDY, [whole.last])[whole.last]
@@ -81,8 +81,8 @@ def _gather(workspace: Workspace, as_of: date | None) -> tuple[ValidationData, b
 def _chosen_study(connection: Connection, plan: Plan, as_of: date | None) -> tuple[int, dict[Period, runs.Step]]:
     for run_id in sorted({step.run_id for step in study_steps(plan.steps).values()}, reverse=True):
         steps = study_steps(runs.steps(connection, run_id))
-        own = {period: step for period, step in steps.items() if step.run_id == run_id}
-        if as_of in (None, next(iter(own))[1]):
-            return run_id, own
+        run_steps = {period: step for period, step in steps.items() if step.run_id == run_id}
+        if as_of in (None, next(iter(run_steps))[1]):
+            return run_id, run_steps
     stored = f"No stored study ends on {as_of}" if as_of else "No study is stored yet"
     raise NothingToReportError(f"{stored}. Make one with `spreadrisk study --from DATE --to {as_of or 'DATE'}`.")

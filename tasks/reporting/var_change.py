@@ -30,7 +30,7 @@ def var_change_report(workspace: Workspace, as_of: date | None) -> Document:
         day, steps = changes["as_of"].iloc[0].date(), runs.steps(connection)["simulate"]
         notices = queries.result_rows(connection, NOTICES, day, day, kind=NoticeKind.VAR_CHANGE_UNEXPLAINED.value)
         run_ids = sorted(set(changes[["run_id", "from_run_id", "to_run_id"]].to_numpy().ravel().tolist()))
-        used = [Settings.model_validate_json(report_queries.settings_of(connection, each)) for each in run_ids]
+        used = [Settings.model_validate_json(report_queries.settings_of(connection, run_id)) for run_id in run_ids]
         lineage = Lineage(*report_queries.lineage(connection, run_ids))
     cautions = list(notices["message"].drop_duplicates())
     for row in changes.drop_duplicates("date_from").to_dict("records"):

@@ -68,15 +68,18 @@ def export_paths(
         raise InputError(f"--step-months: {step_months} does not divide a year. Give 1, 2, 3, 4, 6 or 12.")
     with Warehouse.of(workspace).reading() as connection:
         stored = stored_scenarios(connection, workspace.settings, as_of)
-    own, seed = stored.settings.scenarios, stored.settings.forecast.seed
+    scenario_settings, seed = stored.settings.scenarios, stored.settings.forecast.seed
     parameters = {
         str(name): dict(zip(rows["parameter"], rows["value"], strict=True))
         for name, rows in stored.calibrations.groupby("name")
     }
-    paths, years = paths or own.paths, years or own.years
+    paths, years = paths or scenario_settings.paths, years or scenario_settings.years
     lineage = {"model": MODEL_ID, "as_of": str(stored.as_of), "run_id": stored.run_id, "seed": seed}
     lineage["synthetic"] = stored.settings.workspace.synthetic
-    generator, streams = Generator.from_parameters(parameters, own), streams_of(seed, stored.as_of, PURPOSE)
+    generator, streams = (
+        Generator.from_parameters(parameters, scenario_settings),
+        streams_of(seed, stored.as_of, PURPOSE),
+    )
     exploded: Counter[str] = Counter()
     with threadpool_limits(1):
         _write(target, _tables(generator, streams, stored.as_of, paths, 12 * years, step_months, exploded), lineage)
@@ -95,7 +98,7 @@ def _tables(
         exploded.update({segment: int(flag.sum()) for segment, flag in flags.items()})
         count = len(flags["IG"])
         with np.errstate(over="ignore"):
-            values = {COLUMNS[name]: each[::step].T.astype(np.float32, "C").ravel() for name, each in block.items()}
+            values = {COLUMNS[name]: paths[::step].T.astype(np.float32, "C").ravel() for name, paths in block.items()}
         numbers = np.repeat(np.arange(done + 1, done + count + 1, dtype=np.int32), len(kept))
         keys = {"path": numbers, "month": np.tile(kept, count), "date": np.tile(dates, count)}
         yield pa.table(keys | values | {"exploded": np.repeat(flags["IG"] | flags["HY"], len(kept))})

@@ -29,14 +29,24 @@ class MonthEnds:
 
 
 def read(inputs: StageInputs, days: list[date]) -> dict[date, MonthEnds]:
-    own, upto = inputs.settings.scenarios, inputs.last_load_id
-    named = [own.ig_spread, own.hy_spread, own.ig_total_return, own.hy_total_return, own.equity]
-    named += [*own.treasury_indices, *own.treasury_indices.values()]
+    scenario_settings, upto = inputs.settings.scenarios, inputs.last_load_id
+    named = [
+        scenario_settings.ig_spread,
+        scenario_settings.hy_spread,
+        scenario_settings.ig_total_return,
+        scenario_settings.hy_total_return,
+        scenario_settings.equity,
+    ]
+    named += [*scenario_settings.treasury_indices, *scenario_settings.treasury_indices.values()]
     job = {}
     with inputs.warehouse.reading() as connection:
         for day in days:
             series = scenario_queries.month_end_series(connection, upto, day, named)
-            rates = scenario_queries.month_end_rates(connection, upto, day, own.currency) if len(series) else None
+            rates = (
+                scenario_queries.month_end_rates(connection, upto, day, scenario_settings.currency)
+                if len(series)
+                else None
+            )
             job[day] = MonthEnds(series, pd.DataFrame() if rates is None else rates)
     return job
 
@@ -84,7 +94,7 @@ def _store(output: Output, day: date, run: "ScenarioRun") -> None:
         for level, value in zip(calibration.settings.levels, row, strict=True)
     )
     output.add(SCENARIO_QUANTILES, day, quantiles)
-    checks = ((*key, *what, *map(_finite, astuple(each)), each.inside) for what, each in run.replay.checks.items())
+    checks = ((*key, *what, *map(_finite, astuple(check)), check.inside) for what, check in run.replay.checks.items())
     output.add(SCENARIO_CHECKS, day, checks)
     measured = (
         (*key, study, name, item, measure, _finite(value))
@@ -94,7 +104,7 @@ def _store(output: Output, day: date, run: "ScenarioRun") -> None:
         for measure, value in measures.items()
     )
     output.add(SCENARIO_DIAGNOSTICS, day, measured)
-    output.add(CALIBRATION_ARRAYS, day, ((*key, *each) for each in chart_arrays(calibration, run.replay).items()))
+    output.add(CALIBRATION_ARRAYS, day, ((*key, *array) for array in chart_arrays(calibration, run.replay).items()))
     output.note(day, run.notices())
 
 

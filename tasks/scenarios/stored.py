@@ -49,5 +49,5 @@ def stored_scenarios(connection: Connection, present: Settings, asked: date | No
     state = plan.states(SPECS[_STAGE], [day])[day]
     cautions = [] if state == "current" else [f"These scenarios {OUTDATED[state]}, and have not been restated."]
     settings = Settings.model_validate_json(report_queries.settings_of(connection, steps[day].run_id))
-    own = fitted[fitted["as_of"] == pd.Timestamp(day)]
-    return StoredScenarios(day, steps[day].run_id, settings, own, notices, cautions)
+    of_day = fitted[fitted["as_of"] == pd.Timestamp(day)]
+    return StoredScenarios(day, steps[day].run_id, settings, of_day, notices, cautions)

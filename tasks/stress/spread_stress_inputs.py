@@ -36,31 +36,34 @@ class ChosenSeries:
 
 
 def chosen_series(rows: pd.DataFrame, settings: Settings) -> ChosenSeries:
-    own, chosen = settings.spread_stress, ChosenSeries()
+    stress_settings, chosen = settings.spread_stress, ChosenSeries()
     loaded = {str(name): group for name, group in rows.groupby("name")}
     usual = rows["kind"].isin(["spread", "total_return"]) | ((rows["kind"] == "other") & (rows["unit"] == "bp"))
 
     def read(name: str, *, index: bool) -> Monthly | None:
-        found = _monthly(loaded[name], index=index) if name in loaded else _unknown(name, loaded)
-        if isinstance(found, Monthly):
-            return found
-        chosen.notices.append(refusal(name, found))
+        monthly = _monthly(loaded[name], index=index) if name in loaded else _unknown(name, loaded)
+        if isinstance(monthly, Monthly):
+            return monthly
+        chosen.notices.append(refusal(name, monthly))
         return None
 
-    for name in sorted(set(own.series or rows["name"][usual])):
+    for name in sorted(set(stress_settings.series or rows["name"][usual])):
         index = name in loaded and loaded[name]["kind"].iloc[-1] == "total_return"
-        if not (series := read(name, index=index)):
+        series = read(name, index=index)
+        if not series:
             continue
         if index:
             chosen.indices[name] = series
             continue
         chosen.spreads[name], chosen.ratings[name] = series, next(iter(loaded[name]["rating"].dropna()[::-1]), None)
         behind = loaded.get(_yield_name(name, settings))
-        if behind is not None and isinstance(yields := _monthly(behind, index=False), Monthly):
+        yields = None if behind is None else _monthly(behind, index=False)
+        if isinstance(yields, Monthly):
             chosen.yields[name] = yields
-    for name, benchmark in own.excess_returns.items():
+    for name, benchmark in stress_settings.excess_returns.items():
         left, right = read(name, index=True), read(benchmark, index=True)
-        if left and right and (excess := difference(left, right)):
+        excess = difference(left, right) if left and right else None
+        if excess:
             chosen.indices[f"{name} over {benchmark}"] = excess
         elif left and right:
             chosen.notices.append(refusal(f"{name} over {benchmark}", "the two share no month"))
@@ -81,15 +84,15 @@ def official_stresses(inputs: StageInputs, days: list[date]) -> dict[date, list[
         if stresses.empty:
             return {day: [] for day in days}
         evidence = queries.result_rows(connection, SPREAD_EVIDENCE, *span, inputs.run_id)
-    found: dict[date, list[SeriesStress]] = {}
+    by_month_end: dict[date, list[SeriesStress]] = {}
     joined = stresses.merge(evidence[["as_of", "name", "rating", "months"]], on=["as_of", "name"])
     for _, both in joined.groupby(["as_of", "name"]):
         tightening, row = both.iloc[0], both.iloc[-1]
         rating = None if pd.isna(row["rating"]) else row["rating"]
         source = row["name"], rating, row["method"], row["data_date"].date(), int(row["months"])
         stress = SeriesStress(*source, row["start_bp"], row["stress_bp"], tightening["stress_bp"])
-        found.setdefault(row["as_of"].date(), []).append(stress)
-    return {day: found.get(month_end(day), []) for day in days}
+        by_month_end.setdefault(row["as_of"].date(), []).append(stress)
+    return {day: by_month_end.get(month_end(day), []) for day in days}
 
 
 def _monthly(rows: pd.DataFrame, *, index: bool) -> Monthly | str:

@@ -37,23 +37,31 @@ class MonthEnd:
 
     def write(self) -> None:
         spreads = self.chosen.spreads
-        stresses = {name: found for name, each in spreads.items() if (found := self._stresses(name, each, self.terms))}
+        stresses = {
+            name: by_method
+            for name, monthly in spreads.items()
+            if (by_method := self._stresses(name, monthly, self.terms))
+        }
         for name in sorted({*self.settings.equilibrium_bp, *self.settings.smooth_ratings} - set(stresses)):
             self._note(
                 NoticeKind.JUDGEMENT_SKIPPED, name, "a judgement names this series, but it has no stress to adjust."
             )
         adjusted = {}
         for method in self.terms.methods:
-            own = {name: found[method] for name, found in stresses.items() if method in found}
-            adjusted[method] = adjust(own, spreads, self.settings, self.terms) if method != "sqrt_time" else {}
-            self._joint(method, own)
-        for name, found in stresses.items():
+            by_series = {name: by_method[method] for name, by_method in stresses.items() if method in by_method}
+            adjusted[method] = adjust(by_series, spreads, self.settings, self.terms) if method != "sqrt_time" else {}
+            self._joint(method, by_series)
+        for name, by_method in stresses.items():
             self._evidence(name)
-            self._spread(name, found, {method: each[name] for method, each in adjusted.items() if name in each})
-        garch = replace(self.terms, methods=tuple(each for each in self.terms.methods if each in GARCH_METHODS))
+            self._spread(
+                name, by_method, {method: by_name[name] for method, by_name in adjusted.items() if name in by_name}
+            )
+        garch = replace(self.terms, methods=tuple(method for method in self.terms.methods if method in GARCH_METHODS))
         for name, series in self.chosen.indices.items() if garch.methods else ():
             for method, stress in self._stresses(name, series, garch).items():
-                losses = (_loss_pct(each / LOG_BP) for each in (stress.stress_bp, stress.lower_bp, stress.upper_bp))
+                losses = (
+                    _loss_pct(move_bp / LOG_BP) for move_bp in (stress.stress_bp, stress.lower_bp, stress.upper_bp)
+                )
                 rows = zip(self.levels, [series.month_end()] * len(self.levels), *losses, strict=True)
                 self.output.add(tables.RETURN_STRESSES, self.day, ((self.day, name, method, *row) for row in rows))
 
@@ -64,12 +72,14 @@ class MonthEnd:
         except RuledOutError as reason:
             self.output.note(self.day, [refusal(name, str(reason))])
             return {}
-        found, ruled_out = stress_series(series, terms)
+        stresses, ruled_out = stress_series(series, terms)
         end, months = series.month_end(), len(series.changes())
-        if (age := YEAR * (self.day.year - end.year) + self.day.month - end.month) > self.settings.stale_months:
+        age = YEAR * (self.day.year - end.year) + self.day.month - end.month
+        if age > self.settings.stale_months:
             words = f"the data ends in {end:%B %Y}, {age} months before {self.day}. The stress is that month's."
             self._note(NoticeKind.SERIES_STALE, name, words)
-        if gaps := int(np.isnan(series.values).sum()):
+        gaps = int(np.isnan(series.values).sum())
+        if gaps:
             self._note(
                 NoticeKind.SERIES_GAPS,
                 name,
@@ -84,13 +94,13 @@ class MonthEnd:
             self._note(
                 NoticeKind[f"{methods[0].upper()}_SKIPPED"], name, f"{_titles(methods)} ruled out: {reason_words}."
             )
-            rows = ((self.day, CALIBRATION_PREFIX + each, name, "steps", None, None, "failed") for each in methods)
+            rows = ((self.day, CALIBRATION_PREFIX + method, name, "steps", None, None, "failed") for method in methods)
             self.output.add(CALIBRATIONS, self.day, rows)
-        self._parameters(name, found)
-        return found
+        self._parameters(name, stresses)
+        return stresses
 
-    def _parameters(self, name: str, found: dict[str, Stress]) -> None:
-        fits = {method: stress.model.parameters() for method, stress in found.items()}
+    def _parameters(self, name: str, stresses: dict[str, Stress]) -> None:
+        fits = {method: stress.model.parameters() for method, stress in stresses.items()}
         for method, fit in fits.items():
             rows = ((self.day, CALIBRATION_PREFIX + method, name, *pair, None, "ok") for pair in fit.items())
             self.output.add(CALIBRATIONS, self.day, rows)
@@ -109,30 +119,33 @@ class MonthEnd:
                 f"the tail shape is held at {limit:g}, below its estimate",
             ),
         ):
-            if flagged := {each: fit[parameter] for each, fit in fits.items() if fit.get(parameter, 0) >= bound}:
+            flagged = {method: fit[parameter] for method, fit in fits.items() if fit.get(parameter, 0) >= bound}
+            if flagged:
                 figures = ", ".join(f"{METHOD_TITLES[method]} ({value:.3f})" for method, value in flagged.items())
                 self._note(kind, name, f"{words}, under {figures}.")
-        if abs(link := fits.get("fitted", {}).get("level_correlation", 0)) > _NO_LINK:
+        link = fits.get("fitted", {}).get("level_correlation", 0)
+        if abs(link) > _NO_LINK:
             words = (
                 "no power from 0 to 1 removes the link of move to level. "
                 f"The nearest, {fits['fitted']['power']:g}, leaves a correlation of {link:.2f}."
             )
             self._note(NoticeKind.POWER_AT_BOUND, name, words, "info")
-        if failed := {method: each.failed_resamples for method, each in found.items() if each.failed_resamples}:
+        failed = {method: stress.failed_resamples for method, stress in stresses.items() if stress.failed_resamples}
+        if failed:
             counts = ", ".join(f"{count} for {METHOD_TITLES[method]}" for method, count in failed.items())
             self._note(
                 NoticeKind.RESAMPLES_FAILED, name, f"bootstrap refits failed and are left out: {counts}.", "info"
             )
 
-    def _spread(self, name: str, found: dict[str, Stress], adjusted: dict[str, Adjusted]) -> None:
+    def _spread(self, name: str, stresses: dict[str, Stress], adjusted: dict[str, Adjusted]) -> None:
         day, series, settings = self.day, self.chosen.spreads[name], self.settings
-        official = settings.official if settings.official in found else next(iter(found))
+        official = settings.official if settings.official in stresses else next(iter(stresses))
         if official != settings.official:
             words = f"{METHOD_TITLES[official]} stands in for the official method, {METHOD_TITLES[settings.official]}."
             self._note(NoticeKind.OFFICIAL_METHOD_REPLACED, name, words)
         start_bp, realised_bp = series.values[-1], realised_changes(series)
         history = dict(zip(self.terms.methods, past_stresses(series, self.terms), strict=True))
-        for method, stress in found.items():
+        for method, stress in stresses.items():
             judged = adjusted.get(method, Adjusted(*[stress.stress_bp] * 3))
             stress_bp, moved_bp = judged.stress_bp, judged.stress_bp - stress.stress_bp
             below_zero = (start_bp > 0) & (start_bp + stress_bp < 0)  # No bond would gain what the formula says.
@@ -149,7 +162,7 @@ class MonthEnd:
                 key, past_bp = (day, name, method, level), history[method][:, i]
                 terms = start_bp, stress_bp[i], method == official and self.headline[i], series.month_end()
                 tested = count_exceedances(past_bp, realised_bp, level)
-                self.output.add(SPREAD_STRESSES, day, [(*key, *terms, *(each[i] for each in columns), *tested)])
+                self.output.add(SPREAD_STRESSES, day, [(*key, *terms, *(column[i] for column in columns), *tested)])
                 if self.headline[i]:
                     ends = [row for row in series.closing_rows(YEAR) if np.isfinite(past_bp[row])]
                     rows = ((*key, series.month_end(int(row)), past_bp[row], realised_bp[row]) for row in ends)
@@ -182,7 +195,7 @@ class MonthEnd:
             self.output.note(self.day, [notice])
             return
         together = quantiles(changes.mean(axis=0), self.levels)
-        apart = np.mean([quantiles(own, self.levels) for own in changes], axis=0)
+        apart = np.mean([quantiles(of_series, self.levels) for of_series in changes], axis=0)
         figures = zip(self.levels, together, apart, strict=True)
         rows = ((self.day, method, level, ", ".join(models), *pair) for level, *pair in figures)
         self.output.add(tables.JOINT_SPREAD_STRESSES, self.day, rows)

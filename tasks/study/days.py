@@ -62,7 +62,8 @@ def studied_models(settings: Settings) -> dict[str, Model[Any]]:
         ("study.refit_monthly", settings.study.refit_monthly),
         ("models.official", [settings.models.official]),
     ):
-        if unknown := [name for name in names if name not in MODELS]:
+        unknown = [name for name in names if name not in MODELS]
+        if unknown:
             raise InputError(f"spreadrisk.toml: {key}: {unknown[0]!r} is not a model. {nearest(unknown[0], MODELS)}")
     return {name: MODELS[name](settings.models) for name in (settings.models.official, *settings.study.models)}
 
@@ -120,14 +121,15 @@ def _study_day(
     }
     fallbacks = []
     for name, model in studied_models(settings).items():
-        if lacking := model.lacks(modelled.window):
+        lacking = model.lacks(modelled.window)
+        if lacking:
             raise _LeftOutError(f"{name} needs {lacking}")
         fit, rng = fits.of(name, model, modelled.window), random_stream(settings.forecast.seed, eve, name)
         forecast = model.simulate(model.update(fit, modelled.window), [1], settings.forecast.paths, rng).get(1)
         if forecast is None:
             raise _LeftOutError(f"the window is too short for {name}")
-        found = tail_forecasts(job.portfolios, name_changes(book, modelled, forecast), forecast, settings.study.levels)
-        rows[f"model {name}"] = np.vstack([found.volatility, found.var, found.es]).ravel()
+        tails = tail_forecasts(job.portfolios, name_changes(book, modelled, forecast), forecast, settings.study.levels)
+        rows[f"model {name}"] = np.vstack([tails.volatility, tails.var, tails.es]).ravel()
         fallbacks += [name] if any(notice.kind in FALLBACKS for notice in fit.notices) else []
     return rows, fallbacks
 

@@ -55,7 +55,9 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
             values.setdefault((name, subject), []).append(value)
     output = Output()
     output.add(
-        STYLISED_PROPERTIES, last, ((first, last, job.source, *key, np.median(own)) for key, own in values.items())
+        STYLISED_PROPERTIES,
+        last,
+        ((first, last, job.source, *key, np.median(samples)) for key, samples in values.items()),
     )
     return output
 

@@ -138,7 +138,8 @@ def _notices(inputs: StageInputs, design: _Design, first: date, frames: Frames) 
         )
     for reason, count in Counter(frames["left_out"]["reason"]).items():
         yield Notice(NoticeKind.STUDY_DAYS, "info", f"{count:,} day(s) are left out, because {reason}.", name=reason)
-    if count := int((frames["proxied_share"].to_numpy() > 0.5).sum()):
+    count = int((frames["proxied_share"].to_numpy() > 0.5).sum())
+    if count:
         message = f"On {count:,} scored day(s) most names were unquoted, and their losses are those of their proxies."
         yield Notice(NoticeKind.STUDY_PROXIED, "info", message)
     for model, count in Counter(frames["fallbacks"]["model"]).items():
@@ -146,7 +147,8 @@ def _notices(inputs: StageInputs, design: _Design, first: date, frames: Frames) 
         yield Notice(NoticeKind.STUDY_FALLBACK, "info", message, name=model)
     market = Market(inputs.history([inputs.last]), inputs.last, inputs.settings)
     held = {position.name for position in design.positions}
-    if others := sorted(name for name in market.curves_by_name if name not in held and not market.is_index(name)):
+    others = sorted(name for name in market.curves_by_name if name not in held and not market.is_index(name))
+    if others:
         shown = ", ".join(others[:12]) + (" and others" if len(others) > 12 else "")
         message = f"{len(others):,} name(s) could not be fitted at the start, and are in no portfolio: {shown}."
         yield Notice(NoticeKind.STUDY_NAMES, "info", message)

@@ -9,9 +9,9 @@ from scipy import optimize, stats
 
 from spreadrisk.risk.backtesting import classical as backtests
 from spreadrisk.risk.backtesting import records, shortfall
+from spreadrisk.risk.backtesting.null_hypothesis import NullDistribution
 from spreadrisk.risk.backtesting.overlap import overlapping_cumulative
 from spreadrisk.risk.backtesting.records import DynamicQuantile, Records
-from spreadrisk.risk.backtesting.null_hypothesis import NullDistribution
 from spreadrisk.risk.backtesting.suite import Sample, overlapping_light, timing_tests
 from spreadrisk.risk.var.measures import PROBABILITIES
 from spreadrisk.schemas.settings.risk import BacktestSettings
