@@ -1,8 +1,10 @@
-"""A Gaussian model of default and migration over one year, with regional and industry factors.
+"""A Gaussian factor model of default and migration over one year, in the manner of CreditMetrics (1997).
 
     X = sqrt(g) G + sqrt(r) R[region] + sqrt(s) S[industry] + sqrt(1 - g - r - s) e
 
-An issuer ends the year in the state whose band of probability holds X: default at the bottom, AAA at the top.
+X is an issuer's latent asset return. The global, regional and industry factors G, R and S and the idiosyncratic e are
+independent standard normals, and g, r and s are the `Shares`. The issuer ends the year in the state whose band of
+probability holds X: default at the bottom, AAA at the top. G is importance-sampled, so the years have weights.
 """
 
 import hashlib
@@ -30,7 +32,7 @@ _KEPT_BYTES = 256_000_000
 
 
 class Shares(NamedTuple):
-    """Of the variance of X."""
+    """The shares of the variance of X that come from the global, regional and industry factors."""
 
     world: float
     region: float
@@ -90,7 +92,7 @@ class CreditYears:
         return paths, recovered
 
     def quantile(self, losses: Floats, level: float) -> Quantile:
-        """Only the worst years are sorted, if they are enough."""
+        """The weighted `level` quantile of `losses`, (paths,). Only the worst years are sorted, if they are enough."""
         for least in np.quantile(losses[::_SAMPLED], _SORTED_FROM), -np.inf:
             worst = np.flatnonzero(losses >= least)
             order = worst[np.argsort(-losses[worst], kind="stable")]
@@ -102,7 +104,12 @@ class CreditYears:
 
 
 def recoveries(mean: float | Floats, sensitivity: float, systematic: NDArray[np.floating]) -> Floats:
-    """Recovery falls with the systematic factor. Over all years, with or without a default, its mean is `mean`."""
+    """The recovery rate given the standard normal `systematic` factor Y, which is low in a bad year.
+
+        recovery = Phi(Phi^-1(mean) sqrt(1 + sensitivity^2) + sensitivity Y)
+
+    Its mean over all years, with or without a default, is `mean`.
+    """
     return np.asarray(ndtr(ndtri(mean) * np.hypot(1, sensitivity) + sensitivity * systematic))
 
 

@@ -17,6 +17,8 @@ Moves = NDArray[np.float32] | NDArray[np.float64]
 
 
 class Estimate(NamedTuple):
+    """One fitted parameter of the factor or group `name`. `std_error` is NaN where there is none."""
+
     name: str
     parameter: str
     value: float
@@ -50,9 +52,12 @@ class Scenarios:
 
 @dataclass(frozen=True)
 class VolatilityRule:
-    """An answer at portfolio level: the loss is the portfolio's volatility times a standard variable.
+    """A forecast at portfolio level: the loss is the portfolio's volatility times a standardised variable.
 
-    The volatility is the root of the `weights`-mean of the portfolio's squared loss under `log_moves`.
+        volatility^2 = sum_s weights[s] loss[s]^2
+
+    loss[s] is the portfolio's loss under column s of `log_moves`, which is (factors, scenarios). `weights` is
+    (scenarios,).
     """
 
     log_moves: Moves

@@ -1,6 +1,8 @@
 """A bond's value under a change of its spread, with interest rates fixed: equation (5) of Zhao (2011).
 
-value(spread + change) = value * (1 + change) ** -duration
+    value(spread + change) = value * (1 + change) ** -duration
+
+`change` is a fraction, so 0.01 is a widening of 100 bp, and is floored at `MIN_CHANGE`.
 """
 
 import math
@@ -29,7 +31,7 @@ class BondContract:
     """What an assumed recovery is a share of: `value`, or 1 for face."""
 
     def shifted(self, change_bp: float) -> float:
-        """The change of value."""
+        """The change of value per unit face if the spread widens by `change_bp`. A widening gives a negative change."""
         return self.value * math.expm1(-self.duration * math.log1p(max(change_bp * BP, MIN_CHANGE)))
 
     def changes(self, log_moves: Moves) -> Floats:
@@ -39,7 +41,7 @@ class BondContract:
 
 
 def par_duration(years: float, yield_pct: float) -> float:
-    """Modified duration of a bond at par with annual coupons, which is its annuity."""
+    """Modified duration in years of a par bond with annual coupons: its annuity, (1 - (1 + y) ** -years) / y."""
     rate = yield_pct / 100
     return years if abs(rate) < 1e-9 else float((1 - (1 + rate) ** -years) / rate)
 

@@ -1,4 +1,12 @@
-"""Exact CDS values under the ISDA standard model, per unit notional and from the protection buyer's side."""
+"""Exact CDS values under the ISDA standard model, per unit notional and from the protection buyer's side.
+
+    value      = (1 - recovery) * protection - coupon * risky annuity
+    par spread = (1 - recovery) * protection / risky annuity
+
+`protection` is the present value of 1 paid on default before maturity. The risky annuity is that of a coupon of 1 a
+year until default or maturity, with accrual on default, less the premium accrued so far. The hazard rate is constant
+between pillars. The value rises as spreads widen.
+"""
 
 import math
 from dataclasses import dataclass
@@ -28,7 +36,7 @@ class HazardCurve:
     repaired: tuple[bool, ...]
 
     def survival(self, times: ArrayLike) -> Floats:
-        """Probability of no default up to each time."""
+        """Probability of no default up to each time, in ACT/365F years: exp(-the integral of the hazard rate)."""
         starts = np.concatenate([[0.0], self.times[:-1]])
         lengths = np.append(np.diff(starts), np.inf)
         exposure = np.clip(np.asarray(times, dtype=np.float64)[..., None] - starts, 0.0, lengths)
@@ -138,7 +146,17 @@ def price_cds(
     maturity: date,
     coupon_bp: float | None,
 ) -> Cds:
-    """Value a contract from par spreads at `pillars`. One pillar, at the maturity, is the quoted-spread convention."""
+    """Value a contract on the hazard curve that is bootstrapped from par spreads.
+
+    Args:
+        valuation_date: The trade date. Protection starts on the next day.
+        discount: The risk-free curve of the contract's currency.
+        pillars: The quoted contracts' maturities, ascending. One, at `maturity`, is the quoted-spread convention.
+        spreads_bp: (pillars,). Their par spreads.
+        recovery: The share of notional recovered on default, from 0 to below 1.
+        maturity: The last day of protection.
+        coupon_bp: The running coupon a year, or None for a contract struck at par.
+    """
     return Cds(Timeline(valuation_date, discount).ladder(pillars, maturity), spreads_bp, recovery, coupon_bp)
 
 

@@ -30,9 +30,11 @@ def cds_option(
     *,
     payer: bool = True,
 ) -> float:
-    """Value per unit notional of the right to buy (payer) or sell protection at expiry. Default before it cancels it.
+    """Value per unit notional of the right to buy (payer) or sell (receiver) protection at `strike_bp` on expiry.
 
-    `parameters` are mu, kappa_q, sigma and alpha.
+    The CDS runs for `tenor_years` from expiry, with quarterly premiums. A default before expiry cancels the option, so
+    there is no front-end protection. `lambda0` is today's risk-neutral intensity, a year. `parameters` are mu, kappa_q,
+    sigma and alpha, as in `time_change`. `discount` maps years from today to discount factors.
     """
     if not (expiry_years > 0 and 1 <= tenor_years <= LONGEST_YEARS and strike_bp >= 0 and lambda0 >= 0):
         raise ValueError(

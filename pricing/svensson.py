@@ -17,6 +17,13 @@ _RIDGE = 1e-8  # Only settles what the quotes leave open.
 
 @dataclass(frozen=True, eq=False)
 class Svensson:
+    """A zero curve of six parameters. With t in years, x_i = t / decay_years[i] and g(x) = (1 - exp(-x)) / x:
+
+        zero rate = b0 + b1 g(x_0) + b2 (g(x_0) - exp(-x_0)) + b3 (g(x_1) - exp(-x_1))
+
+    The rate is a fraction a year, continuously compounded. Times must be positive.
+    """
+
     betas: Floats
     """Level, slope and two humps of the continuously compounded zero rate."""
     decay_years: Floats
@@ -29,7 +36,10 @@ class Svensson:
 
 
 def fit_svensson(curve: DiscountCurve) -> Svensson:
-    """Least squares at the curve's nodes. Too few to fix the shape up to ten years are joined by the whole years."""
+    """Fit the zero rates at the curve's nodes by least squares, over a coarse and then a fine grid of decay times.
+
+    With fewer than six nodes, or none out to about ten years, the rates at 1 to 10 years are fitted as well.
+    """
     times = curve.times[1:]
     if len(times) < _PARAMETERS or times[-1] < 9.9:
         times = np.concatenate([times, np.arange(1.0, 11.0)])

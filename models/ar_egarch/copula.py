@@ -31,7 +31,10 @@ class Copula:
     """One for each variable. All infinite: the Gaussian copula."""
 
     def log_density(self, uniforms: Floats) -> Floats:
-        """At each row of `uniforms`."""
+        """(rows,). The log copula density at each row of `uniforms`, which is (rows, variables) within (0, 1).
+
+        Given S the variables are normal, so the joint density is an integral over S alone (B.1), by the trapezoid rule.
+        """
         x, margins = np.empty_like(uniforms), np.zeros(len(uniforms))
         for column, nu in enumerate(self.nu):
             distinct, place = np.unique(uniforms[:, column], return_inverse=True)
@@ -54,9 +57,11 @@ class Copula:
         return np.asarray(constant + peak + np.log(np.exp(terms, out=terms).sum(axis=1)) - margins)
 
     def tail_dependence(self, first: int, second: int) -> float:
-        """The limit of (3.20) and (3.21), or of the opposite tails if the correlation is negative.
+        """The coefficient of tail dependence of two variables: the limit of (3.20) and (3.21).
 
-        NaN for variables with different degrees of freedom.
+            lambda = 2 t_(nu + 1)(-sqrt((nu + 1) (1 - |rho|) / (1 + |rho|)))
+
+        With a negative correlation it is that of opposite tails. NaN if the two have different degrees of freedom.
         """
         nu, rho = self.nu[first], abs(self.correlation[first, second])
         if nu != self.nu[second]:
@@ -65,7 +70,7 @@ class Copula:
 
 
 def mixing(normal: Floats, nu: float) -> Floats:
-    """w(S)."""
+    """The mixing variable w(S) = sqrt(chi2_nu^-1(Phi(S)) / nu), at the standard normal values `normal`."""
     tail, half = ndtr(-np.abs(normal)), nu / 2
     return np.sqrt(np.where(normal < 0, gammaincinv(half, tail), gammainccinv(half, tail)) / half)
 

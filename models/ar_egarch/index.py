@@ -39,6 +39,7 @@ class CreditIndex:
     n: float = 1.0
 
     def paths(self, spread_bp: Floats, short_pct: Floats, long_pct: Floats, rng: np.random.Generator) -> Floats:
+        """(months + 1, paths). The total-return index from 100, given spread and rate paths of that shape."""
         years = self.duration_years
         hazard = self.gamma / 12 * self.risk_neutral_intensity(spread_bp[1:], years)
         counts = binomial_quantile(rng.random(hazard.shape), int(self.n), hazard)
@@ -63,7 +64,12 @@ class CreditIndex:
         return np.asarray(-1e4 * math.log1p(-self.max_implied_default * (1 - self.delta)) / years)
 
     def risk_neutral_intensity(self, spread_bp: Floats, years: Floats | float) -> Floats:
-        """(2.34) up to the formula's limit, and in proportion to the spread beyond."""
+        """The default intensity a year that a spread s, as a fraction, implies over tau = `years`: equation (2.34).
+
+            intensity = -log((exp(-s tau) - delta) / (1 - delta)) / tau
+
+        Beyond `formula_limit_bp` it grows in proportion to the spread.
+        """
         limit = self.formula_limit_bp(years)
         survival = (np.exp(np.minimum(spread_bp, limit) * (-years / 1e4)) - self.delta) / (1 - self.delta)
         return np.asarray(np.log(survival) * np.maximum(spread_bp, limit) / (-years * limit))
@@ -88,7 +94,7 @@ class IndexHistory:
         return index.market_returns(self.spread_bp, self.short_pct, self.long_pct, self.duration_years)
 
     def rate_returns(self, index: CreditIndex) -> Floats:
-        """(3.19)."""
+        """The monthly log returns that the rates alone would give, with no spread: equation (3.19)."""
         return index.market_returns(0 * self.spread_bp, self.short_pct, self.long_pct, self.duration_years)
 
     def event_probability(self, index: CreditIndex) -> Floats:
@@ -100,7 +106,13 @@ class IndexHistory:
 
 
 def fit_index(history: IndexHistory, terms: CreditIndex, blend_on: str = "levels") -> CreditIndex:
-    """The blend, gamma and omega, in turn. The blend and omega are held within [0, 1], and gamma at 0 or above."""
+    """Estimate the blend, gamma and omega in turn. The other fields are those of `terms`.
+
+    The blend makes the rates' returns track the Treasury index, by least squares on its levels or its returns, as
+    `blend_on` says. Gamma is one less the total return over Treasuries as a share of the total risk-neutral intensity
+    (3.14). Omega makes the rebuilt returns add up to the real ones. The blend and omega are held within [0, 1], and
+    gamma at 0 or above.
+    """
 
     def misfit(blend: float) -> float:
         rate_returns, treasury = history.rate_returns(replace(terms, blend=blend)), history.treasury_returns

@@ -44,7 +44,11 @@ def _mean_size(nu: float) -> float:
 
 @njit(cache=True, error_model="numpy")
 def run_filter(theta: Floats, y: Floats, x: Floats, g: Floats, z: Floats, h: Floats) -> float:
-    """The log-likelihood. `z` and `h` are filled; like `g`, they start at month LAGS. h starts at the residuals'."""
+    """Run the recursion over history, and return its log-likelihood under Hansen's (1994) skewed t.
+
+    `y` and `x` are (months,). `g`, and the outputs `z` and `h`, are (months - LAGS,): they start at month LAGS. The
+    first h is the log of the variance of the mean equation's residuals.
+    """
     count, nu, skew = z.size, theta[NU], theta[SKEW]
     total, squares = 0.0, 0.0
     for t in range(count):

@@ -82,6 +82,11 @@ class Spec:
 
 @dataclass(frozen=True, eq=False)
 class SpreadFit:
+    """One segment's fitted model, in the symbols of `recursion.py`.
+
+    `z` holds the standardised residuals and `h` the log variances, each (months - LAGS,).
+    """
+
     spec: Spec
     theta: Floats
     std_errors: dict[str, float]
@@ -153,6 +158,7 @@ def _least_squares_starts(spec: Spec, y: Floats, x: Floats) -> list[Floats]:
 
 
 def _maximise_likelihood(spec: Spec, start: Floats, y: Floats, x: Floats, g: Floats) -> SpreadFit:
+    """One SLSQP search from `start`, with standard errors from the observed information at its end."""
     free = list(spec.terms.values())
     size, count = len(free), len(g)
     basis, fixed = np.eye(NU + 1)[free], np.zeros(NU + 1)

@@ -1,7 +1,8 @@
 """Filtered historical simulation with a market factor. `factor_filter.py` has the equations.
 
-The market's volatility and the names' own move apart, so correlation rises in a crisis. The market's residuals keep
-their ranks and take the values of a fitted Student t. The names' own are those of history, a day at a time.
+The market's volatility and the names' idiosyncratic volatilities are filtered separately, so correlation rises in a
+crisis. The k-th smallest of the market's n residuals is replaced by the mean of the k-th of n equally likely slices of
+a fitted Student t. The idiosyncratic residuals are those of history, all names' from the same day.
 """
 
 from collections.abc import Iterator, Sequence
@@ -29,7 +30,11 @@ _USES_OF_A_DAY = 4  # As it was and shifted, each with both signs.
 
 @dataclass(frozen=True)
 class FactorState:
-    """Residuals are (T,) or (T, N), with NaN. Scales and means are those of the next day."""
+    """The filters at the end of a window, in the symbols of `factor_filter.py`. "Own" means idiosyncratic.
+
+    The residuals Z are (T,) and z are (T, N), with NaN where there is no return. The other arrays are (N,). Means and
+    scales are those of the next day's change in log spread. `nu` is the degrees of freedom of Z.
+    """
 
     window: Window
     shared: Market
@@ -188,7 +193,12 @@ def _first_day(state: FactorState, rows: slice, paths: int) -> list[Singles]:
 
 
 def residual_pool(state: FactorState, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """The scenarios' Z, (scenarios,), and z, (N, scenarios)."""
+    """The scenarios' market residuals Z, (scenarios,), and idiosyncratic residuals z, (N, scenarios).
+
+    Z takes its Student t values, scaled to keep the sample's mean absolute size. Each day then makes four scenarios:
+    its Z with the z of that day and with the z of `_SHIFT_DAYS` scenario days earlier, and both with all signs
+    reversed.
+    """
     market = state.market_residuals[state.window.scenario_days]
     idiosyncratic = complete(state.own_residuals, state.window, rng, noise_only=True)[np.isfinite(market)].T
     market = market[np.isfinite(market)]

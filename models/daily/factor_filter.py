@@ -1,4 +1,4 @@
-"""The filters of `factor_fhs`: a market move m, and each factor's own move e beside it.
+"""The filters of `factor_fhs`: a market move m, and each factor's idiosyncratic, or own, move e beside it.
 
     r[t, i] = loading[i] m[t] + e[t, i]
     m[t]    = market_lag m[t-1] + index_lag r[t-1, index] + S[t] Z[t]
@@ -88,7 +88,7 @@ class Moves:
         return np.where(indices(window), self.surprises(market_lag, index_lag)[0][:, None], self.market[:, None])
 
     def own(self, returns: Floats, loadings: Floats, drivers: Floats) -> tuple[Floats, Floats]:
-        """e: on one day only, and also across gaps."""
+        """The idiosyncratic moves e, each (T, N): one-day moves only, and the same with moves across gaps."""
         daily = returns - loadings * drivers
         return daily, np.where(np.isnan(daily), self.names_across - loadings * self.market_meanwhile, daily)
 

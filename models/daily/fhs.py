@@ -20,7 +20,13 @@ class FhsState:
 
 @dataclass(frozen=True)
 class FilteredHistoricalSimulation:
-    """Each scenario day gives all names their residuals of that day, scaled to today's volatility."""
+    """Each scenario day gives all factors their standardised residuals of that day, at today's volatility.
+
+        log move[i, s] = mean[i] + sqrt(variance[i]) residual[s, i]
+
+    The mean and variance are the filter's forecasts for the next day. Taking whole days keeps the dependence between
+    factors.
+    """
 
     def lacks(self, window: Window) -> str | None:
         return None

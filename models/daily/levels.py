@@ -42,11 +42,19 @@ def carried_spreads_bp(window: Window) -> Floats:
 def catch_up(
     window: Window, shocks: Floats, market: Floats, echo: Floats, decay: float, rng: np.random.Generator
 ) -> Singles:
-    """(N, scenarios), from one day's `shocks` and the `market`'s, whose second half mirrors the first.
+    """(N, scenarios). The extra log move that a factor's next quote brings, for the days on which it went unquoted.
 
-    Each missed day is a draw of its own, so that it is unrelated to the day that is forecast. A stale factor is not
-    awaited. The proxies are those of valuation: the curve's lead, the name's own proxy, the index, then the panel.
-    A market shock that no quote has shown yet moves each factor again by `echo` a day later, and then by `decay`.
+    For each missed day it is a simulated move less the move of the proxy that valuation has already booked. The proxies
+    are, in order: the curve's lead, the name's own proxy, the index, then the panel. Each missed day is a separate
+    draw, unrelated to the day that is forecast. A stale factor gets none.
+
+    Args:
+        window: Says how long each factor has gone unquoted.
+        shocks: (N, scenarios). One day's simulated log moves, without their means.
+        market: (scenarios,). The market's shocks. The second half of the scenarios mirrors the first.
+        echo: (N,). How much of a market shock that no quote has shown yet reaches each factor a day later.
+        decay: The factor by which that lagged response shrinks on each further day.
+        rng: Orders the draws.
     """
     ages = days_unquoted(window)
     awaited, half = np.where(window.stale, 0, ages), len(market) // 2

@@ -34,6 +34,12 @@ _NO_NOISE = 1e-12  # A residual variance below this means that the name is the c
 
 @dataclass(frozen=True)
 class MagState:
+    """The filters at the end of a window, and the parameters of equation (10).
+
+    `a` and `b` are (N,): each factor's loadings on the common V0 and on its idiosyncratic V. `correlation` is that of
+    V, (N, N).
+    """
+
     filters: FilterState
     a: Floats
     b: Floats
@@ -51,6 +57,15 @@ class MultivariateArGarch:
         return None
 
     def fit(self, window: Window) -> Fit:
+        """The six steps of the paper's section 5.2.
+
+        1. Fit each factor's AR(1)-GARCH(1,1) filter, and take its standardised residuals Z.
+        2. Take V0 and nu0 from the index, or without one from the equal-weighted panel.
+        3. Regress each Z on V0, for a.
+        4. Fit a scaled Student t to what each regression leaves.
+        5. Take nu as the mean of their degrees of freedom, and b = sqrt(variance (nu - 2) / nu).
+        6. Take the correlations as sin(pi tau / 2) of Kendall's tau, and repair the matrix if need be.
+        """
         filters = fit_filters(window)  # Step 1
         residuals = run_filters(filters, window).residuals
         common, nu0, factor_fit = _common_factor(window, filters, residuals)  # Step 2

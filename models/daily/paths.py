@@ -74,7 +74,14 @@ def gathered(pool: Singles, drawn: Columns) -> Singles:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def advance(residuals: Singles, parameters: Singles, mean: Singles, variance: Singles, total: Singles) -> None:
-    """Move every path on by a day, in place: equations (7) to (9) of Cont and Kan (2011)."""
+    """Move every path on by a day, in place: equations (7) to (9) of Cont and Kan (2011).
+
+        error = sqrt(variance) residual,    move = mean + error,    total += move
+        mean  = c + phi move,               variance = min(omega + alpha error^2 + beta variance, MAX_VARIANCE)
+
+    `parameters` has a row for each factor, which starts c, phi, omega, alpha, beta. The other arrays are (factors,
+    paths). Moves are changes in log spread.
+    """
     ceiling = np.float32(MAX_VARIANCE)
     for i in range(residuals.shape[0]):
         c, phi, omega, alpha, beta = parameters[i, :5]

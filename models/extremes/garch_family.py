@@ -31,6 +31,12 @@ _START_MONTHS, _START_DECAY = 75, 0.94  # The first variance is a weighted mean 
 
 @dataclass(frozen=True)
 class GarchModel:
+    """A fitted GARCH model of monthly changes. `garch_kernels.py` has the recursion.
+
+    The changes are divided by `scale`, their standard deviation. `start`, the variance before the first month, and
+    `threshold`, `estimates` and `log_likelihood` are for those scaled changes. `parameters` gives the original units.
+    """
+
     method: str
     first: int
     """The month at which the filter starts."""

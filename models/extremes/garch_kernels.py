@@ -103,11 +103,11 @@ def year_paths(
     cut_0, cut_1 = regimes[0, 4], regimes[1, 4]
     for month in range(size.shape[0]):
         for s in range(paths):
-            first, own_0, own_1 = turn[month, s] < cut[s], v_0[s], v_1[s]
-            e = math.sqrt(own_0 if first else own_1) * size[month, s]
+            first, last_0, last_1 = turn[month, s] < cut[s], v_0[s], v_1[s]
+            e = math.sqrt(last_0 if first else last_1) * size[month, s]
             high = mu + e > threshold
             total[s] = decay * total[s] + mu + e
-            v_0[s] = omega_0 + (above_0 if high else below_0) * e * e + beta_0 * own_0
-            v_1[s] = omega_1 + (above_1 if high else below_1) * e * e + beta_1 * own_1
+            v_0[s] = omega_0 + (above_0 if high else below_0) * e * e + beta_0 * last_0
+            v_1[s] = omega_1 + (above_1 if high else below_1) * e * e + beta_1 * last_1
             cut[s] = cut_0 if first else cut_1
     return total

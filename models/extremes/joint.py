@@ -41,9 +41,10 @@ def joint_changes(
 
 
 def _sign_correlations(moves: Floats, scores: Floats) -> Floats:
-    """Those that give simulated moves the observed correlations, where sizes have the joint normal `scores`.
+    """(series, series). The correlations of signs with which simulated moves have the observed correlations.
 
-    The observed correlation of signs would give too little, because large moves agree more often than small ones.
+    `moves` is (series, periods), and `scores` (series, paths) holds the simulated normal scores of their sizes. The
+    observed correlation of signs would be too low, because large moves agree in sign more often than small ones.
     """
 
     def cosines(rows: Floats) -> Floats:

@@ -33,7 +33,7 @@ def fit_pareto(excesses: Floats) -> tuple[float, float]:
 
 
 def pareto_scale(excesses: Floats, shape: float) -> float:
-    """The likeliest scale for a given positive shape. It lies between the least and the largest excess."""
+    """The maximum-likelihood scale for a given positive shape. It lies between the least and the largest excess."""
 
     def score(scale: float) -> float:
         return float(np.mean((1 + shape) * excesses / (scale + shape * excesses)) - 1)
@@ -43,6 +43,15 @@ def pareto_scale(excesses: Floats, shape: float) -> float:
 
 @dataclass(frozen=True)
 class Magnitudes:
+    """The distribution of the absolute size of a move: empirical up to `threshold`, and generalised Pareto beyond.
+
+    With k = `tail_count` of the n sizes in the tail, the quantile at a probability p above 1 - k / n is
+
+        threshold + scale ((k / (n (1 - p))) ** shape - 1) / shape
+
+    `ordered` holds the observed sizes, ascending. With k = 0 the distribution is wholly empirical.
+    """
+
     ordered: Floats
     tail_count: int = 0
     """How many of the largest the tail replaces."""
@@ -53,6 +62,7 @@ class Magnitudes:
 
     @classmethod
     def fitted(cls, sizes: Floats, tail_share: float, max_shape: float = np.inf) -> Self:
+        """Fit the tail to the largest `tail_share` of `sizes`. A shape above `max_shape` is held at that limit."""
         ordered = np.sort(sizes)
         if not tail_share:
             return cls(ordered)

@@ -84,7 +84,8 @@ class StressModel(Protocol):
     ) -> Floats:
         """(origins, levels). Quantiles of the one-year change from each of the last `origins` months of `series`.
 
-        `series` is the fitted one, or a continuation of it. Each row uses the data up to its own month only.
+        They are in the series' units, so in bp for a spread, and a rise is positive. `series` is the fitted one, or a
+        continuation of it. Each row uses the data up to its own month only.
         """
 
 

@@ -22,7 +22,7 @@ _MAX_AUTOCORRELATION = 0.99
 
 
 def transform(spreads_bp: Floats, power: float) -> Floats:
-    """NaN for a spread that the power is not defined at."""
+    """The Box-Cox transform (s^power - 1) / power, or log s for 0. NaN where s <= 0, unless the power is 1."""
     if power == 1:
         return spreads_bp - 1
     return np.asarray(boxcox(np.where(spreads_bp > 0, spreads_bp, np.nan), power))
@@ -41,7 +41,7 @@ def level_link(before_bp: Floats, after_bp: Floats, power: float) -> float:
 
 
 def fit_power(before_bp: Floats, after_bp: Floats) -> float:
-    """The power from 0 to 1 that removes the link, else the nearer end. Below 0 a stress could be infinite."""
+    """The power from 0 to 1 at which `level_link` is zero, else the nearer end. Below 0 a stress may be infinite."""
 
     def link(power: float) -> float:
         return level_link(before_bp, after_bp, power)
@@ -76,6 +76,8 @@ def autoregression(normals: Floats, autocorrelation: float) -> Floats:
 
 @dataclass(frozen=True)
 class TransformModel:
+    """The module's model, fitted to one series: `power` is p, and `magnitudes` is F."""
+
     power: float
     step_months: int
     magnitudes: Magnitudes

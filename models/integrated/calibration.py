@@ -61,7 +61,11 @@ class PanelEstimates:
 
 
 def estimate(panel: BondPanel, min_returns: int) -> PanelEstimates:
-    """Each figure is found for every spell with `min_returns`, and then averaged over the bucket's spells."""
+    """Mean spreads, volatilities of log spread and correlations, from a panel of bonds.
+
+    A mean spread and a volatility are estimated for every spell with at least `min_returns` one-day returns, and then
+    averaged over the spells of each rating and bucket. Volatilities are annualised by sqrt(`DAYS_A_YEAR`).
+    """
     levels_bp = np.ascontiguousarray(panel.spreads_bp)
     returns = np.diff(np.log(levels_bp), axis=0)
     cells = np.ascontiguousarray(panel.grade[:-1] * np.int8(SHAPE[1]) + panel.bucket[:-1])

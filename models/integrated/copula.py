@@ -33,13 +33,16 @@ class Copula:
         return np.asarray((vectors * np.sqrt(values.clip(0))) @ vectors.T)
 
     def normal_scores(self, t: Singles) -> Singles:
-        """Equations (3) and (4) from a table: within 1e-4 up to five standard deviations."""
+        """Z = Phi^-1(t_nu(t)), equations (3) and (4), from a table: within 1e-4 up to five standard deviations."""
         if self.degrees is None:
             return t
         return tabulated(t.ravel(), *_score_table(self.degrees), KNEE).reshape(t.shape)
 
     def exceeded_with(self, chances: Floats) -> Floats:
-        """The values that an issuer's t, or its Y under the Gaussian copula, exceeds with some chances."""
+        """The thresholds that an issuer's latent variable exceeds with the probabilities `chances`.
+
+        The latent variable is a Student t, or a standard normal under the Gaussian copula. High values are bad.
+        """
         distinct, places = np.unique(chances, return_inverse=True)
         normal = special.ndtri(distinct)
         lower = np.where(np.isinf(normal), normal, special.stdtrit(self.degrees, distinct)) if self.degrees else normal

@@ -13,9 +13,10 @@ _SCORES = np.linspace(-5, 5, 2001)  # Ranks are rounded to these normal scores, 
 
 
 def fit_degrees(residuals: Residuals, correlation: Floats) -> float:
-    """Given the correlations by grade. Each day counts the bonds that it has.
+    """The degrees of freedom, within `BOUNDS`, that maximise the t copula's likelihood of the residuals' ranks.
 
-    With one factor a grade, the quadratic form of a day needs only a system of that size (Woodbury's identity).
+    `correlation` is (grades, grades), and is held fixed. Each day's density is over the bonds observed on that day.
+    With one factor a grade, its quadratic form needs only a system of that size (Woodbury's identity).
     """
     by_bond = pd.Series(residuals.value).groupby(residuals.bond)
     scores = special.ndtri(by_bond.rank().to_numpy() / (by_bond.transform("size").to_numpy() + 1))
@@ -32,9 +33,8 @@ def fit_degrees(residuals: Residuals, correlation: Floats) -> float:
         quantiles = special.stdtrit(nu, special.ndtr(_SCORES))
         x = quantiles[node]
         loaded = (residuals.by_day(x) / idiosyncratic) @ root
-        form = (residuals.by_day(x * x) / idiosyncratic).sum(axis=1) - np.einsum(
-            "ta,tab,tb->t", loaded, inverse, loaded
-        )
+        squares = (residuals.by_day(x * x) / idiosyncratic).sum(axis=1)
+        form = squares - np.einsum("ta,tab,tb->t", loaded, inverse, loaded)
         joint = special.gammaln((nu + size) / 2) - special.gammaln(nu / 2) - (nu + size) / 2 * np.log1p(form / nu)
         margin = special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - (nu + 1) / 2 * np.log1p(quantiles**2 / nu)
         return float(frequency @ margin - joint.sum())

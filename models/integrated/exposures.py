@@ -13,7 +13,11 @@ LOG_MOVES = np.linspace(-8.0, 8.0, 1025)
 
 @dataclass(frozen=True, eq=False)
 class Exposures:
-    """N positions, the bonds first and then the CDS, in I issuers."""
+    """N positions, the bonds first and then the CDS, in I issuers.
+
+    Arrays are (N,) unless they say otherwise. `issuer` gives each position's place among the issuers, `duration` is
+    modified duration in years, and rates, volatilities and recoveries are fractions.
+    """
 
     issuer_grade: Columns
     """(I,), places in `GRADES`."""
@@ -58,9 +62,10 @@ class Migration:
     """(grades,)."""
 
     def thresholds(self, exposures: Exposures) -> Floats:
-        """(grades - 1, I). An issuer ends the year as many grades below AAA as its normal score exceeds of these.
+        """(grades - 1, I). The normal scores that separate the grades, ascending.
 
-        The matrix gives the grades of the survivors, and the issuer keeps its own default rate.
+        An issuer whose score exceeds k of them ends the year k grades below AAA. The matrix gives the grades'
+        probabilities given survival, and the issuer keeps its own default rate.
         """
         rows = self.transitions[exposures.issuer_grade, :-1]
         surviving = rows.cumsum(axis=1) / rows.sum(axis=1, keepdims=True)

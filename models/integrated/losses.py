@@ -70,9 +70,14 @@ class Outcomes(NamedTuple):
 
 
 class LossModel:
-    """`recovery_sensitivity` is k in recovery = Phi(Phi^-1(mean) sqrt(1 + k^2) - k S), which keeps the mean.
+    """The one-year losses of a portfolio's positions, from spread moves, from defaults, and from both.
 
-    S is the normal score of the mean of the issuers' systematic factors.
+    With `migration`, a change of grade also moves an issuer's spreads by the ratio of the two grades' mean spreads.
+    With a `recovery_sensitivity` k, recoveries fall in bad years, and keep their mean over all years:
+
+        recovery = Phi(Phi^-1(mean) sqrt(1 + k^2) - k S)
+
+    S is the normal score of the mean of the issuers' systematic factors, and is high in a bad year.
     """
 
     def __init__(

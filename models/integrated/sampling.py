@@ -22,6 +22,8 @@ _LARGEST_LOG = 80.0  # Single precision overflows soon after.
 
 
 class Tilt(NamedTuple):
+    """A change of measure: the mean of the factors' normals, (grades,), and a multiplier of the chi-squared."""
+
     shift: Floats
     scale: float
 
@@ -35,7 +37,11 @@ class Draws:
         self._mixing: dict[tuple[int, int, float], Singles] = {}
 
     def years(self, copula: Copula, paths: int, tilt: Tilt | None = None, pilot: int = 0) -> Years:
-        """Each `pilot` round has numbers of its own."""
+        """Draw the systematic part of `paths` years. Each `pilot` round has random numbers of its own.
+
+        With a `tilt`, a path is drawn from the tilted density g with probability 1 - `PLAIN_SHARE`, and otherwise from
+        the true density f. Its weight is f / (PLAIN_SHARE f + (1 - PLAIN_SHARE) g), which is at most 1 / `PLAIN_SHARE`.
+        """
         (seed, normals, tilted), nu = self._normals(pilot, paths, len(copula.correlation)), copula.degrees
         mixing, weights = self._chi_squared(pilot, paths, nu) if nu else np.ones(paths, np.float32), np.ones(paths)
         if tilt is not None:
@@ -66,7 +72,11 @@ class Draws:
 
 
 def find_tilt(model: LossModel, level: float, draws: Draws) -> Tilt:
-    """Each round moves the draws to the mean of the worst years of the last, but not beyond those past `level`."""
+    """The tilt towards the `level` quantile of the total loss, by the cross-entropy method.
+
+    Each pilot round simulates under the last tilt, and takes the weighted means of the normals and of the chi-squared
+    over its elite years. Those are the years beyond `level`, or the worst `_ELITE` if that is more.
+    """
     tilt = Tilt(np.zeros(len(model.copula.correlation)), 1.0)
     for pilot in range(1, _PILOT_ROUNDS + 1):
         years = draws.years(model.copula, _PILOT_PATHS, tilt, pilot)

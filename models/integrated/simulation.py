@@ -23,7 +23,11 @@ class Scenario(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Positions' losses are made to add up to the portfolio's, from which interpolation and rounding part them."""
+    """One portfolio's simulated years. A loss is positive, in the units of `Exposures.size`.
+
+    Interpolation and rounding leave the sum of the positions' losses a little off the portfolio's, so they are adjusted
+    to add up to it.
+    """
 
     model: LossModel
     years: Years

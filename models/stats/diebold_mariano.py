@@ -8,9 +8,10 @@ from ..window import Floats
 
 
 def diebold_mariano(differences: Floats, lags: int) -> tuple[float, float]:
-    """The statistic, with the sign of the mean of the daily `differences` in score, and its two-sided p-value.
+    """The mean of `differences` over its standard error, and the two-sided p-value of that standard normal statistic.
 
-    The variance is Newey and West's, over `lags` lags.
+    `differences` is (days,): one model's score less the other's. The standard error is that of Newey and West (1987),
+    over `lags` lags.
     """
     fit = OLS(differences, np.ones(len(differences))).fit(cov_type="HAC", cov_kwds={"maxlags": lags})
     statistic = float(fit.tvalues[0])

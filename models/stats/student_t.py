@@ -40,7 +40,10 @@ def fit_scaled_t(sample: NDArray[np.float64], nu_bounds: tuple[float, float]) ->
 
 
 def cell_means(nu: float, cells: int) -> NDArray[np.float64]:
-    """A Student t's mean within each of some equally likely cells. Unlike quantiles, they keep its shortfall."""
+    """(cells,), ascending. The mean of a standard Student t within each of `cells` equally likely slices.
+
+    Taken as a sample, these keep the t's expected shortfall, which evenly spaced quantiles would understate.
+    """
     edges = stdtrit(nu, np.arange(1, cells) / cells)
     log_density = log_constant(nu) - math.log(nu) / 2 - (nu + 1) / 2 * np.log1p(edges**2 / nu)
     below = -(nu + edges**2) / (nu - 1) * np.exp(log_density)  # The integral of t times the density up to each edge.

@@ -1,4 +1,7 @@
-"""Simulated losses with likelihood ratios: their quantiles and tails, and the split of a figure over positions."""
+"""VaR and expected shortfall of importance-sampled losses, and the split of a figure over positions.
+
+A loss is positive. For equally likely losses, see `sample_losses`.
+"""
 
 from typing import NamedTuple
 
@@ -46,6 +49,8 @@ def _rank(cumulative: Floats, tail: float, convention: Convention) -> int:
 
 
 class Quantile(NamedTuple):
+    """The VaR, `loss`, and the expected shortfall, `es`, at one level."""
+
     loss: float
     low: float
     high: float
@@ -56,7 +61,10 @@ class Quantile(NamedTuple):
 
 
 class WeightedLosses:
-    """A sample in which the probability of a set of paths is the sum of their weights over the number of paths."""
+    """A sample of n losses, in which path i has the probability `weights[i]` / n.
+
+    Both arrays are (paths,). A weight is a likelihood ratio: the path's true density over the one it was drawn from.
+    """
 
     def __init__(self, losses: Floats, weights: Floats) -> None:
         self._order = descending(losses)
@@ -99,6 +107,9 @@ def descending(losses: Floats) -> Columns:
 
 
 def allocate(total: float, parts: Floats) -> Floats:
-    """`parts`, adjusted in proportion to their size so that they add up to `total`. Stable for a hedged book."""
+    """`parts`, adjusted to add up to `total`: each takes a share of the gap in proportion to its absolute size.
+
+    Scaling by total / sum(parts) instead would blow up in a hedged book, whose parts add up to nearly zero.
+    """
     size = np.abs(parts).sum()
     return parts + (total - parts.sum()) * np.abs(parts) / size if size > 0 else parts

@@ -34,9 +34,10 @@ def looks_stationary(values: Floats) -> dict[str, bool]:
 
 
 def autocorrelations(values: Floats, lags: int) -> tuple[Floats, Floats]:
-    """At lags 1 to `lags`, and the Ljung-Box p-value up to each lag.
+    """The autocorrelations at lags 1 to `lags`, and the Ljung-Box p-value up to each lag. Both are (lags,).
 
-    Each is a mean over the pairs of days that are observed. statsmodels would count a hole as zero, which shrinks it.
+    Each autocovariance is a mean over the pairs of days that are both observed. statsmodels would count a missing day
+    as zero, which shrinks it.
     """
     centred, days = values - np.nanmean(values), np.isfinite(values).sum()
     products = [centred[lag:] * centred[:-lag] for lag in range(1, lags + 1)]
@@ -72,9 +73,11 @@ def volatility_regression(returns: Floats, days: int) -> tuple[float, float]:
 
 
 def extremogram(values: Floats, lags: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """(1) for the right tail, at lags 1 to `lags`, and its 95% bound from permutations of the observed days.
+    """The extremogram of the right tail at lags 1 to `lags`, and its 95% bound under independence: equation (1).
 
-    An extreme day counts only if the later day is observed: a hole is not a calm day.
+    It is the probability that the day `lag` days after an extreme one, in the top `EXTREME_SHARE`, is extreme too
+    (Davis and Mikosch, 2009). The bound comes from permutations of the observed days. An extreme day counts only if the
+    later day is observed, so that a missing day is not taken for a calm one.
     """
     seen = np.isfinite(values)
     extreme = np.zeros((1 + PERMUTATIONS, values.size), dtype=bool)

@@ -16,6 +16,8 @@ Counts = int | Columns
 
 @dataclass(frozen=True)
 class TestResult:
+    """A test's statistic, and its p-value under the null hypothesis that the forecasts are correct."""
+
     __test__ = False  # Not a class for pytest to collect.
 
     statistic: float
@@ -27,9 +29,13 @@ class TestResult:
 
 @lru_cache(maxsize=4096)
 def traffic_light(exceptions: int, days: int, tail: float) -> tuple[str, TestResult]:
-    """The Basel zone. The statistic is P(X <= exceptions) and the p-value P(X >= exceptions), for a right model.
+    """The Basel traffic-light zone of an exception count (Basel Committee, 1996).
 
-    While less than one exception is expected, green cannot be told, nor can anything from a single exception.
+    Under the null hypothesis the count X is binomial(`days`, `tail`), where `tail` is one minus the confidence level.
+    The statistic is P(X <= exceptions), which sets the zone, and the p-value is P(X >= exceptions).
+
+    A single exception is never red. In a sample too short to expect one exception, a count that would be green, or is
+    below two, gives `NOT_ENOUGH_DATA`.
     """
     cumulative = float(bdtr(exceptions, days, tail))
     result = TestResult(cumulative, float(bdtrc(exceptions - 1, days, tail)) if exceptions else 1.0)
@@ -41,6 +47,7 @@ def traffic_light(exceptions: int, days: int, tail: float) -> tuple[str, TestRes
 
 
 def enough_data(days: int, tail: float) -> bool:
+    """Whether at least one exception is expected."""
     return round(days * tail, 9) >= 1
 
 
@@ -55,7 +62,12 @@ def first_failure(day: int, tail: float) -> TestResult:
 
 
 def coverage_ratio(exceptions: Counts, days: Counts, tail: float) -> Floats:
-    """Twice the log-likelihood ratio of the observed rate to `tail`, for one record or many."""
+    """Kupiec's (1995) statistic for x exceptions in n days at the rate p = `tail`, for one record or many.
+
+        LR = 2 [x ln(x / n) + (n - x) ln(1 - x / n) - x ln p - (n - x) ln(1 - p)]
+
+    Under the null hypothesis it is asymptotically chi-square with one degree of freedom.
+    """
     assumed = xlogy(exceptions, tail) + xlogy(days - exceptions, 1 - tail)
     return np.asarray(2 * (_best_log_likelihood(exceptions, days - exceptions) - assumed))
 
@@ -72,6 +84,7 @@ def independence(n00: int, n01: int, n10: int, n11: int) -> TestResult:
 
 
 def independence_ratio(n00: Counts, n01: Counts, n10: Counts, n11: Counts) -> Floats:
+    """Twice the log-likelihood ratio of a first-order Markov chain to independent days. See `transition_counts`."""
     markov = _best_log_likelihood(n00, n01) + _best_log_likelihood(n10, n11)
     return np.asarray(2 * (markov - _best_log_likelihood(n00 + n10, n01 + n11)))
 

@@ -1,6 +1,7 @@
-"""What each statistic would be if the model were right: exact where it can be listed, and otherwise simulated.
+"""The distribution of each backtest statistic under the null hypothesis that the forecasts are correct.
 
-A right model's exceptions are independent whatever the portfolio, so one simulation serves every record of a length.
+It is exact where the outcomes can be listed, and otherwise simulated. Under the null hypothesis exceptions are
+independent draws at the rate `tail` whatever the portfolio, so one simulation serves all records of the same length.
 """
 
 from functools import cached_property, lru_cache
@@ -20,14 +21,21 @@ _STREAM, _BLOCK_DAYS = 1, 256
 
 
 def simulated_p_value(observed: float, simulated: Floats) -> float:
-    """The share of records at least as extreme, the observed among them (Dufour, 2006), of those with a statistic."""
+    """The Monte Carlo p-value (1 + k) / (1 + n) of Dufour (2006), for a statistic whose large values reject.
+
+    n of the `simulated` statistics are defined, and k of those are at least the `observed` one.
+    """
     beyond = np.count_nonzero(simulated >= observed - _TIE * (1 + abs(observed)))
     return float((1 + beyond) / (1 + np.count_nonzero(np.isfinite(simulated))))
 
 
 @lru_cache(maxsize=16384)
 def exact_count_p_values(exceptions: int, days: int, tail: float) -> tuple[float, float]:
-    """The chance of a count as far from the expected one, and of one with as high a Kupiec statistic."""
+    """The exact p-values of the two-sided binomial test and of Kupiec's test.
+
+    They are the binomial probabilities of a count at least as far from `days` * `tail`, and of a count whose likelihood
+    ratio is at least as high.
+    """
     counts = np.arange(days + 1)
     ways = gammaln(days + 1) - gammaln(counts + 1) - gammaln(days - counts + 1)
     chances = np.exp(ways + xlogy(counts, tail) + xlogy(days - counts, 1 - tail))
@@ -36,13 +44,16 @@ def exact_count_p_values(exceptions: int, days: int, tail: float) -> tuple[float
 
 
 def exact_first_failure_p_value(day: int, days: int, tail: float) -> float:
-    """Given that the record has an exception."""
+    """The exact p-value of Kupiec's first-failure test, given that one of the `days` has an exception."""
     waits = np.arange(1, days + 1)
     return _share_beyond(coverage_ratio(1, waits, tail), day - 1, (1 - tail) ** (waits - 1.0))
 
 
 class NullDistribution:
-    """Simulated records of a right model. Each statistic is worked out when it is first asked for."""
+    """Records simulated under the null hypothesis, and their statistics, each computed when it is first needed.
+
+    A statistic is (`settings.simulations`,), and NaN for a record on which it is undefined.
+    """
 
     def __init__(self, days: int, tail: float, settings: BacktestSettings, seed: int) -> None:
         self.tail, self.settings = tail, settings

@@ -1,4 +1,7 @@
-"""How many exceptions a right model has when its periods overlap, so that one bad day spoils several."""
+"""The count of exceptions under the null hypothesis when periods overlap.
+
+One bad day then falls in several periods, so the count is more dispersed than a binomial. It is simulated.
+"""
 
 from functools import lru_cache
 from statistics import NormalDist

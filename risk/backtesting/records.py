@@ -1,6 +1,7 @@
-"""Statistics of the timing of exceptions, for many records at once: the one observed, or a right model's.
+"""Statistics of the timing of exceptions, for many records at once: observed, or simulated under the null hypothesis.
 
-Each gives a value for each record, and NaN for a record on which it is undefined.
+A record is one series of days, each with or without an exception. Each function gives (records,), with NaN for a record
+on which the statistic is undefined. `tail` is one minus the confidence level.
 """
 
 from functools import cached_property
@@ -16,6 +17,8 @@ _COLLINEAR = 1e-9  # A regressor of which the others leave less than this share 
 
 
 class Records:
+    """The exceptions of many records, both as a table of flags and as a list of their places."""
+
     def __init__(self, hits: Flags) -> None:
         """`hits` is (days, records)."""
         self.hits = hits
@@ -39,7 +42,7 @@ class Records:
 
 
 def independence(records: Records) -> Floats:
-    """Christoffersen (1998). Zero where all days are alike."""
+    """The likelihood ratio of Christoffersen's (1998) test of independence. Zero where all days are alike."""
     hits, exceptions = records.hits, records.exceptions
     n11 = count_both(hits[1:], hits[:-1])
     n01, n10 = exceptions - hits[0] - n11, exceptions - hits[-1] - n11
@@ -47,17 +50,25 @@ def independence(records: Records) -> Floats:
 
 
 def time_between_failures(records: Records, tail: float) -> Floats:
-    """Haas (2001): Kupiec's proportion test, plus his first-failure test on every wait."""
+    """Haas's (2001) mixed statistic: Kupiec's proportion of failures, plus his first-failure statistic of each wait.
+
+    With x exceptions it is referred to a chi-square with x + 1 degrees of freedom.
+    """
     of_wait = coverage_ratio(1, np.arange(1, records.days + 1), tail)
     statistic = coverage_ratio(records.exceptions, records.days, tail) + records.total(of_wait[records.waits - 1])
     return np.where(records.exceptions > 0, statistic, np.nan)
 
 
 def duration(records: Records) -> tuple[Floats, Floats]:
-    """Christoffersen and Pelletier (2004): Weibull against memoryless waits. Also the shape b; below 1 is clustering.
+    """The duration test of Christoffersen and Pelletier (2004): Weibull waits between exceptions against exponential.
 
-    L(b) = m ln(m / sum D^b) + m ln b + (b - 1) sum ln D - m, where the second sum is over the m uncensored waits.
-    It is concave, so Newton's method finds its maximum.
+    Returns the likelihood ratio 2 (L(b) - L(1)) and the fitted shape b. A shape below 1 means clustering. With waits D
+    in days, the profile log-likelihood is
+
+        L(b) = m ln(m / sum D^b) + m ln b + (b - 1) sum ln D - m
+
+    The first sum includes the censored waits at either end, and the second is over the m uncensored ones. L is concave,
+    so Newton's method finds its maximum. The ratio needs two exceptions.
     """
     is_last = np.diff(records.record, append=records.size) > 0
     kept, rest = records.day > 0, records.days - 1 - records.day[is_last]
@@ -83,9 +94,14 @@ def duration(records: Records) -> tuple[Floats, Floats]:
 
 
 class DynamicQuantile:
-    """Engle and Manganelli (2004): can a constant, the latest exceptions and the VaR itself predict an exception?
+    """The dynamic quantile test of Engle and Manganelli (2004): whether exceptions can be predicted.
 
-    The regression on the first two is made once. A series of VaR then adds one regressor (Frisch and Waugh).
+    h[t] = exception[t] - `tail` is regressed on X: a constant, the previous `lags` days' exceptions and the day's VaR.
+
+        DQ = h' X (X'X)^-1 X' h / (tail (1 - tail))
+
+    Under the null hypothesis DQ is asymptotically chi-square with rank(X) degrees of freedom. The regression without
+    the VaR is made once, and `statistic` adds that regressor (Frisch and Waugh, 1933).
     """
 
     def __init__(self, records: Records, tail: float, lags: int) -> None:
@@ -102,7 +118,7 @@ class DynamicQuantile:
         self._slopes = np.einsum("ijn,jn->in", self._inverse, self._moments)
 
     def statistic(self, var: Floats) -> tuple[Floats, Columns]:
-        """The statistic, and its degrees of freedom."""
+        """DQ and its degrees of freedom, each (records,). `var` is (days,), the same for all records."""
         records, lags = self._records, self._lags
         centred = var[lags:] - var[lags:].mean()
         squares = float(centred @ centred) if np.ptp(centred) > _COLLINEAR * np.abs(var).max() else 0.0

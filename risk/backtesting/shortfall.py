@@ -1,4 +1,8 @@
-"""Statistics of expected shortfall, for many records at once. `losses` has one value for each of their exceptions."""
+"""Backtests of expected shortfall (ES), for many records at once.
+
+`losses` and `depths` have one value for each exception, in the order of `Records.day`. `es` and `volatility` are the
+forecasts, (days,), in the units of the losses. A loss is positive. Statistics are (records,).
+"""
 
 import numpy as np
 
@@ -9,8 +13,12 @@ _NO_SPREAD = 1e-12  # Residuals whose variance is below this share of their mean
 
 
 def acerbi_szekely(records: Records, losses: Floats, es: Floats, tail: float) -> tuple[Floats, Floats]:
-    """Z1 and Z2 (Acerbi and Szekely, 2014). Both average zero for a right model, and are negative if ES is too low.
+    """Z1 and Z2 of Acerbi and Szekely (2014). With the sums over the N exceptions of T days:
 
+        Z1 = 1 - sum(loss / ES) / N
+        Z2 = 1 - sum(loss / ES) / (T tail)
+
+    Both have mean zero under the null hypothesis, and are negative if ES is too low. Z1 is NaN without exceptions.
     Minus Z1 is the average relative shortfall deviation of Cont and Kan (2011, equation 13).
     """
     total = records.total(losses / es[records.day])
@@ -18,7 +26,10 @@ def acerbi_szekely(records: Records, losses: Floats, es: Floats, tail: float) ->
 
 
 def mcneil_frey(records: Records, losses: Floats, es: Floats, volatility: Floats) -> Floats:
-    """The t statistic of the losses beyond ES, in units of forecast volatility (McNeil and Frey, 2000)."""
+    """The t statistic of the residuals (loss - ES) / volatility on the days of exceptions (McNeil and Frey, 2000).
+
+    It is positive if ES is too low, and NaN unless two of the residuals differ.
+    """
     residuals, count = (losses - es[records.day]) / volatility[records.day], records.exceptions
     mean, square = ratio(records.total(residuals), count), ratio(records.total(residuals**2), count)
     variance = ratio(np.where(square - mean**2 > _NO_SPREAD * square, square - mean**2, np.nan), count - 1)
@@ -26,7 +37,16 @@ def mcneil_frey(records: Records, losses: Floats, es: Floats, volatility: Floats
 
 
 def du_escanciano(records: Records, depths: Floats, tail: float, lags: int) -> tuple[Floats, Floats]:
-    """U and C (Du and Escanciano, 2017). An exception's depth is (tail - u) / tail; u is the chance of worse."""
+    """The unconditional and conditional statistics U and C of Du and Escanciano (2017).
+
+    An exception's depth, the paper's cumulative violation, is H = (tail - u) / tail, where u is the forecast
+    probability of a worse loss. H is zero on other days. Over T days:
+
+        U = sqrt(T) (mean(H) - tail / 2) / sqrt(tail (1/3 - tail / 4))
+        C = T sum_k r_k^2, where r_k is the autocorrelation of H about tail / 2, for k = 1 to `lags`
+
+    Under the null hypothesis U is asymptotically standard normal, and C chi-square with `lags` degrees of freedom.
+    """
     days = records.days
     unconditional = np.sqrt(days) * (records.total(depths) / days - tail / 2) / np.sqrt(tail * (1 / 3 - tail / 4))
     if days <= lags:
@@ -41,5 +61,8 @@ def du_escanciano(records: Records, depths: Floats, tail: float, lags: int) -> t
 
 
 def fissler_ziegel_loss(losses: Floats, var: Floats, es: Floats, tail: float) -> float:
-    """The mean FZ0 score of one record's every day (Patton, Ziegel and Chen, 2019). The lower, the better the model."""
+    """The mean FZ0 score of one record (Patton, Ziegel and Chen, 2019). Lower is better. Here `losses` is (days,).
+
+    FZ0 = max(loss - VaR, 0) / (tail ES) + VaR / ES + ln ES - 1
+    """
     return float(np.mean(np.maximum(losses - var, 0) / (tail * es) + var / es + np.log(es) - 1))

@@ -27,6 +27,11 @@ from .records import DynamicQuantile, Records
 
 
 class Backtest(NamedTuple):
+    """One test's result. `p_value` is for this sample's size, and `asymptotic_p_value` is the textbook's.
+
+    `amber_from` and `red_from` are the exception counts at which those zones start.
+    """
+
     test: str
     observations: int
     exceptions: int
@@ -42,7 +47,11 @@ class Backtest(NamedTuple):
 
 
 class Sample:
-    """Consecutive periods of one series. An exception is a loss strictly greater than the VaR."""
+    """The VaR and P&L of consecutive periods, less those that lack either.
+
+    `var` and `pnl` are (periods,), in one currency. VaR is an amount of loss, and P&L is positive for a gain. `hits`
+    flags the exceptions among the observed periods, and `tail` is one minus the confidence level.
+    """
 
     def __init__(self, var: Floats, pnl: Floats, level: float, settings: BacktestSettings, seed: int = 1) -> None:
         self.tail, self.settings, self.seed = round(1 - level, 12), settings, seed
@@ -65,7 +74,7 @@ class Sample:
         return Backtest(test, self.days, self.exceptions, self.missing)
 
     def tested(self, test: str, result: TestResult | None, p_value: Callable[[float], float]) -> Backtest:
-        """`result` has the textbook's p-value, if there is one. `p_value` gives the statistic's own in this sample."""
+        """A test's row. `result` has any asymptotic p-value; `p_value` maps the statistic to a finite-sample one."""
         if result is None or math.isnan(result.statistic):
             return self.untested(test)
         finite_sample_p = p_value(result.statistic) if self.enough else np.nan
@@ -77,6 +86,7 @@ class Sample:
         )
 
     def simulated(self, test: str, result: TestResult | None, null: Callable[[NullDistribution], Floats]) -> Backtest:
+        """`tested`, with a Monte Carlo p-value. `null` picks the test's statistics out of the simulated records."""
         return self.tested(test, result, lambda statistic: simulated_p_value(statistic, null(self.null)))
 
 
@@ -116,6 +126,7 @@ def overlapping_light(sample: Sample, horizon_days: int) -> Backtest:
 
 
 def desk_limit(sample: Sample, most_exceptions: int) -> Backtest:
+    """The FRTB's limit on a desk's exceptions (MAR32.19). A missing period counts as an exception."""
     counted, among = sample.exceptions + sample.missing, sample.days + sample.missing
     verdict = supervisory.desk_verdict(counted, among, most_exceptions)
     return Backtest(
@@ -143,7 +154,7 @@ def coverage_tests(sample: Sample) -> list[Backtest]:
 
 
 def timing_tests(sample: Sample) -> list[Backtest]:
-    """The waits between exceptions, and whether they could have been foreseen."""
+    """Tests of the waits between exceptions, and of whether exceptions can be predicted."""
     tail, lags = sample.tail, sample.settings.dynamic_quantile_lags
     count = sample.exceptions if sample.enough else 0  # Too short a record is not worth these statistics' cost.
     day = int(sample.hits.argmax()) + 1 if count else 0

@@ -27,8 +27,8 @@ def limits_of(cumulative: Floats) -> tuple[int, int]:
 def capital_factors(exceptions: int, days: int, rules: BacktestRules) -> tuple[float, float] | None:
     """The Basel 2.5 plus factor and the FRTB multiplier of one-day 99% VaR; None while there is no zone.
 
-    The tables are law for 250 days only. Another sample keeps its own zone, and within amber takes the first row
-    that is at least as improbable for a right model.
+    The rules tabulate both for 250 days only. A sample of another length keeps its own zone. Within amber it takes the
+    first row whose cumulative probability, under the null hypothesis, is at least that of its own count.
     """
     zone, result = traffic_light(exceptions, days, _RULE_TAIL)
     if zone == NOT_ENOUGH_DATA:

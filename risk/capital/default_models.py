@@ -26,7 +26,12 @@ _PLACES: dict[str | None, int] = {grade: place for place, grade in enumerate(GRA
 
 
 class DefaultModels:
-    """One date's parameters, each worked out when a portfolio first needs it."""
+    """One date's default rates, transition matrix and factor correlations, each estimated when it is first needed.
+
+    Both charges are the 99.9% quantile of the one-year loss in `models.credit_factors`, floored at zero. The
+    incremental risk charge (IRC) counts defaults and migrations, at the transition matrix's rates. The default risk
+    charge (DRC) counts defaults alone, at rates that are floored as the FRTB asks.
+    """
 
     def __init__(self, book: Book, default_rates: list[Row], transitions: list[Row], rules: Rules) -> None:
         self._book, self._market, self._settings = book, book.market, book.market.settings
@@ -165,7 +170,11 @@ class DefaultModels:
 
     @cached_property
     def _log_spreads(self) -> Floats:
-        """By grade: a straight line through the day's rated names and held bonds, or through the given means."""
+        """(grades,). Each grade's log spread in bp, whose differences are the spread moves of a migration.
+
+        Two or more mean spreads in the settings are used as given, and a least-squares line through them fills in the
+        other grades. Otherwise the line runs through the day's rated names and held bonds. NaN unless it rises.
+        """
         market, given = self._market, self._settings.integrated.mean_spread_bp
         points = [(_PLACES[grade], spread_bp) for grade, spread_bp in given.items()]
         if len(given) < 2:

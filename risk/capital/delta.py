@@ -32,18 +32,22 @@ class Weighted(NamedTuple):
 
 
 class Delta(NamedTuple):
+    """The delta charge in one correlation scenario, in the portfolio's currency."""
+
     charge: float
     buckets: dict[int, tuple[float, float]]
-    """K and S of each."""
+    """By bucket: its risk position K, and its net weighted sensitivity S."""
 
 
 def within_correlation(bucket: int, same_name: bool, same_tenor: bool, same_curve: bool, rule: Rule) -> float:
+    """rho of two risk factors in a bucket: the product of the name, tenor and basis terms in which they differ."""
     name = rule["index_name_correlation" if bucket in rule["buckets"]["index"] else "name_correlation"]
     terms = (name, same_name), (rule["tenor_correlation"], same_tenor), (rule["basis_correlation"], same_curve)
     return float(math.prod(term for term, same in terms if not same))
 
 
 def across_correlation(first: int, second: int, rule: Rule) -> float:
+    """gamma of two buckets: their sectors' correlation, times the rating term if one is high yield and one is not."""
     row, column = sorted(rule["sector_rows"][bucket - 1] for bucket in (first, second))
     low, high = sorted((first, second))
     straddle = low <= rule["investment_grade_up_to"] < high <= rule["rated_buckets_up_to"]
@@ -52,7 +56,16 @@ def across_correlation(first: int, second: int, rule: Rule) -> float:
 
 
 def delta(sensitivities: Iterable[Weighted], rule: Rule) -> dict[str, Delta]:
-    """The charge in each correlation scenario."""
+    """The delta charge in each of the three correlation `SCENARIOS` (MAR21.4 and MAR21.6).
+
+    With WS_k the net weighted sensitivity to risk factor k, and b and c buckets:
+
+        K_b    = sqrt(max(0, sum_k sum_l rho_kl WS_k WS_l)),    S_b = sum_k WS_k
+        charge = sqrt(sum_b K_b^2 + sum_b sum_(c != b) gamma_bc S_b S_c)
+
+    In the "other" bucket K_b is the sum of |WS_k|. If the sum under the charge's root is negative, each S_b is first
+    held between -K_b and K_b.
+    """
     netted: dict[int, dict[tuple[str, float, str], float]] = {}
     for weighted in sensitivities:
         factors, key = netted.setdefault(weighted.bucket, {}), (weighted.issuer, weighted.tenor_years, weighted.curve)
@@ -99,6 +112,7 @@ def _pair_sums(bucket: int, factors: dict[tuple[str, float, str], float], rule: 
 
 
 def delta_figure(market: Market, credits: Sequence[Credit], rule: Rule) -> Figure:
+    """The largest of the three scenarios' charges, with each bucket's K and S as its working."""
     weighted, kinds = [], {}
     for credit in credits:
         kind = "covered" if credit.leg.covered and credit.investment_grade else credit.sector or "other"

@@ -21,6 +21,8 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
+    """One capital measure of a portfolio: an amount in its currency, or a ratio, with the lines that derive it."""
+
     measure: str
     value: float
     model: str

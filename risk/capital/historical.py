@@ -29,7 +29,13 @@ def liquidity_horizon(sovereign: bool, investment_grade: bool, life_days: float,
 
 
 def liquidity_adjusted(shortfalls: Floats, rule: Rule) -> Floats:
-    """`shortfalls[j]` is the ten-day ES when only factors with at least the j-th horizon move (MAR33.4)."""
+    """The FRTB's liquidity-adjusted expected shortfall (MAR33.4).
+
+        ES = sqrt(sum_j ES_j^2 (LH_j - LH_(j-1)) / 10),    LH_0 = 0
+
+    ES_j is the ten-day ES when only the factors with a liquidity horizon of at least LH_j days move. `shortfalls` has
+    the horizons as its first axis.
+    """
     weights = np.diff(rule["horizons_days"], prepend=0) / BASE_DAYS
     return np.asarray(np.sqrt(sum(weight * es**2 for weight, es in zip(weights, shortfalls, strict=True))))
 
@@ -88,7 +94,13 @@ def _shortfalls(
     rule: Rule,
     settings: CapitalSettings,
 ) -> Findings:
-    """The reduced set is the names with history in the stress period. In it, others follow their proxies, if any."""
+    """The FRTB's ES and its internally modelled capital charge (IMCC). `losses` is (credits, ten-day periods).
+
+        IMCC = ES(reduced set, stress period) x max(1, ES(full set, now) / ES(reduced set, now))
+
+    The reduced set is the positions with history in the stress period. Those with too few quotes of their own in that
+    period follow their proxies.
+    """
     horizons = np.array(
         [
             liquidity_horizon(c.sector in SOVEREIGNS, c.investment_grade, c.leg.years * settings.year_days, rule)
@@ -156,6 +168,13 @@ def _shortfalls(
 def _margins(
     past: HistoricalMoves, years: BookYears, credits: Sequence[Credit], rule: Rule, settings: CapitalSettings
 ) -> Findings:
+    """Initial margin, the VaR of the latest twelve months, and its variants.
+
+    buffered        = max(margin, (1 + buffer) x the lowest recent margin)
+    stress-weighted = (1 - weight) x margin + weight x the VaR of the worst twelve months
+    floored         = max(margin, the VaR over the rule's years of history)
+    offset-capped   = margin + (1 - cap) x max(the sum of the names' own margins - margin, 0)
+    """
     losses, level = past_losses(past, credits, years.horizon), settings.margin_level
     total = losses.sum(axis=0)
     var, _ = years.tails(total, level)

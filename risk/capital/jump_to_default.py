@@ -12,6 +12,8 @@ _BUCKETS = {"sovereign": "Sovereigns", "development_bank": "Sovereigns", "local_
 
 
 class Claim(NamedTuple):
+    """A position's exposure to one obligor's default, in the portfolio's currency. `years` is its remaining life."""
+
     obligor: str
     bucket: str
     seniority: str
@@ -24,7 +26,11 @@ class Claim(NamedTuple):
 
 
 def jump_to_default(claim: Claim, rule: Rule) -> float:
-    """The gross amount, scaled for a life of less than a year."""
+    """Gross jump to default: LGD x notional + P&L, floored at zero for a long and capped at zero for a short.
+
+    It is positive if a default loses. A life under one year scales it by that life, taken as at least the rule's
+    `shortest_years`.
+    """
     gross = rule["loss_given_default"][claim.seniority] * claim.notional + claim.pnl
     gross = max(gross, 0.0) if claim.notional > 0 else min(gross, 0.0)
     return float(gross * min(1.0, max(rule["shortest_years"], claim.years)))
@@ -45,6 +51,11 @@ def net_jumps(claims: Sequence[Claim], rule: Rule) -> list[float]:
 
 
 def default_charge(claims: Iterable[Claim], rule: Rule, zero_weight_sovereigns: bool = False) -> Figure:
+    """The default risk charge: the sum over buckets of max(0, sum RW x long - HBR x sum RW x |short|).
+
+    Longs and shorts are the obligors' `net_jumps`, and RW is the risk weight of their rating. The bucket's hedge
+    benefit ratio is unweighted: HBR = sum long / (sum long + sum |short|).
+    """
     obligors: dict[tuple[str, str], list[Claim]] = {}
     for claim in claims:
         obligors.setdefault((claim.bucket, claim.obligor), []).append(claim)

@@ -1,6 +1,7 @@
-"""A portfolio's credits in every past period, and the tails of every twelve months of such periods.
+"""Historical simulation for capital: today's positions in every past period, and each twelve months' VaR and ES.
 
-Period `t` of a horizon runs from day `t` to day `t + horizon` of `HistoricalMoves.days`.
+Period `t` of a horizon runs from day `t` to day `t + horizon` of `HistoricalMoves.days`. Losses are positive, and in
+the portfolio's currency.
 """
 
 from collections.abc import Sequence
@@ -18,9 +19,9 @@ _RISK_SHARES = (0.5, 0.95)  # Most of a book's risk, and nearly all of it.
 
 
 def risk_calendars(past: HistoricalMoves, credits: Sequence[Credit]) -> list[Flags]:
-    """Each (T,). The days on which any position has data; then those of them with history for each share of risk.
+    """Three sets of days, each (T,): those with data for any position, for half of the risk, and for 95% of it.
 
-    A name's risk is its net sensitivity to a proportional move of its spreads.
+    A name's risk is the size of its net sensitivity to a proportional move of its spreads: notional x CS01 x spread.
     """
     risks: dict[tuple[Source, str], float] = {}
     for credit in credits:

@@ -15,9 +15,10 @@ _LOCAL_AUTHORITY_STEP = 2
 
 
 def bond_stress(duration: float, step: int | None, rule: Rule, table: str = "bonds") -> float:
-    """The share of its value that a bond loses: a + b (d - the band's lower edge), d being at least one year.
+    """The share of its value that a bond loses: a + b (duration - the lower edge of its band), at most 1 (Art. 176).
 
-    `table` is bonds, covered or sovereigns. A step that it lacks falls under the first. None is unrated.
+    `duration` is modified duration in years, floored at one. `step` is the credit quality step, or None if unrated.
+    `table` is "bonds", "covered" or "sovereigns"; a step that it does not list is read from "bonds".
     """
     bands = rule["unrated"] if step is None else rule[table if step < len(rule[table]) else "bonds"][step]
     years, edges = max(1.0, duration), rule["band_edges_years"][: len(bands)]
@@ -40,6 +41,11 @@ def hedge_matches(book: Book) -> dict[str, set[tuple[str, str]]]:
 def solvency(
     credits: Sequence[Credit], rules: Rules, settings: CapitalSettings, matches: Mapping[str, set[tuple[str, str]]]
 ) -> Findings:
+    """The spread-risk charge: that on bonds plus that on credit derivatives, each at least zero.
+
+    A bond loses its value times its `bond_stress`. Derivatives lose the larger of their losses as spreads widen and as
+    they tighten. Exempt issuers and qualifying hedges bear no charge. `matches` is from `hedge_matches`.
+    """
     rule = rules["solvency"]
     standing = {credit: _standing(credit, rules["countries"], settings) for credit in credits}
     lines = [_bond_line(credit, standing[credit], rule) for credit in credits if credit.holding.funded]

@@ -83,6 +83,11 @@ class ScenarioRun:
 
 
 def run_scenarios(history: MonthlyHistory, settings: ScenarioSettings, seed: int, as_of: date) -> ScenarioRun:
+    """Fit the AR-EGARCH model to `history`, simulate forward from its end, and test it against that history.
+
+    A segment whose degrees of freedom are not set is refitted with those that `best_nu` chooses, if it finds any.
+    Raises `FitError` if a spread model does not converge.
+    """
     logs, specs = demeaned_logs(history.levels), chosen_specs(settings)
 
     def calibrated() -> Calibration:

@@ -22,9 +22,10 @@ def compare_scores(scores: Floats, rival: Floats) -> tuple[float, float]:
 
 
 def confidence_set_p_values(scores: Floats, resamples: int, rng: np.random.Generator) -> Floats:
-    """For each column of (days, models), the p-value of Hansen, Lunde and Nason (2011), by the range statistic.
+    """(models,). The p-values of the model confidence set (Hansen, Lunde and Nason, 2011), by the range statistic.
 
-    The set at a significance level holds the models whose p-value is at least that. NaN with too few days.
+    `scores` is (days, models), and lower is better. The set at a significance level holds the models whose p-value is
+    at least that level. NaN with too few days.
     """
     if len(scores) < FEWEST_COMPARED_DAYS:
         return np.full(scores.shape[1], np.nan)

@@ -19,6 +19,8 @@ _AT_ONCE = 100  # Portfolios whose losses are held together: few enough to stay 
 
 @dataclass(frozen=True)
 class TailForecasts:
+    """One day's forecasts, as shares of each portfolio's gross notional. A loss is positive."""
+
     var: Floats
     """(levels, portfolios), as is `es`."""
     es: Floats
@@ -27,7 +29,10 @@ class TailForecasts:
 
 
 def name_changes(book: Book, modelled: ModelledMarket, forecast: Forecast) -> Floats:
-    """(names, scenarios), by full revaluation. `book` holds one unit of each name, in a portfolio of its own."""
+    """(names, scenarios). The change in value of bought protection on a notional of 1, by full revaluation.
+
+    `book` holds one unit of each name, in a portfolio of its own.
+    """
     revalued = revalue(book.portfolios, modelled.scenarios(forecast))
     return revalued.changes[[revalued.rows[portfolio][0] for portfolio in book.portfolios]]
 
@@ -35,6 +40,11 @@ def name_changes(book: Book, modelled: ModelledMarket, forecast: Forecast) -> Fl
 def tail_forecasts(
     portfolios: Portfolios, changes: Floats, forecast: Forecast, levels: Sequence[float]
 ) -> TailForecasts:
+    """VaR, ES and volatility of every portfolio, whose loss in each scenario is -weights @ `changes`.
+
+    `changes` is from `name_changes`. Scenarios give the tails directly, in single precision. A volatility rule gives
+    the portfolio's volatility times the VaR and ES of its standard variable.
+    """
     weights = portfolios.weights
     if isinstance(forecast, Scenarios):
         shorts, single = -weights.astype(np.float32), changes.astype(np.float32)

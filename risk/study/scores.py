@@ -1,4 +1,8 @@
-"""How well forecasts did. Arrays are (days, portfolios), and `tail` is one minus the confidence level."""
+"""Scores and backtests of the study's forecasts. Tables and equations are those of Cont and Kan (2011).
+
+Arrays are (days, portfolios), in shares of gross notional. A loss is positive, and `tail` is one minus the confidence
+level.
+"""
 
 import numpy as np
 from scipy.special import chdtrc
@@ -12,13 +16,21 @@ BAND_PERCENTILES = (2.5, 50.0, 97.5)
 
 
 def quantile_loss(losses: Floats, var: Floats, tail: float) -> Floats:
-    """The pinball loss, whose mean is least for the true quantile (Koenker and Bassett, 1978)."""
+    """The pinball loss, (exception - tail) (loss - VaR). The true VaR minimises its mean.
+
+    It is the check function of Koenker and Bassett (1978).
+    """
     hits: Flags = is_exception(losses, var)
     return (hits - tail) * (losses - var)
 
 
 def fz0_loss(losses: Floats, var: Floats, es: Floats, tail: float) -> Floats:
-    """The joint loss of VaR and ES whose differences have no scale (Patton, Ziegel and Chen, 2019)."""
+    """The joint score of VaR and ES of Patton, Ziegel and Chen (2019). Lower is better.
+
+        FZ0 = (max(loss - VaR, 0) / tail + VaR) / ES + ln ES - 1
+
+    The difference between two models' scores does not depend on the units of the losses.
+    """
     es = np.maximum(es, SMALLEST_ES)
     score: Floats = (np.maximum(losses - var, 0.0) / tail + var) / es + np.log(es) - 1
     return score
@@ -44,7 +56,10 @@ def coverage(hits: Flags, tail: float, lags: int, significance: float) -> dict[s
 
 
 def shortfall_deviation(losses: Floats, var: Floats, es: Floats) -> Floats:
-    """(13), for Table 20: each portfolio's mean excess of loss over ES on its exceptions, as a share of ES."""
+    """(portfolios,). The mean of loss / ES - 1 over the exceptions: equation (13) and Table 20 of the paper.
+
+    It is positive if ES is too low, and NaN without exceptions.
+    """
     hits = is_exception(losses, var)
     excess = np.where(hits, losses / np.maximum(es, SMALLEST_ES) - 1, 0.0)
     deviation: Floats = excess.sum(axis=0) / np.where(hits.any(axis=0), hits.sum(axis=0), np.nan)
@@ -63,10 +78,11 @@ def shortfall_p_value(residuals: Floats, resamples: int, rng: np.random.Generato
 def perfect_model_bands(
     standard_losses: Floats, tail: float, lags: int, significance: float, resamples: int, rng: np.random.Generator
 ) -> dict[str, Floats]:
-    """Percentiles of `coverage`, over all portfolios, for a model that is exactly right.
+    """The `BAND_PERCENTILES` of each measure of `coverage`, averaged over portfolios, under the null hypothesis.
 
-    Whole days are drawn at random from the ranks of the losses over their volatility. Every portfolio then has
-    independent exceptions at exactly the rate `tail`, and portfolios have them together as often as they really did.
+    `standard_losses` are the losses over their forecast volatility. Whole days are resampled from their ranks. Every
+    portfolio then has independent exceptions at exactly the rate `tail`, and portfolios have them together as often as
+    they really did.
     """
     days = len(standard_losses)
     worse = (-standard_losses).argsort(axis=0, kind="stable").argsort(axis=0).astype(np.int32)

@@ -14,7 +14,11 @@ PROBABILITIES = np.unique(np.round([*_TAIL[::4], *np.arange(2, 39) / 40, *(1 - _
 
 
 def var_scenarios(order: Columns, level: float) -> tuple[Columns, Floats]:
-    """The scenarios around the VaR, sqrt(n (1 - level)) on either side, and their equal weights."""
+    """The scenarios within sqrt(n (1 - level)) ranks of the VaR, and equal weights that add up to 1.
+
+    `order` lists the n scenarios by ascending loss. A position's mean loss over them estimates its Euler contribution
+    to VaR, which the one scenario at the VaR would give with too much noise.
+    """
     centre, reach = level * (order.size + 1) - 1, math.sqrt(order.size * (1 - level))
     first = min(max(math.floor(centre - reach + 0.5), 0), order.size - 1)
     near = order[first : max(math.floor(centre + reach + 0.5), first) + 1]
@@ -22,7 +26,7 @@ def var_scenarios(order: Columns, level: float) -> tuple[Columns, Floats]:
 
 
 def es_scenarios(order: Columns, level: float) -> tuple[Columns, Floats]:
-    """The scenarios of the tail, and their weights."""
+    """The worst 1 - `level` of the scenarios, and their weights in ES. `order` lists them all by ascending loss."""
     weights = tail_weights(order.size, level)
     return order[-weights.size :], weights
 
