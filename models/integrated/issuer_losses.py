@@ -156,10 +156,8 @@ def _share_out(latent: Singles, thresholds: Singles, weights: Floats, sums: Floa
             places[p] = 2 * (np.uint32(2 * _HALF_NODES + 1) if t[p] > threshold else node)
         for p in range(weights.size):
             place, weight = np.uint64(places[p]), weights[p]
-            issuer_sums[place], issuer_sums[place + np.uint64(1)] = (
-                issuer_sums[place] + weight,
-                issuer_sums[place + np.uint64(1)] + weight * shares[p],
-            )
+            lower, upper = issuer_sums[place] + weight, issuer_sums[place + np.uint64(1)] + weight * shares[p]
+            issuer_sums[place], issuer_sums[place + np.uint64(1)] = lower, upper
 
 
 @njit(cache=True, nogil=True)

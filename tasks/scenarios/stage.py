@@ -29,24 +29,20 @@ class MonthEnds:
 
 
 def read(inputs: StageInputs, days: list[date]) -> dict[date, MonthEnds]:
-    scenario_settings, upto = inputs.settings.scenarios, inputs.last_load_id
+    settings, upto = inputs.settings.scenarios, inputs.last_load_id
     named = [
-        scenario_settings.ig_spread,
-        scenario_settings.hy_spread,
-        scenario_settings.ig_total_return,
-        scenario_settings.hy_total_return,
-        scenario_settings.equity,
+        settings.ig_spread,
+        settings.hy_spread,
+        settings.ig_total_return,
+        settings.hy_total_return,
+        settings.equity,
     ]
-    named += [*scenario_settings.treasury_indices, *scenario_settings.treasury_indices.values()]
+    named += [*settings.treasury_indices, *settings.treasury_indices.values()]
     job = {}
     with inputs.warehouse.reading() as connection:
         for day in days:
             series = scenario_queries.month_end_series(connection, upto, day, named)
-            rates = (
-                scenario_queries.month_end_rates(connection, upto, day, scenario_settings.currency)
-                if len(series)
-                else None
-            )
+            rates = scenario_queries.month_end_rates(connection, upto, day, settings.currency) if len(series) else None
             job[day] = MonthEnds(series, pd.DataFrame() if rates is None else rates)
     return job
 
