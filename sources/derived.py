@@ -22,6 +22,8 @@ def derive_spread(definition: DerivedSpread, series: pd.DataFrame) -> pd.DataFra
 
     Yields are paired only at one frequency: a monthly average dated the 1st is not that day's yield.
     """
+    if series.empty:
+        return from_records(SERIES, [])
     corporate = _yields(definition, definition.corporate, series)
     legs = [_yields(definition, name, series) for name in definition.government]
     if corporate.empty or all(leg.empty for leg in legs):
@@ -44,7 +46,7 @@ def derive_spread(definition: DerivedSpread, series: pd.DataFrame) -> pd.DataFra
 
 
 def _yields(definition: DerivedSpread, name: str, series: pd.DataFrame) -> pd.DataFrame:
-    rows = series[series["name"] == name] if len(series) else from_records(SERIES, [])
+    rows = series[series["name"] == name]
     scale = rows["unit"].astype("str").map(_BP_PER_UNIT).astype(float)
     if scale.isna().any():
         raise InputError(f"{definition.name}: {name} is not a yield in percent or bp. Correct it in spreadrisk.toml.")

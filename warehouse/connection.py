@@ -12,7 +12,7 @@ import duckdb
 
 from ..schemas.errors import InputError, SpreadriskError, TransientError
 from ..schemas.workspace import Cutoff, Workspace, replacing
-from .lease import Lease
+from .lease import Access, Lease
 from .migrate import format_version, latest_version, migrate
 from .past import connect_to_past
 
@@ -72,19 +72,19 @@ class Warehouse:
     @contextmanager
     def reading(self, *, sandboxed: bool = False) -> Iterator[Connection]:
         """A read-only connection. A sandboxed one, for users' SQL, can touch no other file either."""
-        if not sandboxed and not self.cutoff:
-            with self._cursor(writable=False) as connection:
-                connection.execute("BEGIN TRANSACTION READ ONLY")
+        if sandboxed:
+            self.release()
+            with self._ready(sandboxed) as connection:
                 yield connection
             return
-        self.release()
-        with self._ready(sandboxed) if sandboxed else self._connect(read_only=True, cutoff=self.cutoff) as connection:
+        with self._cursor(Access(cutoff=self.cutoff)) as connection:
+            connection.execute("BEGIN TRANSACTION READ ONLY")
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction: all of it is stored, or none."""
-        with self._write_errors(), self._cursor(writable=True) as connection, self._transaction(connection):
+        with self._write_errors(), self._cursor(Access(writable=True)) as connection, self._transaction(connection):
             yield connection
 
     @contextmanager
@@ -101,29 +101,31 @@ class Warehouse:
             yield
 
     @contextmanager
-    def _cursor(self, *, writable: bool) -> Iterator[Connection]:
+    def _cursor(self, access: Access) -> Iterator[Connection]:
         lease = _leases.get(self.path)
-        if lease:
-            with lease.cursor(writable=writable) as cursor:
+        if lease and lease.can_serve(access):
+            with lease.cursor(access) as cursor:
                 cursor.execute(_NO_PROGRESS_BAR)
                 yield cursor
         else:
-            connection = self._open(writable)
+            connection = self._open(access)
             try:
                 yield connection
             finally:
-                self._close(connection, writable)
+                self._close(connection, access)
 
-    def _open(self, writable: bool) -> Connection:
-        if not writable:
+    def _open(self, access: Access) -> Connection:
+        if access.cutoff:
+            return self._connect(read_only=True, cutoff=access.cutoff)
+        if not access.writable:
             return self._ready()
         if self._identity() not in _accepted:
             self._ready().close()
         return self._connect(read_only=False)
 
-    def _close(self, connection: Connection, writable: bool) -> None:
+    def _close(self, connection: Connection, access: Access) -> None:
         """Closing rolls back what is open; the log keeps what is committed."""
-        if writable:
+        if access.writable:
             self._close_in_little_memory(connection)
         with suppress(duckdb.Error):
             connection.close()
@@ -146,7 +148,7 @@ class Warehouse:
             with self._write_errors(), self._transaction(writer):
                 pass  # Opening a transaction migrates.
         finally:
-            self._close(writer, writable=True)
+            self._close(writer, Access(writable=True))
         return self._connect(read_only=True, sandboxed=sandboxed)
 
     def _identity(self) -> tuple[Path, int | None]:

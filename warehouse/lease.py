@@ -9,8 +9,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Connection
+
+from ..schemas.workspace import Cutoff
 
 IDLE_SECONDS = 0.25
 """An unused connection is closed after this long, so that it is not held through a computation or a wait."""
@@ -20,25 +23,36 @@ GAP_SECONDS = 0.05
 """After a full term, the file is left free for longer than a waiting process takes between its attempts."""
 
 
+class Access(NamedTuple):
+    """What a connection is opened for."""
+
+    writable: bool = False
+    cutoff: Cutoff | None = None
+    """With one, it shows the warehouse as it stood then."""
+
+    def serves(self, wanted: "Access") -> bool:
+        """A writable connection serves reads too. A read-only one, which others can share, makes way for a write."""
+        return self.cutoff == wanted.cutoff and (self.writable or not wanted.writable)
+
+
 class Lease:
     """At most one open connection to a file, which the threads of a process use in turn."""
 
-    def __init__(self, connect: Callable[[bool], Connection], close: Callable[[Connection, bool], None]) -> None:
-        """The functions' last argument says whether the connection is a writable one."""
+    def __init__(self, connect: Callable[[Access], Connection], close: Callable[[Connection, Access], None]) -> None:
         self._connect, self._close = connect, close
         self._turn = threading.RLock()
         self._connection: Connection | None = None
-        self._writable = False
+        self._access = Access()
         self._open_cursors = 0
         self._timer: threading.Timer | None = None
         self._term_ends = self._free_until = 0.0
 
     @contextmanager
-    def cursor(self, *, writable: bool) -> Iterator[Connection]:
+    def cursor(self, access: Access) -> Iterator[Connection]:
         """A cursor has its own transaction and temporary tables, which end with it."""
         with self._turn:
             self._stop_timer()
-            connection = self._opened(writable)
+            connection = self._opened(access)
             self._open_cursors += 1
             try:
                 with connection.cursor() as cursor:
@@ -51,6 +65,11 @@ class Lease:
                 if not self._open_cursors:
                     self._keep_or_close()
 
+    def can_serve(self, access: Access) -> bool:
+        """False while this thread is in the middle of using the connection for something else."""
+        with self._turn:
+            return not self._open_cursors or self._access.serves(access)
+
     def release(self) -> None:
         """Close the connection now, unless this thread is in the middle of using it."""
         with self._turn:
@@ -58,17 +77,16 @@ class Lease:
                 return
             self._stop_timer()
             connection, self._connection = self._connection, None
-            self._close(connection, self._writable)
+            self._close(connection, self._access)
             if time.monotonic() >= self._term_ends:
                 self._free_until = time.monotonic() + GAP_SECONDS
 
-    def _opened(self, writable: bool) -> Connection:
-        """A writable connection serves reads too. A read-only one, which others can share, makes way for a write."""
-        if self._connection is not None and (self._writable or not writable):
+    def _opened(self, access: Access) -> Connection:
+        if self._connection is not None and self._access.serves(access):
             return self._connection
         self.release()
         time.sleep(max(self._free_until - time.monotonic(), 0))
-        self._connection, self._writable = self._connect(writable), writable
+        self._connection, self._access = self._connect(access), access
         self._term_ends = time.monotonic() + TERM_SECONDS
         return self._connection
 

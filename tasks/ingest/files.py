@@ -56,7 +56,12 @@ def ingest_files(
     workspace: Workspace, files: Sequence[Path] | None = None, options: dict[str, str] | None = None
 ) -> list[FileOutcome]:
     """Load `files`, or else the inbox. `options` override the settings' mapping. The caller holds the run lock."""
-    _sync_aliases(workspace)
+    with Warehouse.of(workspace).leased():
+        _sync_aliases(workspace)
+        return _ingest_all(workspace, files, options or {})
+
+
+def _ingest_all(workspace: Workspace, files: Sequence[Path] | None, options: dict[str, str]) -> list[FileOutcome]:
     given = files or [folder for folder in [workspace.inbox] if folder.is_dir()]
     paths = [path for entry in given for path in (waiting_files(entry) if entry.is_dir() else [entry])]
     paths = [path for path in paths if not is_companion(path)] or paths
@@ -68,7 +73,7 @@ def ingest_files(
         for number, path in enumerate(paths):
             report_progress("ingest", number, len(paths))
             if path not in outcomes or outcomes[path].status == "unchanged":
-                outcomes[path] = _ingest(workspace, path, options or {}, history)
+                outcomes[path] = _ingest(workspace, path, options, history)
                 history = history if outcomes[path].status == "unchanged" else _History(workspace)
         if withdrawn == history.withdrawn:
             break

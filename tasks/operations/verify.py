@@ -45,6 +45,11 @@ class Verification:
 
 def verify_run(workspace: Workspace, run_id: int) -> Verification:
     """Check the steps that a run wrote, and the earlier ones that it found up to date. Nothing is stored."""
+    with Warehouse.of(workspace).leased():
+        return _verify_run(workspace, run_id)
+
+
+def _verify_run(workspace: Workspace, run_id: int) -> Verification:
     warehouse, result = Warehouse.of(workspace), Verification()
     with warehouse.reading() as connection:
         groups = _steps_by_writer(connection, run_id)

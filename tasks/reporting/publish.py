@@ -41,23 +41,27 @@ def publish(
     if quarter is not None and (kind != PACK or as_of):
         raise InputError("--quarter belongs to `report pack`, and takes the place of --as-of.")
     formats = list(dict.fromkeys(formats))
-    if kind == PACK:
-        pack = make_pack(workspace, as_of, quarter, formats or list(RENDERERS), restated=restated)
-        for caution in () if restated else pack.cautions:
-            log.warning("%s", caution)
-        return _store(workspace, kind, pack.as_of, {pack.name: pack.content}, run_id)
+    with Warehouse.of(workspace).leased():
+        if kind == PACK:
+            pack = make_pack(workspace, as_of, quarter, formats or list(RENDERERS), restated=restated)
+            for caution in () if restated else pack.cautions:
+                log.warning("%s", caution)
+            return _store(workspace, kind, pack.as_of, {pack.name: pack.content}, run_id)
+        edition = _edition(workspace, kind, as_of, latest=restated or bool(run_id))
+        if edition.caution and not (run_id or restated):
+            log.warning("%s", edition.caution)
+        document = edition.document
+        stem = f"{kind}-{document.as_of}{'-restated' if restated or edition.restated else ''}"
+        files = {f"{stem}.{suffix}": RENDERERS[suffix](document) for suffix in formats or ["html"]}
+        return _store(workspace, kind, document.as_of, files, run_id)
+
+
+def _edition(workspace: Workspace, kind: str, as_of: date | None, *, latest: bool) -> editions.Edition:
     if kind == "validation":  # A study belongs to a period, and not to the night on which that ends.
-        edition = editions.Edition(KINDS[kind](workspace, as_of), workspace)
-    elif as_of is None or restated or run_id:
-        edition = editions.latest(KINDS[kind], workspace, as_of)
-    else:
-        edition = editions.as_reported(KINDS[kind], workspace, as_of)
-    if edition.caution and not (run_id or restated):
-        log.warning("%s", edition.caution)
-    document = edition.document
-    stem = f"{kind}-{document.as_of}{'-restated' if restated or edition.restated else ''}"
-    files = {f"{stem}.{suffix}": RENDERERS[suffix](document) for suffix in formats or ["html"]}
-    return _store(workspace, kind, document.as_of, files, run_id)
+        return editions.Edition(KINDS[kind](workspace, as_of), workspace)
+    if as_of is None or latest:
+        return editions.latest(KINDS[kind], workspace, as_of)
+    return editions.as_reported(KINDS[kind], workspace, as_of)
 
 
 def publish_all(workspace: Workspace, as_of: date, run_id: int) -> list[Path]:

@@ -23,7 +23,8 @@ def read(path):
 
 
 def test_every_file_loads_whole_and_keeps_its_contract(real_data):
-    paths = [path for path in real_data.rglob("*") if path.suffix in (".csv", ".xlsx")]
+    folders = "bond-indices", "cds", "equity", "first-run", "moodys", "rates"
+    paths = [path for folder in folders for path in (real_data / folder).iterdir() if path.suffix in (".csv", ".xlsx")]
     assert paths
     for path in paths:
         assert read(path).quarantine.empty, path

@@ -11,6 +11,7 @@ import duckdb
 import pytest
 from workspaces import make_workspace, run_days, small_workspace, value
 
+from spreadrisk.schemas.workspace import Cutoff
 from spreadrisk.tasks.registry import STAGES
 from spreadrisk.warehouse import housekeeping, lease
 from spreadrisk.warehouse.connection import Warehouse
@@ -141,3 +142,13 @@ def test_threads_take_turns_with_each_other_and_with_the_timer(warehouse, monkey
     with warehouse.leased(), ThreadPoolExecutor(3) as threads:
         list(threads.map(lambda alias: (add_alias(warehouse, alias), count_aliases(warehouse)), "abcdefghi"))
     assert count_aliases(warehouse) == 9
+
+
+@pytest.mark.usefixtures("endless_lease")
+def test_the_past_and_the_present_never_share_a_connection(warehouse):
+    add_alias(warehouse, "A")
+    past = replace(warehouse, cutoff=Cutoff(0, 0))
+    with warehouse.leased():
+        assert [count_aliases(each) for each in (warehouse, past, warehouse)] == [1, 0, 1]
+        with warehouse.reading():
+            assert count_aliases(past) == 0

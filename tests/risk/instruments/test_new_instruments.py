@@ -40,7 +40,7 @@ SETTINGS = {
 }
 MEASURES = {
     "forecasts": ("horizon_days, level", "var, es"),
-    "pnl": ("horizon_days", "hypothetical_pnl"),
+    "pnl": ("horizon_days", "hypothetical"),
     "theoretical_pnl": ("as_of", "pnl"),
     "stress_results": ("scenario", "loss"),
     "reverse_stresses": ("position_id", "stressed_bp, loss"),
@@ -117,8 +117,11 @@ def test_an_index_nets_against_its_members_in_default(workspace):
 
 
 def test_protection_on_an_index_hedges_a_note_on_a_member_over_the_year(workspace):
-    """ALFA defaults in 2% of years, so the note alone loses its value less the recovery at 99.5%."""
+    """ALFA defaults in 2% of years, so the note alone loses its value less the recovery at 99.5%.
+
+    Simulated losses are kept in single precision, whose step is 1 at ten million.
+    """
     sql = "SELECT loss FROM loss_quantiles WHERE portfolio = ? AND component = 'default' AND level = 0.995"
     worth = value(workspace, "SELECT value FROM valuations WHERE portfolio = 'note'")
-    assert value(workspace, sql, "note") == pytest.approx(worth - 0.4 * 10_000_000)
-    assert value(workspace, sql, "mixed") == pytest.approx(worth - 10_000_000)
+    assert value(workspace, sql, "note") == pytest.approx(worth - 0.4 * 10_000_000, abs=1)
+    assert value(workspace, sql, "mixed") == pytest.approx(worth - 10_000_000, abs=1)

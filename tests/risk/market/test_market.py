@@ -63,7 +63,7 @@ def test_a_name_needs_250_days_and_a_thin_tenor_follows_its_neighbour():
         "B": True,
         "C": False,
     }
-    assert modelled.driver.tolist() == [0, 1, 1, 2, 3]
+    assert list(modelled.driver.values()) == [0, 1, 1, 2, 3]
     with pytest.raises(TooLittleHistoryError, match="250 trading days"):
         modelled_market(market_of({"A": walk(249, 0)}))
 
