@@ -38,6 +38,12 @@ def study(workspace, first=FIRST, last=LAST, splits=()):
     return run.id
 
 
+@pytest.fixture
+def no_fitted_laws(monkeypatch):
+    """Fitting stable laws to the factors is most of a small study's time, and only `studied` is looked at for them."""
+    monkeypatch.setattr("spreadrisk.models.stylised.properties.information_criteria", lambda factor: {})
+
+
 @pytest.fixture(scope="module")
 def studied(tmp_path_factory):
     workspace = small_workspace(tmp_path_factory.mktemp("studied"), quotes(), study=STUDY)
@@ -54,6 +60,7 @@ def test_every_model_is_scored_on_the_same_days_and_the_parts_add_up(studied):
     assert len(query(studied, "SELECT * FROM study_results")) == 3 * 7 * 10
 
 
+@pytest.mark.usefixtures("no_fitted_laws")
 def test_the_study_scores_the_forecasts_that_the_nightly_run_makes(tmp_path):
     weights = random_portfolios(4, (0.8, 0.32, 0.08), 1, np.random.default_rng(1)).weights[6]
     held = "".join(book("mixed", [name], "buy" if w > 0 else "sell") for name, w in zip(NAMES, weights, strict=True))
@@ -124,6 +131,7 @@ def test_the_recommendation_says_what_is_lacking(studied):
     assert "It is outside the model confidence set by FZ0 loss." in str(verdict)
 
 
+@pytest.mark.usefixtures("no_fitted_laws")
 def test_the_properties_cover_a_period_longer_than_the_look_back(tmp_path):
     """Quotes pause from May 2018 to July 2021, which keeps the scored days few. On one day only ALFA is quoted."""
     rows = synthetic_quotes("2018-01-01", "2021-09-30")
