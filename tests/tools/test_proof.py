@@ -7,8 +7,11 @@ import zipfile
 
 import duckdb
 import pytest
+from proof.cases import CASES
 from proof.tables import compare_warehouses
 from proof.texts import compare_texts, written_texts
+
+from spreadrisk.schemas.settings.root import read_settings
 
 ROWS = [("a", 0.1, "2024-03-04 18:00"), ("b", 0.0, "2024-03-04 18:00")]
 
@@ -67,3 +70,10 @@ def test_a_figure_inside_a_pack_counts_and_its_time_does_not(tmp_path):
     assert compare_texts(before, packed_report(tmp_path / "later", "VaR 1,200 at 2025-01-01 09:30:00")) == []
     [difference] = compare_texts(before, packed_report(tmp_path / "moved", "VaR 1,201 at 2024-03-04 18:00:07"))
     assert difference.startswith("pack.zip/var.html: differs from line 1")
+
+
+@pytest.mark.parametrize("name", ["mixed", "variant", "bad_rows", "models", "study"])
+def test_the_settings_of_a_case_are_valid(tmp_path, name):
+    path = tmp_path / "spreadrisk.toml"
+    path.write_text(CASES[name]().steps[0]["spreadrisk.toml"])
+    assert read_settings(path).ingest.settle_seconds == 0

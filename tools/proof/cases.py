@@ -33,7 +33,7 @@ def mixed() -> Case:
 def variant() -> Case:
     """The same book under settings that are not the defaults."""
     backfill = Command("backfill --from 2021-09-27 --to 2021-09-30", PARTIAL)
-    steps = [_mixed_book("variant.toml"), backfill, Command("explain --from 2021-09-28 --to 2021-09-30", PARTIAL)]
+    steps = [_mixed_book("variant.toml"), backfill, Command("explain --from 2021-09-28 --to 2021-09-30")]
     return Case(steps, backfill, _MIXED_TABLES)
 
 
@@ -78,13 +78,14 @@ def models() -> Case:
         Command("report pack --quarter 2021Q3"),
     ]
     tables = ("posteriors", "intensity_states", "systemic_risk", "scenario_quantiles", "spread_stresses", "var_changes")
-    return Case(steps, backfill, (*_DAILY_TABLES, *tables))
+    return Case(steps, backfill, (*_DAILY_TABLES, *tables), compiles_afresh=True)
 
 
 def study() -> Case:
+    """A study is computed whenever it is asked for, so it has no backfill."""
     command = Command("study --from 2021-08-23 --to 2021-09-30 --split 2021-09-13")
     steps = [cds_files() | {"spreadrisk.toml": _input("study.toml")}, command]
-    return Case(steps, command, ("study_results", "study_comparisons", "stylised_properties"))
+    return Case(steps, None, ("study_results", "study_comparisons", "stylised_properties"))
 
 
 def demo() -> Case:

@@ -42,6 +42,8 @@ def verify(code: Code, case: Case, base: Built, folder: Path) -> Outcome:
 
 def backfill(code: Code, case: Case, base: Built, folder: Path) -> Outcome:
     """The new code finds the base's results up to date, and its files loaded already."""
+    if case.backfill is None:
+        return "the case has no backfill", []
     copy = _copy(base, folder)
     run(code, copy.workspace, case.backfill)
     before, after = _work_done(base), _work_done(copy)

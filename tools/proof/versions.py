@@ -28,6 +28,7 @@ class Code:
     """A copy of the package in `folder / "spreadrisk"`, with its compiled kernels beside it."""
 
     folder: Path
+    other_kernels: Path | None = None
 
     @property
     def package(self) -> Path:
@@ -35,7 +36,7 @@ class Code:
 
     @property
     def kernels(self) -> Path:
-        return self.folder / "numba"
+        return self.other_kernels or self.folder / "numba"
 
     def python(self, *arguments: str, cwd: Path) -> subprocess.CompletedProcess[str]:
         """Run Python on this copy, without the caller's workspace, Prefect server or Numba settings."""

@@ -6,7 +6,7 @@ import platform
 import shlex
 import shutil
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import distributions
 from pathlib import Path
 
@@ -32,10 +32,12 @@ Files = dict[str, str | bytes]
 @dataclass(frozen=True)
 class Case:
     steps: list[Files | Command]
-    backfill: Command
-    """A backfill that has nothing to compute after the steps."""
+    backfill: Command | None
+    """A backfill that has nothing to compute after the steps, if the case has one."""
     fills: tuple[str, ...]
     """Tables that must have rows, so that a case cannot pass by computing nothing."""
+    compiles_afresh: bool = False
+    """The last bit of the intensity models depends on the order in which their kernels were compiled and cached."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ def build(code: Code, case: Case, folder: Path) -> Built:
     built, output = Built(folder), {}
     shutil.rmtree(folder, ignore_errors=True)
     built.workspace.mkdir(parents=True)
+    if case.compiles_afresh:
+        code = replace(code, other_kernels=folder / "numba")
     for number, step in enumerate(case.steps, 1):
         if isinstance(step, Command):
             stdout, stderr = run(code, built.workspace, step)
@@ -96,7 +100,7 @@ def cached_base(commit: str, name: str, case: Case, cache: Path) -> Built:
     """The base's workspace, built unless the cache has it for the same steps, libraries and processor."""
     libraries = sorted({(each.name, each.version) for each in distributions() if each.name != "spreadrisk"})
     machine = sys.version, platform.machine(), get_host_cpu_features().flatten()
-    key = hashlib.sha256(repr((case.steps, libraries, machine)).encode()).hexdigest()[:12]
+    key = hashlib.sha256(repr((case, libraries, machine)).encode()).hexdigest()[:12]
     built = Built(cache / commit / f"{name}-{key}")
     built.folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(built.folder.with_suffix(".lock")):
