@@ -49,6 +49,9 @@ def _texts(name: str, content: bytes, files: dict[str, bytes]) -> Iterator[tuple
             # Only a right checksum of a file beside it is masked, so those of the inputs are still compared.
             beside = {hashlib.sha256(other).hexdigest() for other in files.values()}
             text = _CHECKSUM.sub(lambda match: "<checksum>" if match[0] in beside else match[0], text)
+            # The time inside a compressed file can also move its size by a byte.
+            for other in (other for member, other in files.items() if member.endswith((".xlsx", ".pdf"))):
+                text = text.replace(f'"bytes": {len(other)},', '"bytes": <size>,')
         yield name, text
 
 
