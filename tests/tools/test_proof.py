@@ -7,6 +7,7 @@ import zipfile
 
 import duckdb
 import pytest
+import xlsxwriter
 from proof.cases import CASES
 from proof.tables import compare_warehouses
 from proof.texts import compare_texts, written_texts
@@ -70,6 +71,20 @@ def test_a_figure_inside_a_pack_counts_and_its_time_does_not(tmp_path):
     assert compare_texts(before, packed_report(tmp_path / "later", "VaR 1,200 at 2025-01-01 09:30:00")) == []
     [difference] = compare_texts(before, packed_report(tmp_path / "moved", "VaR 1,201 at 2024-03-04 18:00:07"))
     assert difference.startswith("pack.zip/var.html: differs from line 1")
+
+
+def workbook(folder, *cells):
+    folder.mkdir()
+    with xlsxwriter.Workbook(folder / "var.xlsx") as book:
+        book.add_worksheet().write_row(0, 0, cells)
+    return written_texts(folder)
+
+
+def test_a_word_in_a_workbook_counts_and_two_equal_times_do_not(tmp_path):
+    before = workbook(tmp_path / "before", "2024-03-04 18:00", "2024-03-04 18:00", "green")
+    assert compare_texts(before, workbook(tmp_path / "later", "2024-03-04 18:00", "2024-03-04 18:01", "green")) == []
+    [difference] = compare_texts(before, workbook(tmp_path / "red", "2024-03-04 18:00", "2024-03-04 18:00", "red"))
+    assert difference.startswith("var.xlsx/xl/worksheets/sheet1.xml: differs")
 
 
 @pytest.mark.parametrize("name", ["mixed", "variant", "bad_rows", "models", "study"])

@@ -16,6 +16,8 @@ _CHECKSUM = re.compile(r"\b[0-9a-f]{64}\b")
 _LISTS_OF_CHECKSUMS = ("manifest.json", "SHA256SUMS")
 _PDF_PAGE = re.compile(rb"/Type\s*/Page\b")
 _NOT_WRITTEN_FOR_USERS = (".spreadrisk", "warehouse.duckdb", "snapshot.duckdb")
+_SHARED_STRINGS = "xl/sharedStrings.xml"
+_STRING_CELL = re.compile(rb'(?<=t="s">)<v>(\d+)</v>')
 _CONTEXT = 90
 
 
@@ -35,7 +37,7 @@ def _texts(name: str, content: bytes, files: dict[str, bytes]) -> Iterator[tuple
     elif name.endswith((".zip", ".xlsx")):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = {member: archive.read(member) for member in archive.namelist()}
-        for member, packed in members.items():
+        for member, packed in _with_strings_in_cells(members).items():
             yield from _texts(f"{name}/{member}", packed, members)
     elif name.endswith(".pdf"):
         yield name, f"{len(_PDF_PAGE.findall(content))} pages"
@@ -53,6 +55,16 @@ def _texts(name: str, content: bytes, files: dict[str, bytes]) -> Iterator[tuple
             for other in (other for member, other in files.items() if member.endswith((".xlsx", ".pdf"))):
                 text = text.replace(f'"bytes": {len(other)},', '"bytes": <size>,')
         yield name, text
+
+
+def _with_strings_in_cells(members: dict[str, bytes]) -> dict[str, bytes]:
+    """A workbook's cells refer to its distinct strings by number, which shifts if two times happen to be equal."""
+    strings = re.findall(rb"<si>(.*?)</si>", members.get(_SHARED_STRINGS, b""), re.DOTALL)
+    return {
+        member: _STRING_CELL.sub(lambda cell: strings[int(cell[1])], packed) if member.startswith("xl/") else packed
+        for member, packed in members.items()
+        if member != _SHARED_STRINGS
+    }
 
 
 def without_times(text: str) -> str:
