@@ -36,7 +36,8 @@ def nightly(
 ) -> list[Summary]:
     """Load the inbox and run one date: `as_of`, or else the latest with quotes.
 
-    A `scheduled` night without `as_of` waits for the day's quotes, and first catches up the nights that were missed.
+    If that date's figures are outdated, they are restated. A `scheduled` night without `as_of` waits for the day's
+    quotes, first catches up the nights that were missed, and runs every stage, whatever `only` says.
     """
     with session(workspace, "nightly") as opened:
         if scheduled and as_of is None:

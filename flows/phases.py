@@ -48,7 +48,7 @@ def recalibrate(run: Run, wait_for: Finished) -> Finished:
 
 
 def simulate(run: Run, wait_for: Finished) -> Finished:
-    """Compute VaR, P&L, backtests, scenarios, stress and capital."""
+    """Compute VaR, P&L, the intensity models, backtests, scenarios, stress, the one-year loss and capital."""
     return _run_phase("simulate", run, wait_for)
 
 

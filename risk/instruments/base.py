@@ -72,7 +72,7 @@ class PricedUnit(ABC):
     factors: tuple[Factor, ...]
     """The risk factors that move it, its spreads first. Not the exchange rate, which `revalue` applies."""
     levels: Floats
-    """(factors,). Today's level of each."""
+    """(factors,). Today's level of each: a spread in basis points, and a zero rate as a fraction."""
     par_spread_bp: float | None = None
     """The one spread that sums up the unit's curve. Every unit with credit legs has one."""
     coupon_bp: float | None = None
@@ -182,9 +182,15 @@ class Instrument(ABC):
         return position.position_id
 
     def spreads_on(self, holding: Holding, later: Market) -> tuple[Spread, ...]:
-        """The factors that move a live holding's spreads in a later market's scenarios."""
+        """The factors that `later`'s scenarios have for a live holding's spreads. `explain` uses this and `remarked`.
+
+        They are the same ones, unless the holding can change factor, as a bond does when it is downgraded.
+        """
         return holding.live_unit.spreads
 
     def remarked(self, unit: PricedUnit, later: PricedUnit) -> PricedUnit:
-        """`unit` at the spread of the same position's `later` unit. One on CDS quotes has that from its market."""
+        """`unit` with its spread moved to that of `later`, the same position's unit on a later date.
+
+        A unit on CDS quotes is returned as it is, since `explain` has already valued it on the later quotes.
+        """
         return unit

@@ -49,7 +49,7 @@ class Issuer:
 
 
 class RatingPolicy(Enum):
-    """Where a derivative's rating is looked for if its position states none. A bond always has its own."""
+    """Where a leg's rating is looked for if it has none. A funded leg then stays unrated, except under `ENTITY`."""
 
     ENTITY = auto()
     """That of its reference entity. Stress scenarios use this."""

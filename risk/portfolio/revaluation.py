@@ -1,10 +1,12 @@
-"""The one loop that turns scenarios into losses, by full revaluation. VaR, stress, capital and `explain` all use it.
+"""The loop that turns market scenarios into losses by full revaluation, for VaR, stress, capital and `explain`.
 
 A holding of notional N, worth V a unit, whose unit changes by dV while its currency moves from fx to fx', loses
 
     -N ((V + dV) fx' - V fx)
 
-in its portfolio's currency. Each priced unit is revalued once, however many positions and portfolios hold it.
+in its portfolio's currency. Each priced unit is revalued once, however many positions and portfolios hold it. The
+pipeline's scenarios move spreads alone, so there fx' = fx. A rule that prescribes each leg's own shock or default, such
+as Solvency II's, asks the unit directly.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence

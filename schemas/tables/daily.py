@@ -82,7 +82,7 @@ VALUATIONS = Table(
         Column("spread_bp", "DOUBLE", "Par spread to the position's maturity", nullable=True),
         Column("value", "DOUBLE", "Clean value to the holder"),
         Column("cs01", "DOUBLE", "Change of value when all spreads rise by 1 bp"),
-        Column("jump_to_default", "DOUBLE", "Change of value if the name defaults now"),
+        Column("jump_to_default", "DOUBLE", "Change of value if the name defaults now; of several names, the worst"),
         Column("quote_date", "DATE", "Date of the latest quote behind the value", nullable=True),
         Column(
             "status",
