@@ -36,7 +36,7 @@ def contract(table: Table, *, completing: bool = False) -> pa.DataFrameSchema:
     }
     return pa.DataFrameSchema(
         columns,
-        checks=[_rule_check(rule) for rule in table.rules],
+        checks=[_rule_check(table, rule) for rule in table.rules],
         parsers=[pa.Parser(partial(_completed, table), name="complete")] if completing else None,
         unique=list(table.key),
         report_duplicates="all",
@@ -110,9 +110,13 @@ def _checks(column: Column) -> list[pa.Check]:
     return checks
 
 
-def _rule_check(rule: Rule) -> pa.Check:
-    """Nulls are not ignored, since most rules are about them."""
-    return pa.Check(lambda frame: ~rule.broken(frame), error=f"{rule.column} {rule.problem}", ignore_na=False)
+def _rule_check(table: Table, rule: Rule) -> pa.Check:
+    """Nulls are not ignored, since most rules are about them. A frame that lacks a column fails for that alone."""
+
+    def holds(frame: pd.DataFrame) -> "pd.Series[bool] | bool":
+        return ~rule.broken(frame) if set(table.names) <= set(frame.columns) else True
+
+    return pa.Check(holds, error=f"{rule.column} {rule.problem}", ignore_na=False)
 
 
 def _completed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -134,6 +138,7 @@ def _converted(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
     """
     if column.type == "VARCHAR":
         text = values.astype("str")
+        text = text.mask(text.str.strip() == "")  # As in a file, a blank is a missing value.
         return text if column.default is None else text.fillna(column.default)
     if values.isna().all():
         return pd.Series(None, index=values.index, dtype=_dtype(column))

@@ -39,6 +39,8 @@ def test_a_duplicated_nameless_long_cds_fails_for_each_reason():
     ("table", "row", "reason"),
     [
         ("positions", CDS | {"currency": None}, "currency is missing, and a CDS needs one"),
+        ("positions", CDS | {"name": " "}, "name is missing, and a CDS needs one"),
+        ("positions", CDS | {"portfolio": ""}, "not_nullable"),
         ("positions", CDS | {"tenor": None}, "maturity is missing, and a CDS needs one"),
         ("positions", CDS | {"tenor": None, "maturity": date(2030, 6, 20)}, None),
         ("positions", CDS | {"side": "hold"}, "must be one of buy, sell, long, short"),
@@ -54,6 +56,11 @@ def test_a_duplicated_nameless_long_cds_fails_for_each_reason():
 )
 def test_rules_across_columns(table, row, reason):
     assert failures(table, pd.DataFrame([row])) == ({(0, reason)} if reason else set())
+
+
+def test_an_absent_column_breaks_no_rule_across_columns():
+    frame = pd.DataFrame([CDS]).drop(columns="side")
+    assert {check for _, check in failures("positions", frame)} == {"column_in_dataframe"}
 
 
 def test_a_users_frame_is_completed_and_left_as_it_was():
