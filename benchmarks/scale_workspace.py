@@ -20,12 +20,11 @@ from spreadrisk.schemas.workspace import Workspace
 from spreadrisk.sources.demo.market import write_demo_inbox
 from spreadrisk.tasks.engine.graph import ALL
 from spreadrisk.tasks.engine.running import end_run, open_run, run_stage
-from spreadrisk.tasks.ingest.files import ingest_files
+from spreadrisk.tasks.ingest.files import ingest_files, store_parsed
 from spreadrisk.tasks.operations.init import create_workspace
 from spreadrisk.tasks.registry import STAGES
 from spreadrisk.warehouse.connection import Warehouse
 from spreadrisk.warehouse.ledger import Origin
-from spreadrisk.warehouse.loads import store_file
 
 YEAR = 261
 STORED_UNTIL = date(2023, 6, 21)
@@ -86,7 +85,7 @@ def build(root: Path, size: Size) -> Workspace:
         rows = shaped(BONDS, market.bonds(slice(start, start + YEAR)).assign(corporate=True, line=None))
         parsed = ParsedFile("synthetic", {BONDS.name: rows}, shaped(QUARANTINE, rows.iloc[:0, :0]))
         with Warehouse.of(workspace).writing() as connection:
-            store_file(connection, Origin(f"(bonds {start})"), parsed)
+            store_parsed(connection, workspace, Origin(f"(bonds {start})"), parsed)
     del market
     if refused := [outcome.message for outcome in ingest_files(workspace) if outcome.status == "refused"]:
         raise SystemExit("\n".join(refused))

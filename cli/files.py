@@ -27,16 +27,22 @@ def ingest(
     unit: Unit = None,
     tenor: Tenor = None,
     date_order: DateOrder = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The date of holdings that state none: it corrects that day.")
+    ] = None,
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Load files, and check the new quotes and the positions. A file that is loaded already changes nothing."""
     from ..schemas.workspace import Workspace
     from ..tasks.engine.run_lock import exclusive
-    from ..tasks.ingest.files import ingest_files, position_warnings
+    from ..tasks.ingest.files import ingest_files
+    from ..tasks.ingest.matching import input_warnings
 
     opened, options = (
         Workspace.open(workspace),
-        mapping_options(name=name, unit=unit, tenor=tenor, date_order=date_order),
+        mapping_options(
+            name=name, unit=unit, tenor=tenor, date_order=date_order, as_of=as_of and str(parse_date(as_of, "--as-of"))
+        ),
     )
     if options and not files:
         raise InputError("Name the files that these options are for, or set them under [[files]] in spreadrisk.toml.")
@@ -48,14 +54,15 @@ def ingest(
         for outcome in outcomes:
             if outcome.status == "refused":
                 log.error("%s", outcome.message)
-            print(f"{outcome.file}: {outcome.message if outcome.status == 'loaded' else outcome.status}")
+            told = outcome.message if outcome.status == "loaded" or outcome.withdrawn else outcome.status
+            print(f"{outcome.file}: {told}")
         if not outcomes:
             print(f"No files in {opened.inbox}.")
-        warnings = position_warnings(opened)
+        warnings = input_warnings(opened)
         for warning in warnings[:_WARNINGS_SHOWN]:
             log.warning("%s", warning)
         if len(warnings) > _WARNINGS_SHOWN:
-            log.warning("%d faults in the positions in all.", len(warnings))
+            log.warning("%d faults in the inputs in all.", len(warnings))
         _after_change(opened)
     refused = sum(outcome.status == "refused" for outcome in outcomes)
     if refused:
@@ -116,7 +123,7 @@ def release(
     clause: Narrowing = None,
     workspace: WorkspaceOption = HERE,
 ) -> None:
-    """Accept flagged quotes as true, or bring excluded ones back."""
+    """Accept flagged quotes as true, so that those held out, frozen or excluded are used."""
     _decide(workspace, "release", reason, name, day, until, (tenor, currency, seniority, clause))
 
 

@@ -18,9 +18,10 @@ from ..tasks import prefect_tasks
 from ..tasks.engine.due_dates import Night, plan_night
 from ..tasks.engine.finishing import finish_run, publish_snapshot
 from ..tasks.engine.graph import ALL, chosen_stages
+from ..tasks.engine.latest_date import latest_data_date
 from ..tasks.engine.planning import outdated_span
 from ..tasks.engine.run_lock import exclusive
-from ..tasks.engine.running import latest_data_date, open_run
+from ..tasks.engine.running import open_run
 from ..tasks.engine.summary import Summary
 from ..tasks.operations.alerts import Alert, risk_alerts, send_alerts
 from ..tasks.prefect_tasks import with_retries
@@ -45,9 +46,9 @@ def nightly(
         else:
             stages = chosen_stages(only)
             with exclusive(opened, "a nightly run"):
-                loaded, refused = phases.ingest(opened, stages)
+                inbox = phases.ingest(opened, stages)
                 day = as_of or latest_data_date(opened)
-                summaries = [_run(opened, "nightly", day, day, stages, loaded, refused)]
+                summaries = [_run(opened, "nightly", day, day, stages, inbox, inbox.refused)]
                 publish_snapshot(opened)
         show_summaries(summaries)
         return summaries
@@ -67,15 +68,15 @@ def backfill(
     """
     with session(workspace, "backfill") as opened, exclusive(opened, "a backfill"):
         stages = chosen_stages(only)
-        loaded, refused = phases.ingest(opened, stages)
+        inbox = phases.ingest(opened, stages)
         outdated = outdated_span(opened) if restate else None
         if outdated:
             date_from, date_to = date_from or outdated[0], date_to or outdated[1]
         if date_from and date_to and date_from <= date_to:
-            summary = _run(opened, "backfill", date_from, date_to, stages, loaded, refused, restate=restate)
+            summary = _run(opened, "backfill", date_from, date_to, stages, inbox, inbox.refused, restate=restate)
             publish_snapshot(opened)
         elif restate:
-            summary = Summary(None, None, None, problems=tuple(refused), remarks=("Nothing needs restating.",))
+            summary = Summary(None, None, None, problems=tuple(inbox.refused), remarks=("Nothing needs restating.",))
         else:
             raise InputError("A backfill needs a first date and a last date, in that order.")
         show_summaries([summary])
@@ -104,20 +105,21 @@ def _run(
     first: date,
     last: date,
     stages: Sequence[str],
-    loaded: phases.Finished,
+    inbox: phases.Inbox,
     problems: Sequence[str],
     *,
     restate: bool = True,
 ) -> Summary:
     """The phases that follow the ingest, for the dates from `first` to `last`, as one run in the warehouse."""
     with open_run(workspace, flow, first, last, stages, restate=restate) as run:
+        loaded = inbox.loaded
         checked = phases.validate(run, wait_for=loaded)
         fitted = phases.recalibrate(run, wait_for=loaded)
         simulated = phases.simulate(run, wait_for=loaded | fitted)
         reports = phases.report(run, stages, wait_for=loaded | checked | fitted | simulated)
         if flow == "nightly":
             send_alerts(workspace, risk_alerts(workspace, run.id, last))
-        return finish_run(run, problems, reports)
+        return finish_run(run, problems, reports, inbox.withdrawn)
 
 
 def _scheduled_night(workspace: Workspace) -> list[Summary]:
@@ -126,22 +128,22 @@ def _scheduled_night(workspace: Workspace) -> list[Summary]:
     deadline = time.monotonic() + 60 * schedule.wait_minutes
     while True:
         with exclusive(workspace, "a scheduled night"):
-            loaded, refused = phases.ingest(workspace)
+            inbox = phases.ingest(workspace)
             night = plan_night(workspace, started)
             if not night.worth_waiting or time.monotonic() >= deadline:
-                return _catch_up(workspace, night, loaded, refused)
+                return _catch_up(workspace, night, inbox)
         log.info("%s Waiting.", night.late)
         time.sleep(max(min(schedule.poll_seconds, deadline - time.monotonic()), 0))
 
 
-def _catch_up(workspace: Workspace, night: Night, loaded: phases.Finished, refused: list[str]) -> list[Summary]:
-    problems = [*refused, night.late] if night.late else refused
+def _catch_up(workspace: Workspace, night: Night, inbox: phases.Inbox) -> list[Summary]:
+    problems = [*inbox.refused, night.late] if night.late else inbox.refused
     if night.late:
         send_alerts(workspace, [Alert(f"late_data:{night.due}", None, "late_data", night.due, "quotes", night.late)])
     if not night.days:
         return [Summary(None, None, None, problems=tuple(problems), remarks=("No new date to run.",))]
     summaries = [
-        _run(workspace, "nightly", day, day, ALL, loaded, problems if day == night.days[-1] else [])
+        _run(workspace, "nightly", day, day, ALL, inbox, problems if day == night.days[-1] else [])
         for day in night.days
     ]
     publish_snapshot(workspace)

@@ -28,11 +28,13 @@ class Inbox(NamedTuple):
     loaded: Finished
     refused: list[str]
     """Why each refused file was refused."""
+    withdrawn: list[str]
+    """The files that are not used because they were withdrawn, in words."""
 
 
 def ingest(workspace: Workspace, stages: Sequence[str] = ALL) -> Inbox:
     """Load the inbox, if `stages` include that. Raises InputError if the warehouse is left with no inputs at all."""
-    inbox = _load_inbox(workspace) if "ingest" in stages else Inbox({}, [])
+    inbox = _load_inbox(workspace) if "ingest" in stages else Inbox({}, [], [])
     require_inputs(workspace, inbox.refused)
     return inbox
 
@@ -74,7 +76,8 @@ def _load_inbox(workspace: Workspace) -> Inbox:
         for outcome in refused
     )
     send_alerts(workspace, alerts)
-    return Inbox({"ingest": done}, [outcome.message for outcome in refused])
+    withdrawn = [f"{outcome.file} is {outcome.message}." for outcome in done.result if outcome.withdrawn]
+    return Inbox({"ingest": done}, [outcome.message for outcome in refused], withdrawn)
 
 
 def _run_phase(phase: Phase, run: Run, earlier: Finished) -> Finished:

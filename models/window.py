@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from ..schemas.factors import Factor
@@ -11,6 +12,8 @@ from ..schemas.factors import Factor
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Columns = NDArray[np.intp]
+
+LONE_MOVE = 0.1  # In log spread. A name that is nearer than this to another is never left out of the market's move.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +55,38 @@ def observed_mean(values: Floats) -> Floats:
     count = seen.sum(axis=1)
     means: Floats = np.where(seen, values, 0.0).sum(axis=1) / np.where(count > 0, count, np.nan)
     return means
+
+
+def market_mean(log_changes: Floats) -> Floats:
+    """(T,). The mean of each row of (T, N) changes in log spread, without a name that moved on its own.
+
+    That is the highest or the lowest of three or more, if it is further from its neighbour than `LONE_MOVE` and than
+    all the others are from each other. A move that two names share always counts.
+    """
+    changes = np.array(log_changes, dtype=np.float64, order="K")
+    lone = _lone_columns(np.ascontiguousarray(changes))
+    rows = np.flatnonzero(lone >= 0)
+    changes[rows, lone[rows]] = np.nan
+    return observed_mean(changes)
+
+
+@njit(cache=True, nogil=True)
+def _lone_columns(changes: Floats) -> Columns:
+    """(T,). -1 for a row without one."""
+    lone = np.full(len(changes), -1)
+    for t in range(len(changes)):
+        count, at_high, at_low, high, next_high, low, next_low = 0, -1, -1, -np.inf, -np.inf, np.inf, np.inf
+        for i in range(changes.shape[1]):
+            change = changes[t, i]
+            if np.isfinite(change):
+                count += 1
+                next_high, next_low = max(next_high, min(high, change)), min(next_low, max(low, change))
+                if change > high:
+                    high, at_high = change, i
+                if change < low:
+                    low, at_low = change, i
+        if count >= 3 and high - next_high > max(LONE_MOVE, next_high - low):
+            lone[t] = at_high
+        elif count >= 3 and next_low - low > max(LONE_MOVE, high - next_low):
+            lone[t] = at_low
+    return lone

@@ -32,6 +32,10 @@ class TradingCalendar:
         earlier = np.busday_offset(np.datetime64(day, "D"), -steps, roll="backward", busdaycal=self._days)
         return date.fromisoformat(str(earlier))
 
+    def after(self, day: date) -> date:
+        """The first trading day after `day`."""
+        return self.back(day, -1)
+
 
 @cache
 def _holidays(market: str) -> list[date]:

@@ -53,8 +53,9 @@ def build_curve(
 ) -> DiscountCurve:
     """The curve that reprices every quote, given in any order.
 
-    A kind is "zero" (continuously compounded), "par" (Treasury par yield, semi-annual bond basis), or "deposit" or
-    "swap" (the ISDA standard model's conventions for `currency`). Raises ValueError if there is no such curve.
+    A kind is "zero" (continuously compounded), "par" (Treasury par yield, semi-annual bond basis), "deposit" or "swap"
+    (the ISDA standard model's IBOR conventions for `currency`), or "ois" (an overnight-index swap, paid annually).
+    Raises ValueError if there is no such curve.
     """
     if not len(tenors) == len(rates_pct) == len(kinds):
         raise ValueError("A discount curve needs one rate and one kind for each tenor.")
@@ -100,14 +101,15 @@ class _Conventions(NamedTuple):
     deposit_years: Callable[[date, date], float]
     fixed_months: int
     fixed_years: Callable[[date, date], float]
+    overnight_years: Callable[[date, date], float]
 
 
 _CONVENTIONS = {
-    "USD": _Conventions(2, _actual_360, 6, _thirty_360),
-    "EUR": _Conventions(2, _actual_360, 12, _thirty_360),
-    "JPY": _Conventions(2, _actual_360, 6, _actual_actual),
-    "CHF": _Conventions(2, _actual_360, 12, _thirty_360),
-    "GBP": _Conventions(0, _actual_365, 6, _actual_365),
+    "USD": _Conventions(2, _actual_360, 6, _thirty_360, _actual_360),
+    "EUR": _Conventions(2, _actual_360, 12, _thirty_360, _actual_360),
+    "JPY": _Conventions(2, _actual_360, 6, _actual_actual, _actual_365),
+    "CHF": _Conventions(2, _actual_360, 12, _thirty_360, _actual_360),
+    "GBP": _Conventions(0, _actual_365, 6, _actual_365, _actual_365),
 }
 
 
@@ -136,19 +138,22 @@ def _quote(as_of: date, currency: str, tenor: str, rate_pct: float, kind: str) -
         return _Quote(label, [as_of, end], [math.expm1(rate * _actual_365(as_of, end))])
     if kind == "par":
         return _par_bond(label, as_of, months, days, rate)
-    if kind not in ("deposit", "swap"):
-        raise ValueError(f"{kind!r} is not a kind of rate: use zero, par, deposit or swap.")
+    if kind not in ("deposit", "swap", "ois"):
+        raise ValueError(f"{kind!r} is not a kind of rate: use zero, par, deposit, swap or ois.")
     if currency not in _CONVENTIONS:
         known = ", ".join(sorted(_CONVENTIONS))
         raise ValueError(f"Deposit and swap conventions are known for {known}, not {currency}: give zero rates.")
     market = _CONVENTIONS[currency]
     spot = add_weekdays(following(as_of) if market.spot_days == 0 else as_of, market.spot_days)
+    step, years = {
+        "deposit": (months, market.deposit_years),
+        "swap": (market.fixed_months, market.fixed_years),
+        "ois": (12, market.overnight_years),
+    }[kind]
     if days:
         ends = [following(spot + timedelta(days))]
     else:
-        step = market.fixed_months if kind == "swap" else months
         ends = [modified_following(add_months(spot, month)) for month in reversed(range(months, 0, -step))]
-    years = market.fixed_years if kind == "swap" else market.deposit_years
     dates = [spot, *ends]
     return _Quote(label, dates, [rate * years(start, end) for start, end in pairwise(dates)])
 

@@ -38,18 +38,26 @@ class QualityData:
     remapped: pd.DataFrame
     """Loads in use whose file has another mapping now."""
     inputs: pd.DataFrame
+    books: pd.DataFrame
+    """Each desk's set of holdings in force: `portfolio`, `date` and `file`."""
+    doubts: list[str]
     unchecked: bool
     lineage: Lineage
 
 
 def quality_sections(data: QualityData) -> list[Section]:
     return [
-        Section("Summary", _summary(data)),
+        Section("Summary", [*_summary(data), *doubt_callouts(data.doubts)]),
         Section("Coverage", _coverage(data)),
         Section("Findings", _findings(data)),
         Section("Files and decisions", _files(data)),
         lineage_section(data.lineage),
     ]
+
+
+def doubt_callouts(doubts: list[str]) -> list[Callout]:
+    """Every report on portfolios shows these near its top."""
+    return [Callout("caution", "Check the book and the quotes", doubts)] if doubts else []
 
 
 def _summary(data: QualityData) -> list[Block]:
@@ -73,7 +81,7 @@ def _summary(data: QualityData) -> list[Block]:
     )
     if len(data.refusals) or "unit_change" in counts:
         return [Callout("bad", headline, points)]
-    doubts = len(data.quarantine) or len(open_findings) or len(data.remapped) or data.unchecked
+    doubts = data.doubts or len(data.quarantine) or len(open_findings) or len(data.remapped) or data.unchecked
     return [Callout("caution" if doubts else "good", headline, points)]
 
 
@@ -87,6 +95,10 @@ def _coverage(data: QualityData) -> list[Block]:
     }
     inputs = data.inputs.assign(table=[_input_name(name) for name in data.inputs.get("table", [])])
     blocks: list[Block] = [table_of("What is loaded", inputs, fields)]
+    if len(data.books):
+        books = data.books.assign(date=[str(day or "The start") for day in data.books["date"]])
+        columns = {"portfolio": Field("Desk"), "date": Field("Holdings from"), "file": Field("File")}
+        blocks.append(table_of("The holdings in force", books, columns, folded=len(books) > 15))
     if len(data.coverage):
         worst = data.coverage.loc[data.coverage.mean(axis=1).sort_values(kind="stable").index[:_MOST_NAMES]]
         which = "" if len(worst) == len(data.coverage) else f" (the {len(worst)} worst of {len(data.coverage):,})"

@@ -1,8 +1,11 @@
-"""What tells CDS curves and their tenors apart."""
+"""What tells curves and their tenors apart."""
 
 from typing import NamedTuple
 
 BENCHMARK_TENOR = "5Y"
+TREASURY_CURVE = "us_treasury"
+CURVE_PREFERENCE = {"ois": 1, "zero": 2, "mixed": 3, "swap": 4, "par": 5, TREASURY_CURVE: 6}
+"""The names that readers give risk-free curves, lowest first. One that its file names comes before them all."""
 
 
 class Curve(NamedTuple):

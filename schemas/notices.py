@@ -18,6 +18,18 @@ class NoticeKind(StrEnum):
         kind._value_, kind.meaning = value, meaning
         return kind
 
+    # Whether the inputs are complete
+    QUOTE_HELD_OUT = "quote_held_out", "A quote looks like a change of unit, and is not used"
+    LEVEL_CONFIRMED = "level_confirmed", "Later quotes have confirmed a level that was held out"
+    FROZEN_QUOTE = "frozen_quote", "A held name repeats one value while the market moves, and follows its proxy"
+    DESK_MISSING = "desk_missing", "A desk is absent from the latest holdings, and keeps its earlier ones"
+    OLD_BOOK = "old_book", "A desk's latest holdings are of an earlier date"
+    SET_REPLACED = "set_replaced", "A desk's holdings replace others of the same date"
+    BOOK_SIZE_CHANGED = "book_size_changed", "A desk's gross notional has changed by `market.book_change_ratio`"
+    EVENT_UNMATCHED = "event_unmatched", "A credit event's name is not held, quoted or described"
+    ACTUAL_PNL_UNMATCHED = "actual_pnl_unmatched", "Actual P&L is of no portfolio, or of no trading day"
+    BOOK_AS_FORECAST = "book_as_forecast", "A P&L is of the holdings that were forecast, though corrected since"
+
     # Valuing the book
     PORTFOLIO_FAILED = "portfolio_failed", "A portfolio has no figures in this stage"
     NO_POSITIONS = "no_positions", "No positions are loaded"
@@ -29,6 +41,10 @@ class NoticeKind(StrEnum):
     SETTLED = "settled", "A CDS has ended with its name's default"
     MATURED = "matured", "A CDS has matured"
     FLAT_RATE = "flat_rate", "No risk-free curve is loaded, so a flat one is used"
+    CURVE_CHOSEN = "curve_chosen", "A currency has several risk-free curves, and this one is used"
+    PARTIAL_CURVE = "partial_curve", "A date's rates are too few for a curve, and are passed over"
+    STANDARD_RECOVERY = "standard_recovery", "A CDS takes the standard recovery of its seniority or market"
+    COUPON_MISSING = "coupon_missing", "A CDS of fixed maturity has no coupon, and is struck at par each day"
     STALE_RATES = "stale_rates", "The risk-free curve in use is old"
     STALE_FX_RATE = "stale_fx_rate", "The exchange rate in use is old"
     BOND_REFUSED = "bond_refused", "A bond cannot be valued"
@@ -138,6 +154,20 @@ class NoticeKind(StrEnum):
 
 SKIPPED = frozenset(kind for kind in NoticeKind if kind.name.endswith("_SKIPPED"))
 """Something that was asked for is missing from the results. A run's summary lists those that are warnings."""
+OF_INPUTS = (
+    NoticeKind.QUOTE_HELD_OUT,
+    NoticeKind.LEVEL_CONFIRMED,
+    NoticeKind.DESK_MISSING,
+    NoticeKind.SET_REPLACED,
+    NoticeKind.BOOK_SIZE_CHANGED,
+    NoticeKind.OLD_BOOK,
+    NoticeKind.EVENT_UNMATCHED,
+    NoticeKind.ACTUAL_PNL_UNMATCHED,
+    NoticeKind.BOOK_AS_FORECAST,
+    NoticeKind.FROZEN_QUOTE,
+    NoticeKind.PARTIAL_CURVE,
+)
+"""Doubts about the book and the quotes, the gravest first. A run's summary and the reports name them."""
 FALLBACKS = frozenset({NoticeKind.FIT_FALLBACK, NoticeKind.AJD_FALLBACK})
 """A daily model's fit failed, and other parameters were used."""
 OF_ALL_SCENARIOS = frozenset(

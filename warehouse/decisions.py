@@ -34,7 +34,9 @@ def decide(connection: Connection, chosen: QuoteFilter, decision: Literal["exclu
         connection,
         f"""
         SELECT q.load_id AS quote_load_id, q.date, q.source_name AS name, q.currency, q.seniority, q.clause, q.tenor,
-               coalesce(d.decision = 'exclude', false) AS excluded
+               coalesce(d.decision, '') AS decided, EXISTS (
+                   FROM findings f WHERE (f.date, f.name, f.tenor) = (q.date, q.name, q.tenor) AND finding = 'jump'
+               ) AS in_use
         FROM ({views.latest_input(QUOTES)}) q LEFT JOIN ({views.decisions()}) d ON {views.decision_on_quote("d", "q")}
         WHERE q.name = ? AND q.date BETWEEN ? AND ? {"".join(f" AND q.{name} = ?" for name in narrowed)}
         """,
@@ -45,7 +47,9 @@ def decide(connection: Connection, chosen: QuoteFilter, decision: Literal["exclu
         raise InputError(f"No stored quote of {chosen.name} {days} matches. Look it up in the view `quotes`.")
     load_id, switched = next_load_id(connection), []
     for quote in quotes:
-        if quote.pop("excluded") != (decision == "exclude"):
+        decided, in_use = quote.pop("decided"), quote.pop("in_use")
+        # A release brings in a quote that may have been held out or frozen. One that merely jumped was in use already.
+        if decided != decision and (decided or decision == "exclude" or not in_use):
             switched.append(quote["date"])
         insert(connection, "decisions", load_id=load_id, decision=decision, reason=reason, **quote)
     first = min(switched, default=None)

@@ -69,16 +69,33 @@ def record_refusal(connection: Connection, origin: Origin, message: str) -> None
 
 
 def load_history(connection: Connection) -> list[dict[str, Any]]:
-    """Every load, oldest first. `exposed` marks one whose duplicates may have been rows of a load since withdrawn."""
+    """Every load, oldest first, with three flags.
+
+    `exposed`: a load since withdrawn may have stood in for its duplicates, or held the days before its holdings.
+    `undated`: it had holdings without a date. `overtaken`: it gave them one, and that day has been run.
+    """
     return records(
         connection,
-        """
-        SELECT load_id, file, sha256, options, origin, layout, status, message, load_id IN (
+        f"""
+        SELECT load_id, file, sha256, options, origin, layout, status, message, loaded_at, load_id IN (
             SELECT mine.load_id FROM store.load_tables mine
             JOIN store.load_tables theirs ON theirs.target = mine.target AND theirs.load_id < mine.load_id
             JOIN store.withdrawals w ON w.withdrawn_load_id = theirs.load_id AND w.load_id > mine.load_id
             WHERE mine.duplicates > 0
-        ) AS exposed
+            UNION ALL
+            SELECT mine.load_id FROM (
+                SELECT * FROM store.position_sets WHERE {views.in_force()}
+                QUALIFY load_id = min(load_id) OVER (PARTITION BY portfolio)
+            ) mine
+            JOIN store.position_sets theirs ON theirs.portfolio = mine.portfolio AND theirs.load_id < mine.load_id
+            JOIN store.withdrawals w ON w.withdrawn_load_id = theirs.load_id AND w.load_id > mine.load_id
+            WHERE mine.dated_on_arrival
+        ) AS exposed,
+        load_id IN (SELECT load_id FROM store.position_sets WHERE date IS NULL OR dated_on_arrival) AS undated,
+        load_id IN (
+            SELECT load_id FROM store.position_sets
+            WHERE dated_on_arrival AND date <= (SELECT max(step_date) FROM store.steps WHERE stage <> 'validate')
+        ) AS overtaken
         FROM loads ORDER BY load_id
         """,
     )

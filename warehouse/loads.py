@@ -1,19 +1,21 @@
 """Storing a parsed file. Only new and changed rows are added, and every row read is accounted for."""
 
-import hashlib
 from dataclasses import asdict, dataclass, field
-from datetime import date
 
 import pandas as pd
 
+from ..schemas.phrases import listed
 from ..schemas.tables.contracts import validated
 from ..schemas.tables.declaration import Table
-from ..schemas.tables.inputs import INPUTS, POSITIONS, QUARANTINE
+from ..schemas.tables.inputs import BONDS, FX_RATES, INPUTS, POSITIONS, QUARANTINE, QUOTES, RATES, SERIES
 from ..schemas.tables.parsed import ParsedFile
 from . import views
 from .connection import Connection
-from .ledger import ALWAYS, Change, Origin, next_load_id, record_load
-from .rows import append, insert, records, registered, scalar
+from .ledger import ALWAYS, Change, Origin, record_load
+from .position_sets import Arrival, store_sets
+from .rows import append, registered, scalar
+
+_MARKET_DATA = (QUOTES, RATES, FX_RATES, SERIES, BONDS)
 
 
 @dataclass(frozen=True)
@@ -26,21 +28,19 @@ class Stored:
         return sum(asdict(change)[count] for change in self.changes.values())
 
 
-def store_file(
-    connection: Connection, origin: Origin, parsed: ParsedFile, *, first_load_id: int | None = None
-) -> Stored:
-    """A file that is read again gives its `first_load_id`, and leaves standing whatever has come since that load."""
-    load_id = next_load_id(connection)
-    turn = first_load_id or load_id
+def store_file(connection: Connection, origin: Origin, parsed: ParsedFile, arrival: Arrival) -> Stored:
+    load_id = arrival.load_id
     quarantine = validated(QUARANTINE, parsed.quarantine)[QUARANTINE.names]
     changes, notes = {}, list(parsed.notes)
     for name, rows in parsed.tables.items():
         table, rejected = INPUTS[name], quarantine[quarantine["target"] == name]
         rows = rows[[*table.names, "line"]]
         if table is POSITIONS:
-            change = _store_position_sets(connection, load_id, origin.file, rows, rejected, notes, turn)
+            change, told = store_sets(connection, arrival, rows, rejected)
         else:
-            change = _store_rows(connection, load_id, table, rows, turn)
+            from_vendor = table in _MARKET_DATA and parsed.layout != "derived"
+            change, told = _store_rows(connection, arrival, table, rows, origin if from_vendor else None)
+        notes += told
         change.rows_quarantined = len(rejected)
         change.duplicates = len(rows) - change.rows_stored + parsed.duplicates.get(name, 0)
         changes[name] = change
@@ -51,9 +51,13 @@ def store_file(
     return Stored(load_id, changes, notes)
 
 
-def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.DataFrame, turn: int) -> Change:
+def _store_rows(
+    connection: Connection, arrival: Arrival, table: Table, rows: pd.DataFrame, vendors_file: Origin | None
+) -> tuple[Change, list[str]]:
+    """Add the new and changed rows. A vendor's file is kept from undoing corrections."""
     if rows.empty:
-        return Change()
+        return Change(), []
+    load_id, turn, notes = arrival.load_id, arrival.turn, []
     dated = "date" in table.names and not table.column("date").nullable
     span = f"date BETWEEN '{rows['date'].min().date()}' AND '{rows['date'].max().date()}'" if dated else "true"
     earlier = f"SELECT * FROM store.{table.name} WHERE {views.in_force(load_id - 1)} AND {span}"
@@ -65,6 +69,8 @@ def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.Dat
             latest = f"{earlier} QUALIFY load_id = max(load_id) OVER (PARTITION BY {', '.join(table.key)})"
             same = f"{_same('n', 'o', table.key)} AND (o.load_id > {turn} OR {_same('n', 'o', table.values)})"
             fresh = f"SELECT n.* FROM ({fresh}) n ANTI JOIN ({latest}) o ON {same}"
+            if vendors_file and _has_corrections(connection, table):
+                fresh, notes = _without_corrected_values(connection, table, vendors_file, fresh, latest, len(rows))
         stored = scalar(connection, f"INSERT INTO store.{table.name} BY NAME {fresh}")
     day = "known_on" if "known_on" in table.names else "date" if "date" in table.names else "NULL::DATE"
     first = f"min(coalesce({day}, DATE '{ALWAYS}'))"
@@ -78,59 +84,42 @@ def _store_rows(connection: Connection, load_id: int, table: Table, rows: pd.Dat
             f"""SELECT count(*), {first} FROM ({versions} AND load_id = {load_id}) n
                 SEMI JOIN ({versions} AND load_id < {load_id}) o ON {_same("n", "o", table.key)}"""
         ).fetchall()
-    return change
+    return change, notes
 
 
-def _store_position_sets(
-    connection: Connection,
-    load_id: int,
-    file: str,
-    rows: pd.DataFrame,
-    rejected: pd.DataFrame,
-    notes: list[str],
-    turn: int,
-) -> Change:
-    """Store each set of holdings that differs from the current one. A quarantined row marks its set as broken."""
-    query = f"SELECT s.*, l.file FROM ({views.position_sets()}) s JOIN store.loads l USING (load_id)"
-    current = {(row["portfolio"], row["date"]): row for row in records(connection, query)}
-    sets = _by_set(rows, "portfolio")
-    broken = _by_set(rejected, "subject")
-    change, fresh = Change(), []
-    for key in sorted(sets.keys() | broken.keys(), key=lambda key: (key[0], key[1] or ALWAYS)):
-        holdings = sets.get(key, rows.iloc[:0])
-        problem = None
-        if key in broken:
-            bad = broken[key].iloc[0]
-            problem = f"{bad['file']}, line {bad['line']}, {bad['field']}: {bad['reason']}"
-        hashes = sorted(pd.util.hash_pandas_object(holdings[POSITIONS.names], index=False))
-        digest = hashlib.sha256(repr((hashes, problem)).encode()).hexdigest()
-        before = current.get(key)
-        if before and (before["load_id"] > turn or before["digest"] == digest):
-            continue
-        portfolio, day = key
-        insert(
-            connection, "position_sets", load_id=load_id, portfolio=portfolio, date=day, digest=digest, problem=problem
-        )
-        fresh.append(holdings)
-        change.rows_stored += len(holdings)
-        change.changed_from = min(day or ALWAYS, change.changed_from or date.max)
-        if before and before["problem"] is None:
-            change.rows_corrected += len(holdings)
-            change.corrected_from = min(day or ALWAYS, change.corrected_from or date.max)
-        if before and before["file"] != file:
-            notes.append(f"The {day or 'undated'} holdings of {portfolio} replace those from {before['file']}.")
-    if fresh:
-        append(connection, "positions", pd.concat(fresh), load_id=load_id)
-    return change
+def _has_corrections(connection: Connection, table: Table) -> bool:
+    query = "SELECT 1 FROM store.load_tables WHERE target = ? AND rows_corrected > 0 LIMIT 1"
+    return scalar(connection, query, [table.name]) is not None
 
 
-def _by_set(rows: pd.DataFrame, portfolio: str) -> dict[tuple[str, date | None], pd.DataFrame]:
-    groups = (group for _, group in rows.groupby([portfolio, "date"], dropna=False, observed=True))
-    return {(str(group[portfolio].iloc[0]), _day(group["date"].iloc[0])): group for group in groups}
+def _without_corrected_values(
+    connection: Connection, table: Table, origin: Origin, changed: str, latest: str, rows_read: int
+) -> tuple[str, list[str]]:
+    """Of the query of a file's `changed` rows, those that do not repeat a version that the `latest` has replaced.
 
-
-def _day(stamp: pd.Timestamp) -> date | None:
-    return None if pd.isna(stamp) else stamp.date()
+    Such a row is a vendor sending its history again. Two ways of undoing a correction are deliberate, and work: a
+    file of changed rows alone, and a file put back, byte for byte, over the version of it that made the correction.
+    """
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE changed AS {changed}")
+    since_same_bytes = """SELECT load_id FROM store.loads WHERE file = $file
+                          AND load_id > (SELECT min(load_id) FROM store.loads WHERE file = $file AND sha256 = $sha256)"""
+    rolled_back = connection.execute(since_same_bytes, {"file": origin.file, "sha256": origin.sha256}).fetchall()
+    undoing = f"""
+        SELECT n.line, o.load_id, {", ".join(f"n.{name}" for name in table.key)}
+        FROM changed n JOIN ({latest}) o ON {_same("n", "o", table.key)}
+        SEMI JOIN store.{table.name} old ON {_same("n", "old", table.names)} AND old.load_id < o.load_id
+        WHERE NOT list_contains({[load for (load,) in rolled_back]}::BIGINT[], o.load_id)
+    """
+    ((count, line, loads),) = connection.execute(
+        f"SELECT count(*), min(line), list(DISTINCT load_id::VARCHAR) FROM ({undoing})"
+    ).fetchall()
+    if not count or scalar(connection, "SELECT count(*) FROM changed") == rows_read:
+        return "FROM changed", []
+    note = (
+        f"{count:,} row(s), the first on line {line}, repeat values that load {listed(sorted(loads))} corrected. The "
+        "corrections stand. To undo them, withdraw that load, or send a file of those rows alone."
+    )
+    return f"SELECT n.* FROM changed n ANTI JOIN ({undoing}) u ON {_same('n', 'u', table.key)}", [note]
 
 
 def _same(left: str, right: str, columns: list[str] | tuple[str, ...]) -> str:

@@ -5,9 +5,10 @@ The views are made when a file is created or migrated, so a change to one needs 
 
 import duckdb
 
+from ..schemas.curves import CURVE_PREFERENCE
 from ..schemas.tables.catalogue import RESULTS
 from ..schemas.tables.declaration import Table
-from ..schemas.tables.inputs import INPUTS
+from ..schemas.tables.inputs import INPUTS, RATES
 
 LATEST = 2**62
 """A load or run id beyond any real one."""
@@ -89,6 +90,26 @@ def current_input(table: Table, upto: int = LATEST) -> str:
     """
 
 
+def rate_curves(upto: int = LATEST) -> str:
+    """The current rates, each with whether its source's points of that date make a `whole` curve.
+
+    They do if they reach a year; if they reach five years, or as far as the source ever has; and if they number over
+    half of its most in the month before.
+    """
+    years = "tenor[:-2]::DOUBLE / CASE tenor[-1] WHEN 'D' THEN 365 WHEN 'W' THEN 52 WHEN 'M' THEN 12 ELSE 1 END"
+    rates = current_input(RATES, upto)
+    return f"""
+        SELECT * FROM ({rates}) JOIN (
+            SELECT date, currency, curve,
+                   reach >= greatest(1, least(5, max(reach) OVER ever))
+                   AND 2 * points > max(points) OVER lately AS whole
+            FROM (SELECT date, currency, curve, count(*) AS points, max({years}) AS reach FROM ({rates}) GROUP BY ALL)
+            WINDOW ever AS (PARTITION BY currency, curve ORDER BY date),
+                   lately AS (PARTITION BY currency, curve ORDER BY date RANGE INTERVAL 31 DAYS PRECEDING)
+        ) USING (date, currency, curve)
+    """
+
+
 def decision_on_quote(decision: str, quote: str) -> str:
     same = (
         f"{decision}.{column} = {quote}.{column}" for column in ("date", "currency", "seniority", "clause", "tenor")
@@ -119,11 +140,18 @@ def create_views(connection: duckdb.DuckDBPyConnection) -> None:
         connection.execute(f"CREATE OR REPLACE VIEW {name} AS {query}")
 
 
+def _public_columns(table: Table) -> str:
+    """Columns that came after the first format follow the lineage, so that none of the others changes its place."""
+    added = [name for name in table.names if name in ("trade_date", "termination_date", "curve")]
+    return ", ".join([*(name for name in table.names if name not in added), "load_id", "line", *added])
+
+
 def _definitions() -> dict[str, str]:
     views = {}
     for name, table in INPUTS.items():
-        columns = ", ".join([*table.names, "load_id", "line"])
-        views[name] = f"SELECT {columns} FROM ({current_input(table)})"
+        columns = _public_columns(table)
+        if table is not RATES:
+            views[name] = f"SELECT {columns} FROM ({current_input(table)})"
         views[f"versions.{name}"] = f"SELECT {columns} FROM store.{name}"
     for name, table in RESULTS.items():
         views[name] = current_result(table)
@@ -131,7 +159,14 @@ def _definitions() -> dict[str, str]:
         views[f"first_reported.{name}"] = f"""
             SELECT * FROM versions.{name} QUALIFY run_id = min(run_id) OVER (PARTITION BY {", ".join(table.key)})
         """
+    preference = " ".join(f"WHEN '{name}' THEN {rank}" for name, rank in CURVE_PREFERENCE.items())
     return views | {
+        "rate_curves": f"SELECT {_public_columns(RATES)}, whole FROM ({rate_curves()})",
+        "rates": f"""
+            SELECT * EXCLUDE (whole) FROM rate_curves QUALIFY 1 = rank() OVER (
+                PARTITION BY date, currency ORDER BY NOT whole, CASE curve {preference} ELSE 0 END, curve
+            )
+        """,
         "quarantine": "SELECT * FROM store.quarantine",
         "loads": """
             SELECT * REPLACE (

@@ -4,8 +4,9 @@
     m[t]    = market_lag m[t-1] + index_lag r[t-1, index] + S[t] Z[t]
     e[t, i] = own_lag e[t-1, i] + s[t, i] z[t, i]
 
-m is the mean return of the panel. Each scale follows absolute moves (Taylor, 1986; Schwert, 1989), so that one jump
-raises it far less than it raises a GARCH volatility, and reverts to the window's mean absolute move:
+m is the mean return of the panel, less any one name that moved on its own. Each scale follows absolute moves (Taylor,
+1986; Schwert, 1989), so that one jump raises it far less than it raises a GARCH volatility, and reverts to the window's
+mean absolute move:
 
     s[t+1] = latest |e[t]| + mean level + (1 - latest - mean) s[t]
 
@@ -19,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from ..window import Floats, Window, observed_mean
+from ..window import Floats, Window, market_mean
 from .levels import bonds, indices
 
 SMALLEST_LEVEL = 1e-12  # Keeps the scale of a series that never moves above zero.
@@ -56,13 +57,13 @@ class Moves:
     @classmethod
     def of(cls, window: Window) -> "Moves":
         logs, days = window.log_spreads, len(window.returns)
-        market = np.where(window.scenario_days, observed_mean(window.returns[:, window.panel]), np.nan)
+        market = np.where(window.scenario_days, market_mean(window.returns[:, window.panel]), np.nan)
         index = np.full(days, np.nan) if window.index is None else window.returns[:, window.index]
 
         known = np.flatnonzero(np.isfinite(market))
         rows = np.union1d(known, known + 1)
         steps, market_across = np.zeros(days + 1), np.full(days, np.nan)
-        between = observed_mean(np.diff(logs[rows][:, window.panel], axis=0))
+        between = market_mean(np.diff(logs[rows][:, window.panel], axis=0))
         steps[rows[1:]] = np.nan_to_num(between)
         market_across[rows[1:] - 1] = between / np.sqrt(np.diff(rows))
 

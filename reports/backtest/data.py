@@ -37,6 +37,10 @@ class BacktestData:
     findings: dict[str, int]
     cautions: list[str]
     """Reasons not to rely on the stored results as they are."""
+    doubts: list[str]
+    """About the date's book and quotes."""
+    proxied_risk: dict[str, float]
+    """By portfolio, the share of its expected shortfall that rests on proxies."""
     lineage: Lineage
 
     @property

@@ -154,7 +154,13 @@ def _data_quality(data: BacktestData) -> list[Block]:
     statuses = ("quoted", "carried", "proxied", "settled", "matured")
     fields = {"portfolio": _PORTFOLIO} | {name: Field(name.capitalize(), "count") for name in statuses}
     shares = shares.reindex(columns=list(fields), fill_value=0)
-    note = "A carried position had no quote on the day, and moves with its proxy from its last one."
+    shares["risk"] = shares["portfolio"].map(data.proxied_risk)
+    fields["risk"] = Field("Risk on proxies", "percent", 0)
+    note = (
+        "A carried position had no quote on the day, or a frozen or held-out one, and moves with its proxy from its "
+        "last. Risk on proxies is the share of the contributions to expected shortfall, each by its size, from carried "
+        "and proxied positions and from those modelled on peers."
+    )
     counts = ", ".join(f"{FINDING_NAMES[name].lower()} {count:,}" for name, count in data.findings.items()) or "none"
     notices = {
         "severity": Field("Severity", "verdict"),

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from ...schemas.notices import NoticeKind
+from ...schemas.notices import OF_INPUTS, NoticeKind
+from ..data_quality import doubt_callouts
 from ..document import TONES, Block, Callout, Field, Section, listed, table_of
 from .data import BacktestData, model_name
 from .rules import larger_count
@@ -11,6 +12,7 @@ _ZONES = ("red", "amber", "not enough data", "green")
 _SUMMED_UP = {
     "proxied_name": "Too little history, so modelled on peers",
     "stale_quote": "Not quoted lately, so moved with a proxy",
+    "coupon_missing": "A fixed maturity but no coupon, so struck at par each day",
     "proxy_curve": "Valued on another curve",
     "fit_fallback": "The fit failed, so fixed parameters are used",
     "curve_repaired": "Impossible curve, repaired",
@@ -30,11 +32,12 @@ def verdict_section(data: BacktestData) -> Section:
 
 
 def verdict_callouts(data: BacktestData) -> list[Callout]:
-    """What failed on the date, and the zones."""
+    """What failed on the date, the zones, and the doubts about the inputs."""
     today, summary = _today(data), _summary(data)
     failures = today.loc[today["severity"] == "error", "message"].unique().tolist()
     callouts = [Callout("bad", "Not everything could be computed", failures)] if failures else []
-    return [*callouts, _verdict(data, summary)] if len(summary) else callouts
+    verdict = [_verdict(data, summary)] if len(summary) else []
+    return [*callouts, *verdict, *doubt_callouts(data.doubts)]
 
 
 def _today(data: BacktestData) -> pd.DataFrame:
@@ -120,7 +123,7 @@ def _table(data: BacktestData, summary: pd.DataFrame) -> Block:
 
 def _cautions(today: pd.DataFrame) -> list[str]:
     shown = today[(today["severity"] == "warning") | (today["kind"] == NoticeKind.FLAT_RATE)]
-    cautions: list[str] = shown.loc[~shown["kind"].isin(list(_SUMMED_UP)), "message"].unique().tolist()
+    cautions: list[str] = shown.loc[~shown["kind"].isin([*_SUMMED_UP, *OF_INPUTS]), "message"].unique().tolist()
     for kind, words in _SUMMED_UP.items():
         names = sorted(set(shown.loc[shown["kind"] == kind, "name"]))
         if names:

@@ -48,8 +48,8 @@ class CreditDefaultSwap(Instrument):
     def holding(self, position: Position) -> Holding:
         market, written, currency = self.market, str(position.name), str(position.currency)
         name = market.current_name(written)
-        maturity = position.maturity or standard_maturity(market.as_of, str(position.tenor), self._roll_rule)
-        default = _settling_default(market, written, position.date)
+        maturity = position.maturity or standard_maturity(market.as_of, str(position.tenor), self._roll_rule(name))
+        default = _settling_default(market, written, position.held_from)
         if default:
             name = default["name"]
             message = f"{name} defaulted on {default['date']}; its contracts are settled."
@@ -60,7 +60,18 @@ class CreditDefaultSwap(Instrument):
             self.notices.append(Notice(NoticeKind.MATURED, "info", message, position.portfolio, name))
             return Holding(position, name, currency, maturity, "matured")
 
-        terms = find_curve(market, name, position), currency, maturity, position.coupon_bp
+        if position.maturity and position.coupon_bp is None and position.notional:
+            message = (
+                f"A position in {name} has a fixed maturity and no coupon. It is struck at par again each day, which "
+                "misstates its value and its jump to default: give its coupon_bp."
+            )
+            self.notices.append(Notice(NoticeKind.COUPON_MISSING, "warning", message, position.portfolio, name))
+        curve = find_curve(market, name, position)
+        recovery, standard_of = market.recovery(curve, name, position.seniority or curve.seniority)
+        if standard_of:
+            message = f"{curve} is quoted without a recovery, and takes {recovery:.0%}, the standard for {standard_of}."
+            self.notices.append(Notice(NoticeKind.STANDARD_RECOVERY, "info", message, position.portfolio, name))
+        terms = curve, currency, maturity, position.coupon_bp, recovery
         if terms not in self._units:
             self._units[terms] = self._price(*terms)
         unit = self._units[terms]
@@ -103,27 +114,28 @@ class CreditDefaultSwap(Instrument):
         return str(position.name)
 
     @cached_property
-    def _units(self) -> dict[tuple[Curve, str, date, float | None], CdsUnit]:
-        """Positions with the same curve, currency, maturity and coupon share one unit."""
+    def _units(self) -> dict[tuple[Curve, str, date, float | None, float], CdsUnit]:
+        """Positions with the same curve, currency, maturity, coupon and recovery share one unit."""
         return {}
 
-    @cached_property
-    def _roll_rule(self) -> RollRule:
-        return RollRule(self.market.settings.market.roll_rule)
+    def _roll_rule(self, name: str) -> RollRule:
+        """Indices have always rolled half-yearly."""
+        rule = RollRule(self.market.settings.market.roll_rule)
+        return RollRule.SEMIANNUAL if rule is RollRule.BY_DATE and self.market.is_index(name) else rule
 
-    def _price(self, curve: Curve, currency: str, maturity: date, coupon_bp: float | None) -> CdsUnit:
+    def _price(self, curve: Curve, currency: str, maturity: date, coupon_bp: float | None, recovery: float) -> CdsUnit:
         """The pillars are the curve's live tenors, up to the first that reaches the maturity."""
         market = self.market
         pillars: dict[date, int] = {}
         for column in market.live_factors(curve):
-            pillar = standard_maturity(market.as_of, market.panel.factors[column].tenor, self._roll_rule)
+            pillar = standard_maturity(market.as_of, market.panel.factors[column].tenor, self._roll_rule(curve.name))
             if pillar > market.as_of:
                 pillars[pillar] = column
             if pillar >= maturity:
                 break
         if not pillars:
             raise PortfolioError(f"every quoted tenor of {curve} has expired. Load a longer one.")
-        columns, recovery = np.array(list(pillars.values())), market.recovery(curve)
+        columns = np.array(list(pillars.values()))
         spreads_bp = market.marks_bp[columns]
         contract = self.rates.pricer(currency).contract(tuple(pillars), spreads_bp, recovery, maturity, coupon_bp)
         if contract.repaired:
@@ -146,7 +158,13 @@ class CreditDefaultSwap(Instrument):
     def _status(self, position: Position, name: str, unit: CdsUnit) -> Status:
         market, curve = self.market, unit.curve
         days_unquoted = len(market.panel.days) - 1 - int(market.last_quoted[unit.columns].max())
-        if days_unquoted > market.settings.market.stale_days:
+        if days_unquoted and market.screening.frozen[unit.columns].any():
+            message = (
+                f"{curve} has repeated one quote since {unit.quote_date} while the market moved. "
+                "It counts as unquoted, and moves with its proxy."
+            )
+            self.notices.append(Notice(NoticeKind.FROZEN_QUOTE, "warning", message, position.portfolio, name))
+        elif days_unquoted > market.settings.market.stale_days:
             message = f"{curve} was last quoted on {unit.quote_date}; it moves with its proxy."
             self.notices.append(Notice(NoticeKind.STALE_QUOTE, "warning", message, position.portfolio, name))
         if curve.name != name or curve.currency not in ("", position.currency):

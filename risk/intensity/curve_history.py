@@ -1,15 +1,14 @@
 """Whole CDS curves through time with each day's discounting, as the default-intensity models see them."""
 
-from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
 from ...models.intensity.state_space import Curves
 from ...models.window import Floats
-from ...pricing.discount import build_curve, flat_curve
+from ...pricing.discount import flat_curve
 from ...pricing.intensity_spreads import Legs
 from ...pricing.svensson import fit_svensson
 from ...schemas.curves import Curve, tenor_years
@@ -19,6 +18,7 @@ from ...schemas.settings.root import Settings
 from ..market.as_of import Market
 from ..market.history import History, Row
 from ..market.panel import Days, Panel
+from ..market.risk_free import RiskFreeCurves
 
 Discount = Callable[[Floats], Floats]
 
@@ -28,12 +28,8 @@ class Discounting:
 
     def __init__(self, rates: list[Row], settings: MarketSettings) -> None:
         self._settings, self._flat = settings, flat_curve(settings.flat_rate_pct).discount
-        self._quotes: dict[str, dict[date, dict[str, list[Row]]]] = {}
-        for row in rates:
-            by_day = self._quotes.setdefault(self.currency(row["currency"]), {})
-            by_day.setdefault(row["date"], {}).setdefault(row["currency"], []).append(row)
-        self._days = {currency: sorted(by_day) for currency, by_day in self._quotes.items()}
-        self._fitted: dict[tuple[str, date], Discount | None] = {}
+        self._curves = RiskFreeCurves(rates, settings)
+        self._fitted: dict[tuple[str, str, date], Discount | None] = {}
 
     def currency(self, stated: str) -> str:
         return stated or self._settings.currency
@@ -58,18 +54,18 @@ class Discounting:
 
     def _latest(self, day: date, currency: str) -> tuple[date | None, Discount]:
         """A curve that cannot be built is passed over."""
-        days = self._days.get(currency, [])
-        for place in range(bisect_right(days, day) - 1, -1, -1):
-            key = currency, days[place]
+        while candidates := self._curves.candidates(currency, day):
+            quotes = candidates[0]
+            key = currency, quotes.name, quotes.day
             if key not in self._fitted:
-                stated = self._quotes[currency][days[place]]
-                points = [(row["tenor"], row["rate_pct"], row["kind"]) for row in stated[max(stated)]]
                 try:
-                    self._fitted[key] = fit_svensson(build_curve(key[1], currency, *zip(*points, strict=True))).discount
+                    self._fitted[key] = fit_svensson(quotes.build(quotes.day)).discount
                 except ValueError:
                     self._fitted[key] = None
-            if discount := self._fitted[key]:
-                return days[place], discount
+            discount = self._fitted[key]
+            if discount:
+                return quotes.day, discount
+            day = quotes.day - timedelta(days=1)
         return None, self._flat
 
 
@@ -85,7 +81,8 @@ def subjects(history: History, as_of: date, settings: Settings) -> dict[str, Sub
     """The best curve of each name under [intensity] that has been quoted by a date."""
     own = replace(history, panel=history.panel.between(date.min, as_of, set(settings.intensity.names)))
     market = Market(own, as_of, Settings(market=settings.market.model_copy(update={"universe": "all"})))
-    return {name: Subject(curves[0], market.recovery(curves[0])) for name, curves in market.curves_by_name.items()}
+    best = {name: curves[0] for name, curves in market.curves_by_name.items()}
+    return {name: Subject(curve, market.recovery(curve, name, curve.seniority)[0]) for name, curve in best.items()}
 
 
 def log_quotes(panel: Panel, curve: Curve, days: Days, tenors_years: tuple[int, ...]) -> Floats:

@@ -10,12 +10,13 @@ from ...models.window import Columns, Flags, Floats
 from ...schemas.curves import BENCHMARK_TENOR, Curve, tenor_years
 from ...schemas.factors import Factor
 from ...schemas.ratings import NOT_RATED
+from ...schemas.rules.recoveries import standard_recovery
 from ...schemas.settings.root import Settings
 from .bond_market import BondMarket
 from .history import History, Row
 from .marks import follow, panel_level, replay
+from .screening import MIN_PEERS, screen
 
-MIN_PEERS = 3  # A sector with fewer names is too noisy a proxy, and the whole panel is used.
 SENIOR = ("", "SNRFOR")
 # Quotes linger until the auction, about a month after a default. Later ones are of the reorganised entity.
 AUCTION_PERIOD = timedelta(days=45)
@@ -28,9 +29,12 @@ class Market:
         """`also_held` names stay in a universe of held names, as those sold since a forecast must for its P&L."""
         self.as_of, self.settings = as_of, settings
         self.history = history.for_days(as_of, as_of, settings.market)
-        self.panel = self.history.panel
+        loaded = self.history.panel
         if settings.market.universe == "held":
-            self.panel = self.panel.between(date.min, as_of, self._needed_names().union(also_held))
+            loaded = loaded.between(date.min, as_of, self._needed_names().union(also_held))
+        self.screening = screen(loaded, settings.market, self._proxy_names())
+        self.panel = self.screening.panel
+        """The quotes that are believed."""
 
     @property
     def has_data(self) -> bool:
@@ -131,14 +135,21 @@ class Market:
         latest = self.last_quoted[columns]
         return np.asarray(columns[latest >= latest.max() - self.settings.market.stale_days])
 
-    def recovery(self, curve: Curve) -> float:
-        """The latest recovery quoted with the curve, else the one in the settings."""
+    def recovery(self, curve: Curve, name: str, seniority: str) -> tuple[float, str | None]:
+        """Of protection on a name: the latest quoted with its curve, else the lower of the settings' and the standard.
+
+        With a standard recovery comes the kind of contract that it is the standard for.
+        """
         if self.panel.recoveries is not None:
             given = self.panel.recoveries[:, self.panel.curves[curve]]
             rows = np.flatnonzero(np.isfinite(given).any(axis=1))
             if rows.size:
-                return float(np.nanmedian(given[rows[-1]]))
-        return self.settings.market.recovery
+                return float(np.nanmedian(given[rows[-1]])), None
+        settings, entity = self.settings.market, self.entities.get(name, {})
+        standard = standard_recovery(self.as_of, seniority, entity.get("country", ""), entity.get("region", ""))
+        if settings.standard_recoveries and standard and standard[0] < settings.recovery:
+            return standard
+        return settings.recovery, None
 
     @cached_property
     def index(self) -> int | None:
@@ -162,6 +173,30 @@ class Market:
         return np.asarray(single & (self.lead == np.arange(len(single))))
 
     @cached_property
+    def broad_days(self) -> Flags:
+        """(T,). The days on which enough single names are quoted to show how the market moved."""
+        leads = np.flatnonzero(self.single_names)
+        names = np.flatnonzero(np.diff(self.panel.name_numbers[leads], prepend=-1))
+        if len(names) < MIN_PEERS:
+            return np.zeros(len(self.panel.days), dtype=bool)
+        return np.asarray(np.logical_or.reduceat(self.panel.quoted[:, leads], names, axis=1).sum(axis=1) >= MIN_PEERS)
+
+    @cached_property
+    def proxy_days(self) -> Flags:
+        """(T,). The days on which any unquoted name has something to follow: the index, or enough peers."""
+        return self.broad_days if self.index is None else self.broad_days | self.panel.quoted[:, self.index]
+
+    def open_days(self, curves: Iterable[Curve]) -> Flags:
+        """(T,). The days on which any of some curves has a quote or a proxy. Another name's quote alone is neither."""
+        columns: list[int] = []
+        for curve in curves:
+            proxy = self.proxy_of(curve.name)
+            columns += [*self.panel.curves.get(curve, ()), *([] if proxy is None else [proxy])]
+        is_open, thin = self.proxy_days.copy(), np.flatnonzero(self.panel.market_days & ~self.proxy_days)
+        is_open[thin] = self.panel.quoted[np.ix_(thin, np.array(columns, dtype=np.intp))].any(axis=1)
+        return is_open
+
+    @cached_property
     def log_quotes(self) -> Floats:
         return np.log(self.panel.spreads_bp)
 
@@ -171,7 +206,7 @@ class Market:
 
         A tenor follows its curve's lead. A lead follows the name's own proxy, else the index, else its peers.
         """
-        logs, market_days = self.log_quotes, self.panel.market_days
+        logs, market_days = self.log_quotes, self.broad_days
         names = [factor.curve.name for factor in self.panel.factors]
         whole = panel_level(logs[:, self.single_names], market_days)
         if self.index is not None:
@@ -207,7 +242,10 @@ class Market:
     def replayed_levels(self, columns: Columns) -> Floats:
         """(T, len(columns)). Log levels whose changes replay history."""
         quotes, proxy = self.log_quotes[:, columns], self.proxy_levels[:, columns]
-        return replay(quotes, proxy, self.panel.market_days, self.settings.market.stale_days)
+        # While the market has proxies, a day with a stray quote or two does not lengthen a name's absence.
+        within = np.logical_or.accumulate(self.proxy_days) & np.logical_or.accumulate(self.proxy_days[::-1])[::-1]
+        counted = np.where(within, self.proxy_days, self.panel.market_days)
+        return replay(quotes, proxy, counted, self.settings.market.stale_days)
 
     def drop_working(self) -> None:
         """Settle the marks, and free the matrices of days by factors that led to them."""
@@ -218,5 +256,8 @@ class Market:
     def _needed_names(self) -> set[str]:
         held = {position.name for position in self.history.positions if position.name}
         held |= {row["successor"] for row in self.history.credit_events}
-        indices = {name for name in self.entities if self.is_index(name)}
-        return held | indices | {self.settings.market.index, *self.settings.market.proxies.values()}
+        return held | self._proxy_names()
+
+    def _proxy_names(self) -> frozenset[str]:
+        indices = (name for name in self.entities if self.is_index(name))
+        return frozenset({*indices, self.settings.market.index, *self.settings.market.proxies.values()})

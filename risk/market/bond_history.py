@@ -56,6 +56,7 @@ class BondHistory:
 
 Integers = NDArray[np.int64]
 
+_LARGEST_CHANGE = math.log(7.0)  # In log spread. One bond's larger move is a wrong unit or its own default.
 _FIXED_POINT = 1e13  # Changes are added up as whole numbers, so that the sum does not depend on their order.
 
 
@@ -102,7 +103,7 @@ def _add(
         if open_rows[currency, 1] != row:
             open_rows[currency, 0], open_rows[currency, 1] = open_rows[currency, 1], row
         before, grade = latest[bond, 0], latest[bond, 1]
-        if grade >= 0 and before == open_rows[currency, 0]:
+        if grade >= 0 and before == open_rows[currency, 0] and abs(log - logs[bond]) < _LARGEST_CHANGE:
             change = (log - logs[bond]) * _FIXED_POINT
             sums[currency, grade, row] += int(change + math.copysign(0.5, change))
             counts[currency, grade, row] += 1

@@ -28,7 +28,9 @@ class History:
     credit_events: list[Row] = field(default_factory=list)
     positions: list[Position] = field(default_factory=list)
     position_sets: list[Row] = field(default_factory=list)
+    """Each desk's sets of holdings. `position_set` describes the keys."""
     rates: list[Row] = field(default_factory=list)
+    """Each also says whether its source's rates of that date are a `whole` curve."""
     fx_rates: list[Row] = field(default_factory=list)
     actual_pnl: list[Row] = field(default_factory=list)
     bond_terms: list[Row] = field(default_factory=list)
@@ -47,14 +49,42 @@ class History:
             panel=self.panel.between(history_start(first, settings), last),
             entities=_until(self.entities, last),
             credit_events=_until(self.credit_events, last),
-            positions=_in_effect(self.positions, first, last, attrgetter("portfolio"), attrgetter("date")),
-            position_sets=_in_effect(self.position_sets, first, last, itemgetter("portfolio")),
-            rates=_in_effect(self.rates, first, last, itemgetter("currency")),
+            positions=self.held(first, last),
+            position_sets=self._sets(first, last),
+            rates=_in_effect(self.rates, first, last, itemgetter("currency", "curve", "whole")),
             fx_rates=_in_effect(self.fx_rates, first, last, itemgetter("base", "quote")),
             actual_pnl=_until(self.actual_pnl, last),
             bond_terms=_in_effect(self.bond_terms, first, last, itemgetter("isin")),
             bonds=self.bonds.between(history_start(first, settings), last),
         )
+
+    def held(self, first: date, last: date) -> list[Position]:
+        """The positions that are held on any day from `first` to `last`."""
+        standing = {(row["portfolio"], row["date"]) for row in self._sets(first, last)}
+        return [
+            position
+            for position in _until(self.positions, last, attrgetter("date"))
+            if (position.portfolio, position.date) in standing and position.is_held(first, last)
+        ]
+
+    def _sets(self, first: date, last: date) -> list[Row]:
+        sets = _in_effect(self.position_sets, first, last, itemgetter("portfolio"))
+        return [row for row in sets if (row["opens_on"] or last) <= last]
+
+
+def position_set(portfolio: str, day: date | None = None, problem: str | None = None) -> Row:
+    """A row of `History.position_sets` for holdings that come from no file.
+
+    Args:
+        portfolio: The desk.
+        day: The set's first day; None for one that holds from the start.
+        problem: The quarantined row that fails the desk.
+
+    A stored set also has its `file`; the `replaced_file` of an earlier set of its date; `opens_on`, the first trade
+    date of a blotter that is the desk's first set; and `others_renewed_on`, when any desk of its file next had a set.
+    """
+    of_file = dict.fromkeys(("file", "replaced_file", "opens_on", "others_renewed_on"))
+    return {"portfolio": portfolio, "date": day, "problem": problem, **of_file}
 
 
 def history_start(as_of: date, settings: MarketSettings) -> date:
@@ -72,9 +102,9 @@ def _in_effect(
     group_of: Callable[[Dated], Hashable],
     date_of: Callable[[Dated], date | None] = _ROW_DATE,
 ) -> list[Dated]:
-    """Leave out the dated rows that later ones of their group had superseded by `first`."""
+    """Leave out the rows that later ones of their group had superseded by `first`."""
     earlier = _until(rows, first, date_of)
     groups, dates = list(map(group_of, earlier)), list(map(date_of, earlier))
     latest = dict(zip(groups, dates, strict=True))
-    standing = [row for row, group, day in zip(earlier, groups, dates, strict=True) if day in (None, latest[group])]
+    standing = [row for row, group, day in zip(earlier, groups, dates, strict=True) if day == latest[group]]
     return standing + _until(rows, last, date_of)[len(earlier) :]

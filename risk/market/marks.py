@@ -4,7 +4,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ...models.window import Flags, Floats, observed_mean
+from ...models.window import Flags, Floats, market_mean
+from .screening import MIN_PEERS
 
 
 def last_seen(seen: Flags) -> NDArray[np.intp]:
@@ -15,11 +16,12 @@ def last_seen(seen: Flags) -> NDArray[np.intp]:
 def panel_level(log_spreads: Floats, market_days: Flags, fallback: Floats | None = None) -> Floats:
     """(T,). The equal-weighted path of some log spreads, from their moves between successive days with market data.
 
-    On a day when none of them has such a move, the path moves with `fallback`, if given.
+    On a day when fewer than `MIN_PEERS` have such a move, the path moves with `fallback`, if given.
     """
     moves = np.full(len(log_spreads), np.nan)
     rows = np.flatnonzero(market_days)
-    moves[rows[1:]] = observed_mean(np.diff(log_spreads[rows], axis=0))
+    changes = np.diff(log_spreads[rows], axis=0)
+    moves[rows[1:]] = np.where(np.isfinite(changes).sum(axis=1) >= MIN_PEERS, market_mean(changes), np.nan)
     otherwise = 0.0 if fallback is None else np.diff(fallback, prepend=fallback[:1])
     return np.where(np.isnan(moves), otherwise, moves).cumsum()
 

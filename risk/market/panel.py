@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from typing import Self, SupportsIndex
 
 import numpy as np
@@ -26,6 +27,8 @@ class Panel:
     """(T, N); NaN where there is no quote."""
     recoveries: Floats | None = None
     """(T, N), if any quote gives a recovery."""
+    released: Flags | None = None
+    """(T, N), if a user has vouched for any quote."""
 
     @classmethod
     def from_rows(
@@ -36,6 +39,7 @@ class Panel:
         day: Days,
         spread_bp: Floats,
         recovery: Floats,
+        released: Flags | None = None,
     ) -> Self:
         """Arrange quotes in long form. Those that are not on one of `days`, such as weekend rows, are set aside."""
         order = sorted(range(len(factors)), key=lambda i: (factors[i].curve, tenor_years(factors[i].tenor)))
@@ -48,7 +52,8 @@ class Panel:
             return arranged
 
         recoveries = matrix(recovery) if np.isfinite(recovery).any() else None
-        return cls(days, tuple(factors[i] for i in order), matrix(spread_bp), recoveries)
+        vouched = matrix(released.astype(float)) == 1 if released is not None and released.any() else None
+        return cls(days, tuple(factors[i] for i in order), matrix(spread_bp), recoveries, vouched)
 
     def between(self, first: date, last: date, names: set[str] | None = None) -> "Panel":
         """The days from the first quote on or after `first`, to `last`, and the factors quoted in them.
@@ -64,13 +69,15 @@ class Panel:
         if columns.size == len(self.factors) > 0:  # The usual case, in which nothing is copied.
             rows = slice(start + self.market_days[start:stop].argmax(), stop)
             recoveries = None if self.recoveries is None else self.recoveries[rows]
-            return Panel(self.days[rows], self.factors, self.spreads_bp[rows], recoveries)
+            released = None if self.released is None else self.released[rows]
+            return Panel(self.days[rows], self.factors, self.spreads_bp[rows], recoveries, released)
         rows = slice(start + quoted[:, columns].any(axis=1).argmax() if columns.size else stop, stop)
         return Panel(
             self.days[rows],
             tuple(self.factors[column] for column in columns),
             self.spreads_bp[rows].take(columns, axis=1),
             None if self.recoveries is None else self.recoveries[rows].take(columns, axis=1),
+            None if self.released is None else self.released[rows].take(columns, axis=1),
         )
 
     @cached_property
@@ -81,6 +88,12 @@ class Panel:
     def market_days(self) -> Flags:
         """(T,). Whether anything at all was quoted."""
         return np.asarray(self.quoted.any(axis=1))
+
+    @cached_property
+    def name_numbers(self) -> Columns:
+        """(N,), ascending. The factors of one name share a number."""
+        names = [factor.curve.name for factor in self.factors]
+        return np.cumsum([0, *(first != second for first, second in pairwise(names))], dtype=np.intp)[: len(names)]
 
     @cached_property
     def curves(self) -> dict[Curve, Columns]:

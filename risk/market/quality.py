@@ -1,21 +1,20 @@
-"""Checks on quotes. Each day is judged on that day and earlier ones alone, and a flagged quote stays in use."""
+"""Findings on quotes. Each day is judged on that day and earlier ones alone. `screening.py` says which are used."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
-from itertools import pairwise
 from typing import NamedTuple, SupportsIndex
 
 import numpy as np
 
 from ...models.window import Flags
 from ...schemas.curves import tenor_years
-from ...schemas.settings.risk import QualitySettings
+from ...schemas.settings.risk import MarketSettings, QualitySettings
 from .panel import Panel
+from .screening import MIN_PEERS, Screening, screen
 
-UNIT_CHANGE = 30.0  # A ratio nearer to 100 than any real move. Recoveries from default are about tenfold.
 VARIANCE_DECAY = 0.97  # About two months of memory.
 MIN_MOVES = 20  # Before this many moves a name's volatility is not known, and no jump is flagged.
-MIN_PEERS = 3
 MISSING_MEMORY = 5  # A name counts as missing if it was quoted on one of this many earlier days with data.
 # Spread times tenor is roughly the expected loss, which cannot fall with the tenor. The margin allows for rounding.
 CURVE_MARGIN, CURVE_ROUNDING_BP = 0.1, 1.0
@@ -32,9 +31,9 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def check_quotes(panel: Panel, wanted: Flags, settings: QualitySettings) -> Iterator[Finding]:
-    """The findings of the `wanted` days of the panel."""
-    yield from _check_series(panel, wanted, settings)
+def check_quotes(panel: Panel, wanted: Flags, settings: QualitySettings, market: MarketSettings) -> Iterator[Finding]:
+    """The findings of the `wanted` days of the panel. A release leaves a finding on record."""
+    yield from _check_series(screen(replace(panel, released=None), market), wanted, settings)
     yield from _check_curves(panel, wanted)
     yield from _check_coverage(panel, wanted)
 
@@ -44,21 +43,20 @@ def _on_quote(panel: Panel, row: SupportsIndex, column: SupportsIndex, finding: 
     return Finding(panel.day(row), finding, curve.name, curve.terms, tenor, panel.spreads_bp[row, column], detail)
 
 
-def _check_series(panel: Panel, wanted: Flags, settings: QualitySettings) -> Iterator[Finding]:
+def _check_series(screening: Screening, wanted: Flags, settings: QualitySettings) -> Iterator[Finding]:
     """Stale runs, jumps that peers do not share, and changes of unit."""
-    count = len(panel.factors)
+    panel, doubted, first_doubted = screening.loaded, screening.doubted, screening.first_doubted
+    count, names = len(panel.factors), panel.name_numbers
+    was_doubted = np.zeros(count, dtype=bool)
     previous, previous_row = np.full(count, np.nan), np.zeros(count, dtype=np.intp)
     run, moves, squares, weight = (np.zeros(count) for _ in range(4))
-    many_names = len({factor.curve.name for factor in panel.factors}) >= MIN_PEERS
-    names = np.unique([factor.curve.name for factor in panel.factors], return_inverse=True)[1]
     for row in np.flatnonzero(panel.market_days):
         today, quoted = panel.spreads_bp[row], panel.quoted[row]
         move = np.log(today / previous)
         moved, gap = np.isfinite(move), row - previous_row
         run = np.where(quoted, np.where(move == 0, run + 1, 1), run)
-        rescaled = np.abs(move) > np.log(UNIT_CHANGE)
-        usual = moved & ~rescaled
-        shared = many_names and np.count_nonzero(np.diff(names[usual])) + 1 >= MIN_PEERS
+        usual = moved & ~doubted[row] & ~was_doubted
+        shared = np.count_nonzero(np.diff(names[usual])) + 1 >= MIN_PEERS
         peers = float(np.median(move[usual])) if shared else 0.0
         idiosyncratic = (move - peers) ** 2 / np.maximum(gap, 1)
         large = np.minimum(np.abs(move), np.abs(move - peers)) > settings.jump_min_change
@@ -66,7 +64,7 @@ def _check_series(panel: Panel, wanted: Flags, settings: QualitySettings) -> Ite
         if wanted[row]:
             for column in np.flatnonzero(quoted & (run == settings.stale_run_days)):
                 yield _on_quote(panel, row, column, "stale_run", f"The same {settings.stale_run_days} times in a row")
-            for column in np.flatnonzero(rescaled):
+            for column in np.flatnonzero(first_doubted[row]):
                 detail = f"From {previous[column]:g} to {today[column]:g} bp, which looks like a change of unit"
                 yield _on_quote(panel, row, column, "unit_change", detail)
             for column in np.flatnonzero(jumped):
@@ -76,6 +74,7 @@ def _check_series(panel: Panel, wanted: Flags, settings: QualitySettings) -> Ite
         squares = np.where(usual, VARIANCE_DECAY * squares + idiosyncratic, squares)
         weight = np.where(usual, VARIANCE_DECAY * weight + 1, weight)
         moves += usual
+        was_doubted = np.where(quoted, doubted[row], was_doubted)
         previous, previous_row = np.where(quoted, today, previous), np.where(quoted, row, previous_row)
 
 
@@ -103,7 +102,7 @@ def _check_coverage(panel: Panel, wanted: Flags) -> Iterator[Finding]:
     for row in np.flatnonzero(wanted & ~panel.market_days):
         yield Finding(panel.day(row), "no_data", detail="No quote at all on a trading day")
     names = [factor.curve.name for factor in panel.factors]
-    starts = [0, *(i + 1 for i, (a, b) in enumerate(pairwise(names)) if a != b)]
+    starts = np.flatnonzero(np.diff(panel.name_numbers, prepend=-1))
     rows = np.flatnonzero(panel.market_days)
     present = np.logical_or.reduceat(panel.quoted[rows], starts, axis=1)
     for at in np.flatnonzero(wanted[rows]):

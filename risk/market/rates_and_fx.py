@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...pricing.discount import DiscountCurve, build_curve, flat_curve
+from ...pricing.discount import DiscountCurve, flat_curve
 from ...pricing.revaluation import CdsPricer
 from ...schemas.errors import PortfolioError
 from ...schemas.notices import Notice, NoticeKind
+from ...schemas.phrases import listed
 from .as_of import Market
+from .risk_free import CurveQuotes, RiskFreeCurves
 
 
 class RatesAndFx:
@@ -53,22 +55,42 @@ class RatesAndFx:
             rates[row["quote"], row["base"]] = 1 / row["rate"], row["date"]
         return rates
 
+    @cached_property
+    def _curves(self) -> RiskFreeCurves:
+        return RiskFreeCurves(self._market.history.rates, self._market.settings.market)
+
     def _discount_curve(self, currency: str) -> DiscountCurve:
-        """The currency's latest curve. One that states no currency serves the workspace's own."""
-        settings = self._market.settings.market
-        accepted = (currency, "") if currency == settings.currency else (currency,)
-        rows = [row for row in self._market.history.rates if row["currency"] in accepted]
-        if not rows:
-            message = f"No {currency} risk-free curve is loaded; a flat {settings.flat_rate_pct:g}% is used."
-            self.notices.append(Notice(NoticeKind.FLAT_RATE, "info", message, name=currency))
+        settings, as_of = self._market.settings.market, self._market.as_of
+        candidates = self._curves.candidates(currency, as_of)
+        self._note_strays(currency, candidates[0] if candidates else None)
+        if not candidates:
+            named = settings.curves.get(currency)
+            which = f"{currency} risk-free curve" + (f" named {named} (market.curves)" if named else "")
+            message = f"No {which} is loaded; a flat {settings.flat_rate_pct:g}% is used."
+            self.notices.append(Notice(NoticeKind.FLAT_RATE, "warning" if named else "info", message, name=currency))
             return flat_curve(settings.flat_rate_pct)
-        day, stated = max((row["date"], row["currency"]) for row in rows)
-        points = [(row["tenor"], row["rate_pct"], row["kind"]) for row in rows if row["currency"] == stated]
-        self._note_age(day, NoticeKind.STALE_RATES, currency, f"The {currency} risk-free curve")
+        quotes, *others = candidates
+        self._note_age(quotes.day, NoticeKind.STALE_RATES, currency, f"The {currency} risk-free curve")
+        if others:
+            message = (
+                f"{currency} is discounted on the curve {quotes.name} of {quotes.day}, and not on "
+                f"{listed([other.name for other in others])}. `market.curves` chooses another."
+            )
+            self.notices.append(Notice(NoticeKind.CURVE_CHOSEN, "info", message, name=currency))
+        if len(quotes.points) == 1:
+            message = f"The {currency} risk-free curve has one rate, {quotes.points[0]['tenor']}, for every maturity."
+            self.notices.append(Notice(NoticeKind.FLAT_RATE, "info", message, name=currency))
         try:
-            return build_curve(self._market.as_of, currency, *zip(*points, strict=True))
+            return quotes.build(as_of)
         except ValueError as error:
-            raise PortfolioError(f"the {currency} risk-free curve of {day} cannot be built: {error}") from None
+            raise PortfolioError(f"the {currency} risk-free curve of {quotes.day} cannot be built: {error}") from None
+
+    def _note_strays(self, currency: str, in_use: CurveQuotes | None) -> None:
+        for name, day in self._curves.strays(currency).items():
+            if in_use is None or (name == in_use.name and day > in_use.day):
+                instead = f" Those of {in_use.day} are used." if in_use else ""
+                message = f"The {currency} rates of {day} ({name}) are too few, or too short, for a curve.{instead}"
+                self.notices.append(Notice(NoticeKind.PARTIAL_CURVE, "warning", message, name=currency))
 
     def _note_age(self, day: date, kind: NoticeKind, name: str, subject: str) -> None:
         if np.busday_count(day, self._market.as_of) > self._market.settings.market.stale_days:

@@ -47,7 +47,7 @@ class Realisation:
     def days_without_data(self, portfolio: Portfolio) -> int:
         """For how many days the portfolio's markets had been without data at the start."""
         start = self._book.market
-        markets = [start.panel.market_days] if portfolio.needs_cds_quotes and start.panel.factors else []
+        markets = [portfolio.cds_days(start)] if portfolio.needs_cds_quotes and start.panel.factors else []
         bonds = [start.bonds.factors[spread] for spread in portfolio.bond_spreads if spread.has_history]
         if bonds:
             markets.append(open_days(bonds))
@@ -80,7 +80,7 @@ class Realisation:
         return by_portfolio
 
     def _has_data(self, portfolio: Portfolio) -> bool:
-        if portfolio.needs_cds_quotes and self._later.has_data:
+        if portfolio.needs_cds_quotes and portfolio.cds_days(self._later)[-1:].any():
             return True
         return any(map(self._later.bonds.has_data, portfolio.bond_spreads))
 

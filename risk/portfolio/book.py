@@ -1,16 +1,16 @@
 """All the portfolios on one date, valued. A portfolio that cannot be valued fails by name, and the others go on."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...models.window import Columns, Floats
+from ...models.window import Columns, Flags, Floats
+from ...schemas.curves import Curve
 from ...schemas.errors import PortfolioError
-from ...schemas.factors import BondSpread
+from ...schemas.factors import BondSpread, CdsSpread
 from ...schemas.notices import Notice, NoticeKind
-from ...schemas.positions import Position
+from ...schemas.positions import Position, portfolio_ancestors
 from ..instruments.base import Holding, Instrument, PricedUnit
 from ..instruments.registry import INSTRUMENTS
 from ..market.as_of import Market
@@ -50,6 +50,16 @@ class Portfolio:
         """Those of its risk factors that rest on bond data, each once."""
         spreads = (spread for holding in self.one_of_each_unit.values() for spread in holding.live_unit.spreads)
         return list(dict.fromkeys(spread for spread in spreads if isinstance(spread, BondSpread)))
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """The CDS curves that move it, each once."""
+        spreads = (spread for holding in self.one_of_each_unit.values() for spread in holding.live_unit.spreads)
+        return list(dict.fromkeys(spread.curve for spread in spreads if isinstance(spread, CdsSpread)))
+
+    def cds_days(self, market: Market) -> Flags:
+        """(T,). The days on which a market has data for its CDS; once they have all ended, for any."""
+        return market.open_days(self.curves) if self.curves else market.panel.market_days
 
     @cached_property
     def labels(self) -> list[tuple[str, str, str]]:
@@ -140,8 +150,6 @@ class Book:
                 raise PortfolioError(
                     f"a position is in quarantine ({position_set['problem']}) Correct it and load the file again."
                 )
-        if len({position.position_id for position in positions}) < len(positions):
-            positions = list(_with_distinct_ids(positions))
         holdings, faults = [], []
         for position in positions:
             instrument = self.instrument(position)
@@ -171,26 +179,9 @@ class Book:
         return Portfolio(name, currency, holdings, np.array(notionals), np.array(numbers, dtype=np.intp))
 
 
-def portfolio_ancestors(desk: str) -> list[str]:
-    """A portfolio's parents, and then itself: firm, firm/credit, firm/credit/flow."""
-    parts = desk.split("/")
-    return list(filter(None, ("/".join(parts[:depth]) for depth in range(1, len(parts) + 1))))
-
-
 def _positions_by_desk(market: Market) -> dict[str, list[Position]]:
     """A desk whose whole set is in quarantine is there with no positions, so that it fails by name."""
-    position_sets = market.history.position_sets
-    by_desk: dict[str, list[Position]] = {row["portfolio"]: [] for row in position_sets}
-    standing = {(row["portfolio"], row["date"]) for row in position_sets}
+    by_desk: dict[str, list[Position]] = {row["portfolio"]: [] for row in market.history.position_sets}
     for position in market.history.positions:
-        if (position.portfolio, position.date) in standing:
-            by_desk[position.portfolio].append(position)
+        by_desk[position.portfolio].append(position)
     return by_desk
-
-
-def _with_distinct_ids(positions: list[Position]) -> Iterator[Position]:
-    """An undated and a dated position can share an id. Both are held, so the dated one is told apart."""
-    undated = {position.position_id for position in positions if position.date is None}
-    for position in positions:
-        clash = position.date is not None and position.position_id in undated
-        yield position._replace(position_id=f"{position.position_id} (dated)") if clash else position

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...models.window import Columns, Flags, Floats
+from ...schemas.curves import Curve
 from ...schemas.factors import BondSpread, CdsSpread, Spread
 from ..instruments.base import Holding, PricedUnit
 from ..market.bond_market import open_days
@@ -13,8 +14,8 @@ from ..market.marks import last_seen
 from .book import Book, Portfolio
 from .revaluation import Revaluation, ScenarioSet, revalue
 
-Source = BondSpread | None
-"""Whose calendar a spread's history has: that of a bond and its index, or for None that of the CDS panel."""
+Source = BondSpread | Curve
+"""Whose calendar a spread's history has: that of a bond and its index, or of a CDS curve and its proxy."""
 
 
 class HistoricalMoves:
@@ -93,29 +94,33 @@ class HistoricalMoves:
             self._revalued[days] = self.revalue_periods(days, np.arange(max(len(self.days) - days, 0)))
         return self._revalued[days]
 
-    def open_days(self, portfolio: Portfolio, *, every_bond: bool = False) -> Flags | None:
+    def open_days(self, portfolio: Portfolio, *, every: bool = False) -> Flags | None:
         """(T,). The days with data for the portfolio's markets; None if one of its bonds has no history at all.
 
-        The bond market is open if any of the portfolio's bonds has data, or with `every_bond` if all have.
+        Its CDS market is open if any of its curves has data, or with `every` if all have. So it is with its bonds.
         """
         if not all(spread.has_history for spread in portfolio.bond_spreads):
             return None
-        markets = [self.calendar(None)[0]] if portfolio.needs_cds_quotes else []
+        markets = []
+        if portfolio.needs_cds_quotes:
+            markets.append(np.pad(portfolio.cds_days(self._market), (self._before_quotes, 0)))
+        if every:
+            markets += [self.calendar(curve)[0] for curve in portfolio.curves]
         bonds = [self.calendar(spread)[0] for spread in portfolio.bond_spreads]
         if bonds:
-            markets += bonds if every_bond else [np.logical_or.reduce(bonds)]
+            markets += bonds if every else [np.logical_or.reduce(bonds)]
         return np.asarray(np.logical_and.reduce(markets)) if markets else None
 
     def calendar(self, source: Source) -> tuple[Flags, Flags]:
         """Each (T,). The days on which a source has data, and those on which its latest data is not stale."""
         if source not in self._calendars:
             market = self._market
-            if source is None:
-                seen = np.pad(market.panel.market_days, (self._before_quotes, 0))
+            if isinstance(source, Curve):
+                seen = np.pad(market.open_days([source]), (self._before_quotes, 0))
             else:
                 seen = open_days([market.bonds.factors[source]])[self._first :]
             pattern = seen.tobytes()
-            if pattern not in self._patterns:  # Most bonds have their index's days.
+            if pattern not in self._patterns:  # Most have the days of their index or their peers.
                 latest = last_seen(seen[:, None])[:, 0]
                 fresh = (latest >= 0) & (np.arange(len(seen)) - latest <= market.settings.market.stale_days)
                 self._patterns[pattern] = seen, fresh
@@ -178,4 +183,5 @@ class HistoricalMoves:
 
 def source_of(unit: PricedUnit) -> Source:
     """Of a unit that has spreads."""
-    return unit.spreads[0] if isinstance(unit.spreads[0], BondSpread) else None
+    spread = unit.spreads[0]
+    return spread if isinstance(spread, BondSpread) else spread.curve

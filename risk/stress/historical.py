@@ -20,7 +20,7 @@ def replay_losses(past: HistoricalMoves, scenarios: Sequence[StressScenario]) ->
     covered: list[tuple[Portfolio, StressScenario, int, int]] = []
     notices = []
     for portfolio in book.portfolios if ended and book.units else []:
-        is_open = past.open_days(portfolio, every_bond=True)
+        is_open = past.open_days(portfolio, every=True)
         for scenario, period in ended:
             start, end = (_latest_open(past, is_open, day) for day in period)
             if start is not None and end is not None and start < end:

@@ -9,7 +9,7 @@ from ...models.window import Floats
 from ...schemas.factors import CdsSpread
 from ...schemas.positions import Position
 from ..market.as_of import Market
-from ..market.history import History
+from ..market.history import History, position_set
 from ..var.calibration_window import modelled_market
 
 SIDES, SIZES = ("short", "long", "long_short"), ("large", "medium", "small")
@@ -76,5 +76,5 @@ def unit_positions(market: Market) -> list[Position]:
 
 def holding(history: History, positions: list[Position]) -> History:
     """The history with `positions` in place of the user's."""
-    sets = [{"portfolio": position.portfolio, "date": None, "problem": None} for position in positions]
+    sets = [position_set(position.portfolio) for position in positions]
     return replace(history, positions=positions, position_sets=sets, actual_pnl=[])

@@ -10,7 +10,8 @@ from ...models.window import Columns, Flags, Window
 from ...schemas.curves import BENCHMARK_TENOR
 from ...schemas.factors import CdsSpread, Spread
 from ..instruments.base import Holding, PricedUnit
-from ..market.as_of import MIN_PEERS, Market
+from ..market.as_of import Market
+from ..market.screening import MIN_PEERS
 from ..portfolio.book import Portfolio
 from ..portfolio.revaluation import ScenarioSet
 from .bond_window import bond_window, joined
@@ -120,8 +121,9 @@ def _modelled_cds(market: Market) -> ModelledMarket:
     leads = sufficient & (lead == np.arange(len(kept)))
     members = leads & market.single_names[kept]
     members = members if members.any() else leads
-    coverage = seen[:, leads].mean(axis=1)
-    scenario_days = (coverage > 0) & (coverage >= settings.min_day_coverage)
+    with_return, modelled = seen[:, leads].sum(axis=1), int(leads.sum())
+    fewest = min(MIN_PEERS, (modelled + 1) // 2)  # One or two names do not stand in for a market of many.
+    scenario_days = (with_return >= fewest) & (with_return / modelled >= settings.min_day_coverage)
     if scenario_days.sum() < needed:
         raise TooLittleHistoryError(
             f"{needed:.0f} days on which enough names have a return (models.min_day_coverage); "

@@ -1,11 +1,10 @@
 """The supervisory rules of backtesting, from the dated tables of `backtest.toml`."""
 
-import tomllib
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
-from pathlib import Path
 from typing import Any
+
+from .dated import rules_on
 
 RULE_DAYS, RULE_LEVEL = 250, 0.99
 """The sample and the level for which the tables are written."""
@@ -42,10 +41,7 @@ class BacktestRules:
 
 
 def backtest_rules(as_of: date) -> BacktestRules:
-    chosen = {
-        name: next((each for each in reversed(versions) if each["published"] <= as_of), versions[0])
-        for name, versions in _tables().items()
-    }
+    chosen = rules_on("backtest.toml", as_of)
     return BacktestRules(
         chosen["plus_factors"]["by_exceptions"],
         chosen["multipliers"]["by_exceptions"],
@@ -53,8 +49,3 @@ def backtest_rules(as_of: date) -> BacktestRules:
         **{name: bound for name, bound in chosen["attribution"].items() if name not in ("published", "source")},
         sources={name: table["source"] for name, table in chosen.items()},
     )
-
-
-@cache
-def _tables() -> dict[str, list[dict[str, Any]]]:
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))

@@ -1,5 +1,6 @@
 """Settings that say how files are read."""
 
+from datetime import date
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal
@@ -33,6 +34,7 @@ Kind = Literal[
     "par",
     "deposit",
     "swap",
+    "ois",
 ]
 
 
@@ -84,6 +86,10 @@ class FileMapping(Section):
     """The rating that a series covers, or IG or HY."""
     frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None
     """The spacing of a series whose dates are too few to show it."""
+    curve: str | None = None
+    """The name of a risk-free curve whose rows state none."""
+    as_of: date | None = None
+    """The date of holdings that state none. It corrects that day, so give it as `ingest FILE --as-of DATE`."""
 
     def applies_to(self, path: Path) -> bool:
         """Whether the pattern matches the file's name, or the end of its path. Case is ignored."""

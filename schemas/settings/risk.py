@@ -20,7 +20,7 @@ class CalendarSettings(Section):
 
 
 class QualitySettings(Section):
-    """Checks on quotes. They flag a quote and keep it."""
+    """Checks that flag a quote and keep it. Those that take one out of use are under [market]."""
 
     stale_run_days: int = Field(10, ge=2)
     """Flag a quote that is the same this many times in a row."""
@@ -38,13 +38,25 @@ class MarketSettings(Section):
     flat_rate_pct: float = Field(3.0, ge=-10, le=100)
     """Continuously compounded discount rate for a currency with no risk-free curve loaded."""
     recovery: float = Field(0.4, ge=0, lt=1)
-    """Recovery of a curve whose quotes give none."""
+    """Recovery of a bond, and of a CDS whose quotes give none."""
+    standard_recoveries: bool = True
+    """Such a CDS takes the ISDA standard where that is lower: if it is subordinated, Japanese or emerging-market."""
+    curves: dict[str, str] = Field(default_factory=dict)
+    """The risk-free curve of a currency that has several, such as { USD = "us_treasury" }."""
     roll_rule: Literal["by_date", "quarterly", "semiannual"] = "by_date"
-    """When standard maturities roll. "by_date" is quarterly before 20 December 2015, then semi-annual."""
+    """When standard maturities roll. "by_date" is semi-annual, but quarterly for single names before December 2015."""
     index: str = ""
     """The common factor and first proxy. Empty: the best-quoted entity of kind index, else the panel's mean."""
     stale_days: int = Field(10, ge=1)
     """Warn after this many trading days without a quote, a risk-free curve or an FX rate."""
+    frozen_days: int = Field(10, ge=0)
+    """A quote repeated on this many days on which the market moved counts as missing. 0 keeps every repeat."""
+    unit_change_ratio: float = Field(7.0, gt=2)
+    """A quote is held out if it is this many times the one before, or as many times smaller..."""
+    confirming_quotes: int = Field(2, ge=1)
+    """...until it is released, or this many later, different quotes have stayed near it."""
+    book_change_ratio: float = Field(1.5, gt=1)
+    """Warn when a desk's gross notional grows or shrinks by this factor in a day."""
     history_years: int = Field(20, ge=2)
     """How far back a day looks, for last quotes and for the worst historical period."""
     universe: Literal["all", "held"] = "all"

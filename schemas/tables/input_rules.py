@@ -20,6 +20,22 @@ TWO_CURRENCIES = Rule(
     "is also the base currency",
     lambda rates: (rates["base"].astype("str") == rates["quote"].astype("str")) & (rates["rate"] != 1),
 )
+ENDS_AFTER_TRADE = Rule(
+    "termination_date",
+    "is before the trade date",
+    lambda positions: positions["termination_date"] < positions["trade_date"],
+)
+_HIGHEST_PRICE_PCT = 250
+_LEAST_VALUE_SHARE = 0.002  # Of face. Even a defaulted bond is seldom worth less than a fifth of a point.
+VALUE_NOT_PRICE = Rule(
+    "market_value",
+    "looks like a price, and must be the position's whole value: multiply it by the notional, and divide by 100",
+    lambda positions: (
+        (positions["market_value"] > 0)
+        & (positions["market_value"] <= _HIGHEST_PRICE_PCT)
+        & (positions["market_value"] < _LEAST_VALUE_SHARE * positions["notional"])
+    ),
+)
 
 
 def position_rules(instruments: Collection[InstrumentSpec]) -> tuple[Rule, ...]:

@@ -2,7 +2,7 @@
 
 from ..instruments import INSTRUMENT_SPECS, sides_of
 from .declaration import Column, Table
-from .input_rules import SUCCESSOR_NAMED, TWO_CURRENCIES, position_rules
+from .input_rules import ENDS_AFTER_TRADE, SUCCESSOR_NAMED, TWO_CURRENCIES, VALUE_NOT_PRICE, position_rules
 
 TENOR = r"[1-9]\d*[DWMY]"
 CURRENCY = r"[A-Z]{3}"
@@ -65,11 +65,11 @@ CREDIT_EVENTS = Table(
 
 POSITIONS = Table(
     "positions",
-    "Holdings. A portfolio's rows of one date, or of none, are a set that is replaced whole",
+    "Holdings. A portfolio's rows of one date are a set, which holds until its next and is replaced whole",
     ("portfolio", "date", "position_id"),
     (
         Column("portfolio", "VARCHAR", "Portfolio; firm/desk also belongs to firm"),
-        Column("date", "DATE", "First day of this set of holdings; null for always", nullable=True),
+        Column("date", "DATE", "First day of this set, as stated or as it arrived; null for the first", nullable=True),
         Column("position_id", "VARCHAR", "As given, or made from name, side and maturity"),
         Column("instrument", "VARCHAR", " or ".join(INSTRUMENT_SPECS), choices=tuple(INSTRUMENT_SPECS)),
         Column("name", "VARCHAR", "Reference entity, index or issuer", nullable=True),
@@ -87,14 +87,16 @@ POSITIONS = Table(
         Column("spread_bp", "DOUBLE", "A bond's spread in basis points", nullable=True),
         _RATING,
         Column("covered", "BOOLEAN", "Whether a bond is a covered bond", nullable=True),
+        Column("trade_date", "DATE", "First day on which the trade is held", nullable=True),
+        Column("termination_date", "DATE", "First day on which it is no longer held", nullable=True),
     ),
-    rules=position_rules(INSTRUMENT_SPECS.values()),
+    rules=(*position_rules(INSTRUMENT_SPECS.values()), ENDS_AFTER_TRADE, VALUE_NOT_PRICE),
 )
 
 RATES = Table(
     "rates",
     "Risk-free curves",
-    ("date", "currency", "tenor"),
+    ("date", "currency", "curve", "tenor"),
     (
         _DATE,
         _CURRENCY,
@@ -103,10 +105,11 @@ RATES = Table(
         Column(
             "kind",
             "VARCHAR",
-            "zero (continuous), par (semi-annual bond), deposit or swap",
+            "zero (continuous), par (semi-annual bond), deposit, swap (against IBOR) or ois (overnight-index swap)",
             default="zero",
-            choices=("zero", "par", "deposit", "swap"),
+            choices=("zero", "par", "deposit", "swap", "ois"),
         ),
+        Column("curve", "VARCHAR", "The source: as its file names it, else us_treasury or its kind", default=""),
     ),
 )
 

@@ -65,9 +65,10 @@ POSITION_SETS = Table(
     (
         _LOAD,
         Column("portfolio", "VARCHAR", "Portfolio"),
-        Column("date", "DATE", "First day of the set; null for always", nullable=True),
+        Column("date", "DATE", "First day of the set; null for one that holds from the start", nullable=True),
         Column("digest", "VARCHAR", "Fingerprint of the set"),
         Column("problem", "VARCHAR", "The first quarantined row, which fails the portfolio", nullable=True),
+        Column("dated_on_arrival", "BOOLEAN", "True if the file stated no date, and the load gave one", nullable=True),
     ),
 )
 

@@ -145,7 +145,7 @@ side = _one_of(
 )
 entity_kind = _one_of(_spellings(single_name="single", index=""))
 event = _one_of(_spellings(default="", succession=""))
-rate_kind = _one_of(_spellings(zero="", par="", deposit="depo", swap=""))
+rate_kind = _one_of(_spellings(zero="", par="", deposit="depo", swap="", ois="overnight overnightindexswap"))
 series_kind = _one_of(
     _spellings(corporate_yield="", government_yield="", spread="", total_return="", equity="", duration="", other="")
 )

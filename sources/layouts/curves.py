@@ -7,7 +7,7 @@ from .. import fields, units
 from ..cells import vocabulary
 from ..draft import Draft
 from ..sheet import DATE_HEADINGS, NothingToRead, Sheet
-from .native import read_column, spellings
+from .native import name_curves, read_column, spellings
 
 _HEADING = re.compile(r"(?:(?:cds|spread|px)[ _]?)?(.+?)(?:[ _]?[(\[]?(?:bps?|%|pct)[)\]]?)?", re.IGNORECASE)
 
@@ -39,7 +39,10 @@ def read(sheet: Sheet) -> list[Draft]:
         others["name"] = sheet.grid.sheet_name
     draft = Draft.melted(table, sheet, value, units.rates(sheet, list(tenors), unit))
     draft.label("tenor", tenors)
-    return [draft.put(date=fields.days(sheet, sheet.require(*DATE_HEADINGS)), **others)]
+    draft.put(date=fields.days(sheet, sheet.require(*DATE_HEADINGS)), **others)
+    if table is RATES and len(draft):
+        name_curves(draft)
+    return [draft]
 
 
 def _tenors(sheet: Sheet) -> dict[int, str]:

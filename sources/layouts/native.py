@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from ...schemas.tables.declaration import Column, Table
 from ...schemas.tables.inputs import ENTITIES, INPUTS, SERIES
@@ -29,6 +30,9 @@ SYNONYMS = {
     "duration": ("modified duration", "mod duration"),
     "position_id": ("trade id",),
     "maturity": ("maturity date",),
+    "trade_date": ("trade dt", "deal date", "execution date", "open date", "purchase date"),
+    "termination_date": ("terminated", "terminated on", "unwind date", "close date", "closed on", "close-out date"),
+    "curve": ("curve name",),
     "coupon_bp": ("coupon bps", "coupon pct", "coupon"),
     "rate_pct": ("rate percent", "rate bp", "yield pct", "rate"),
     "rate": ("fx rate", "exchange rate"),
@@ -78,7 +82,7 @@ _TERMS: dict[str, Callable[[str], str | None]] = {
 }
 _MAIN_VALUES = {"quotes", "rates", "default_rates", "transitions"}
 _MONEY = ("notional", "market_value", "pnl")
-_SETTINGS = ("name", "tenor", "currency", "kind", "rating", "unit")
+_SETTINGS = ("name", "tenor", "currency", "kind", "rating", "unit", "curve")
 _IMPOSSIBLE_MEDIAN_BP = 0.1
 _DOUBTFUL_MEDIAN_BP = 3.0
 _DOUBTFUL_MEDIAN_PCT = 0.1
@@ -165,7 +169,8 @@ def read_column(sheet: Sheet, table: Table, column: Column) -> Field | str | Non
     if number is None:
         return None
     if column.type == "DATE":
-        return fields.days(sheet, number, periods=table.name in ("series", "default_rates"))
+        periods_allowed, future = table.name in ("series", "default_rates"), name == "termination_date"
+        return fields.days(sheet, number, periods=periods_allowed, future=future)
     if column.type == "BOOLEAN":
         return fields.flags(sheet, number)
     if name == "recovery":
@@ -186,7 +191,23 @@ def _finish_quotes(draft: Draft) -> None:
         sheet.note(f"{problem}.")
 
 
+def name_curves(draft: Draft) -> None:
+    """Rates that name no curve go by their kind, so that a zero curve and a swap curve are never mixed.
+
+    A file's unnamed rates of one currency are one curve. Deposits belong with the swaps beside them.
+    """
+    rows = pd.DataFrame({name: draft.series(name).astype("str") for name in ("currency", "kind", "curve")})
+    rows = rows.fillna({"currency": "", "kind": "zero", "curve": ""})
+    for _, unnamed in rows[rows["curve"] == ""].groupby("currency"):
+        kinds = set(unnamed["kind"])
+        if kinds <= {"deposit", "swap"} or kinds == {"deposit", "ois"}:
+            kinds = kinds - {"deposit"} or {"swap"}
+        rows.loc[unnamed.index, "curve"] = kinds.pop() if len(kinds) == 1 else "mixed"
+    draft.values["curve"] = rows["curve"].astype("category").array
+
+
 def _finish_rates(draft: Draft) -> None:
+    name_curves(draft)
     if units.typical(draft.values["rate_pct"]) < _DOUBTFUL_MEDIAN_PCT and not draft.sheet.mapping.unit:
         draft.sheet.note(
             'the rates are read as percent although nearly zero; if they are decimals, set unit = "decimal".'

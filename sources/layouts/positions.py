@@ -11,13 +11,21 @@ from ...schemas.instruments import BOND, INSTRUMENT_SPECS
 from ...schemas.tables.inputs import POSITIONS
 from .. import fields
 from ..cells import vocabulary
+from ..cells.dates import is_date, is_spelt_date
 from ..draft import Draft
 from ..fields import Field
 from ..formats.grid import Grid, Mask
 from ..sheet import DATE_HEADINGS, Reading, Sheet
 from .native import read_column, spellings
 
-_DATE_HEADINGS = ("date", "as of", "as of date", "position date", "business date", "cob date", "valuation date")
+_DATE_HEADINGS = (
+    *("date", "as of", "as of date", "position date", "business date", "cob date", "valuation date", "cob", "as at"),
+    *("as at date", "close of business", "report date", "reporting date", "snapshot date", "holding date", "eod date"),
+    *("holdings date", "portfolio date", "risk date", "run date", "reference date", "val date", "eod", "snapshot"),
+    *("datum", "stichtag", "fecha", "day", "dt"),
+)
+_DATE_COLUMNS = ("maturity", "trade_date", "termination_date")
+_TERMS_OF_A_TRADE = re.compile(r"matur|expir|start|effective|settle|issue|call|coupon|accru|reset|^(end|final|next)")
 _INSTRUMENT_HEADINGS = ("product", "product type", "instrument type", "asset type", "type")
 _SELLING, _BUYING = {"sell", "short", "s"}, {"buy", "long", "b", "l"}
 
@@ -52,20 +60,25 @@ def read(sheet: Sheet) -> list[Draft]:
     _find_instrument(sheet)
     _check_headings(sheet)
     dated, maturity = sheet.find(*_DATE_HEADINGS), sheet.find(*spellings("maturity"))
-    sheet.date_columns = [column for column in (dated, maturity) if column is not None]
+    of_trades = (sheet.find(*spellings(name)) for name in _DATE_COLUMNS)
+    sheet.date_columns = [column for column in (dated, *of_trades) if column is not None]
     draft = Draft(POSITIONS, sheet)
     for column in POSITIONS.columns:
         if column.name not in ("date", "maturity"):
             draft.put(**{column.name: read_column(sheet, POSITIONS, column)})
     if dated is not None:
         draft.put(date=fields.days(sheet, dated))
-    elif re.search(r"(19|20)\d\d", f"{sheet.title} {sheet.stem}"):
-        sheet.note("with no date column, these holdings apply to every date, whatever the title or file name says.")
+    elif re.search(r"(19|20)\d\d", f"{sheet.title} {sheet.stem}") and not sheet.mapping.as_of:
+        sheet.note("these holdings have no date column, and a date in the title or the file's name is not read.")
     _check_owners(draft, dated)
     if maturity is not None:
         _put_maturity(draft, maturity)
     rows = pd.DataFrame({name: draft.series(name) for name in POSITIONS.names}).astype(object)
     _complete_bonds(draft, rows)
+    _check_unstacked(draft, rows, dated)
+    if sheet.mapping.as_of:
+        rows["date"] = rows["date"].where(rows["date"].notna(), pd.Timestamp(sheet.mapping.as_of))
+        draft.values["date"] = rows["date"].to_numpy(dtype="datetime64[s]")
     _name_positions(draft, rows)
     return [draft]
 
@@ -112,6 +125,38 @@ def _check_owners(draft: Draft, dated: int | None) -> None:
                 f"the {name} on line {sheet.line(int(rows.argmax()))} cannot be read, so it is not known "
                 "which holdings would lack that position",
                 "Correct that line and send the whole file again.",
+            )
+
+
+def _check_unstacked(draft: Draft, rows: pd.DataFrame, dated: int | None) -> None:
+    """Several days' holdings must never be added up, for want of a date or because their dates were not understood."""
+    sheet = draft.sheet
+    trades = rows[["portfolio", "position_id", "isin", "name", "side", "maturity", "tenor"]].astype(str).fillna("")
+    repeated, undated = trades.duplicated(keep=False).to_numpy(), rows["date"].isna().to_numpy()
+    if dated is not None and not undated.all():
+        doubtful = undated & (repeated | rows["portfolio"].isin(rows["portfolio"][~undated]).to_numpy())
+        if doubtful.any():
+            raise sheet.refusal(
+                f"line {sheet.line(int(doubtful.argmax()))} has no date, although other lines have, so it is not "
+                "known which day's holdings it belongs to",
+                f"Fill in {sheet.field(dated)} on every line.",
+            )
+        return
+    for column in sorted(set(range(len(sheet.headings))) - sheet.used):
+        codes, texts = sheet.distinct(column)
+        filled = [text for text in texts if not vocabulary.is_missing(text)]
+        dates = sum(map(is_date, filled))
+        if dates < 2 or 2 * dates <= len(filled) or _TERMS_OF_A_TRADE.search(sheet.keys[column]):
+            continue
+        recurs = (trades.assign(day=codes).drop_duplicates().duplicated(list(trades.columns))).any()
+        named_as_date = re.search(r"date|day|time|period|asof", sheet.keys[column]) or any(map(is_spelt_date, filled))
+        if recurs and named_as_date:
+            heading = sheet.field(column)
+            raise sheet.refusal(
+                f"the column {heading} holds several dates, and the same position stands under more than one "
+                f"({sheet.where(column, filled[0])})",
+                f'If they are the dates of the holdings, set columns = {{ date = "{heading}" }} for this file in '
+                "spreadrisk.toml. If they are separate trades, map it to trade_date, or give each a position_id.",
             )
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from ...schemas.curves import TREASURY_CURVE
 from ...schemas.tables.inputs import RATES
 from .. import panel, units
 from ..cells.vocabulary import as_tenor
@@ -33,7 +34,7 @@ def par_curve_draft(sheet: Sheet, tenors: Mapping[int, str]) -> Draft:
         units.rate(sheet, ten_years, "percent", catalogue.LONG_GOVERNMENT_YIELD)
     draft = panel.melt(RATES, sheet, "rate_pct", yields)
     draft.label("tenor", tenors)
-    return draft.put(currency="USD", kind="par")
+    return draft.put(currency="USD", kind="par", curve=sheet.mapping.curve or TREASURY_CURVE)
 
 
 def _tenors(sheet: Sheet) -> dict[int, str]:

@@ -9,7 +9,7 @@ from ...schemas.workspace import Workspace
 from ...warehouse.connection import Warehouse
 from ...warehouse.queries import summaries
 from .graph import SPECS
-from .running import latest_data_date
+from .latest_date import latest_data_date
 
 
 @dataclass(frozen=True)

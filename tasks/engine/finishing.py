@@ -1,20 +1,22 @@
 """The end of a run: its record, its summary and the snapshot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 from ...schemas.workspace import Workspace
 from ...warehouse import housekeeping, runs
-from ...warehouse.connection import Warehouse
+from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.queries import summaries
+from .doubts import doubted_books, doubted_quotes
 from .graph import SPECS
+from .latest_date import latest_date
 from .running import Run, month_end
 from .summary import Summary, describe_failure
 
 
-def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Summary:
+def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path], warnings: Sequence[str] = ()) -> Summary:
     """Record the run's end. It is partial if a file was refused, or a portfolio failed on one of its dates."""
     workspace = run.workspace
     starts = {name: min(own) for name, own in _dated_stages(run).items() if own}
@@ -28,6 +30,9 @@ def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Su
         last = max(run.days.get("simulate", ()), default=run.last)
         headlines = summaries.headlines(connection, last) if "simulate" in run.days else []
         remarks = [*_remarks(run), *summaries.skipped(connection, last, month_end(run.last))]
+        quotes = doubted_quotes(connection, run.first, run.last)
+        books = doubted_books(connection, workspace.settings, run.first, run.last)
+        warnings = (*warnings, *_later_inputs(connection, run), *books)
         summary = Summary(
             run.id,
             run.first,
@@ -37,10 +42,12 @@ def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path]) -> Su
             problems,
             tuple(remarks),
             tuple(map(_headline, headlines)),
+            tuple(quotes),
+            warnings,
         )
         if (kept := workspace.settings.storage.retention_days) and starts:
             housekeeping.prune(connection, run.id, run.last - timedelta(days=kept))
-        runs.end_run(connection, run.id, summary.status, "\n".join([*problems, *remarks]))
+        runs.end_run(connection, run.id, summary.status, "\n".join([*problems, *quotes, *warnings, *remarks]))
     return summary
 
 
@@ -52,6 +59,18 @@ def publish_snapshot(workspace: Workspace) -> None:
 def _dated_stages(run: Run) -> dict[str, Sequence[date]]:
     """The stages whose dates are the run's own, and not all those with quotes."""
     return {name: days for name, days in run.days.items() if SPECS[name].cadence != "with_quotes"}
+
+
+def _later_inputs(connection: Connection, run: Run) -> Iterator[str]:
+    """What is loaded, and might be expected in the run, but is dated after it."""
+    latest = latest_date(connection, run.workspace.settings)
+    if latest and latest.warning and latest.day <= run.last < latest.strays[0]:
+        yield latest.warning
+    for row in summaries.holdings_dated_after(connection, run.last):
+        yield (
+            f"{row['file']} has no dates and came after {run.last} was run, so its holdings count from {row['date']}. "
+            f"If they correct {run.last}, load it with `spreadrisk ingest FILE --as-of {run.last}`, and run again."
+        )
 
 
 def _remarks(run: Run) -> list[str]:

@@ -28,6 +28,8 @@ class StageSpec:
     """The stages whose results of the same date it reads."""
     looks_back_on: tuple[str, ...] = ()
     """The stages whose results of earlier dates it reads too."""
+    consults: tuple[str, ...] = ()
+    """The stages whose earlier steps it reads if they are stored. `--only` does not run them for its sake."""
     cadence: Literal["daily", "monthly", "with_quotes"] = "daily"
     """Each trading day; the last calendar month-end on or before each day; or every day that quotes span."""
     method: int = 1
@@ -42,44 +44,46 @@ _MARKET = ("calendar", "market", "models", "bonds")
 _BOOK = ("quotes", "entities", "credit_events", "positions", "rates", "fx_rates", "bonds", "series")
 _INTENSITY, _CURVES = ("calendar", "market", "intensity"), ("quotes", "rates", "credit_events")
 
-VALIDATE = StageSpec("validate", ("calendar", "quality"), ("quotes",), cadence="with_quotes", phase="validate")
+VALIDATE = StageSpec(
+    "validate", ("calendar", "quality", "market"), ("quotes",), cadence="with_quotes", method=2, phase="validate"
+)
 CALIBRATE = StageSpec(
     "calibrate",
     _MARKET,
     ("quotes", "entities", "credit_events", "positions", "bonds", "series"),
-    method=3,
+    method=4,
     bulky=True,
     phase="recalibrate",
 )
-SIMULATE = StageSpec("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=2, bulky=True)
-PNL = StageSpec("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl"))
-INTENSITY_FIT = StageSpec("intensity_fit", _INTENSITY, _CURVES, cadence="monthly", method=2)
+SIMULATE = StageSpec("simulate", (*_MARKET, "forecast"), _BOOK, follows=("calibrate",), method=3, bulky=True)
+PNL = StageSpec("pnl", (*_MARKET, "forecast"), (*_BOOK, "actual_pnl"), consults=("simulate",), method=2)
+INTENSITY_FIT = StageSpec("intensity_fit", _INTENSITY, _CURVES, cadence="monthly", method=3)
 INTENSITY_HISTORY = StageSpec(
-    "intensity_history", (*_INTENSITY, "systemic"), _CURVES, follows=("intensity_fit",), cadence="monthly", method=2
+    "intensity_history", (*_INTENSITY, "systemic"), _CURVES, follows=("intensity_fit",), cadence="monthly", method=3
 )
 INTENSITY = StageSpec(
-    "intensity", (*_MARKET, "forecast", "intensity", "systemic"), _BOOK, looks_back_on=("intensity_fit",), method=2
+    "intensity", (*_MARKET, "forecast", "intensity", "systemic"), _BOOK, looks_back_on=("intensity_fit",), method=3
 )
 BACKTEST = StageSpec(
     "backtest", (*_MARKET, "forecast", "backtest"), ("positions",), looks_back_on=("simulate", "pnl", "intensity")
 )
-SCENARIOS = StageSpec("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly", method=2)
+SCENARIOS = StageSpec("scenarios", ("scenarios", "forecast"), ("series", "rates"), cadence="monthly", method=3)
 SPREAD_STRESS = StageSpec("spread_stress", ("spread_stress", "forecast"), ("series",), cadence="monthly")
 STRESS = StageSpec(
     "stress",
     (*_MARKET, "stress", "stress_scenarios", "aliases", "spread_stress"),
     _BOOK,
     looks_back_on=("spread_stress",),
-    method=2,
+    method=3,
 )
 INTEGRATED = StageSpec(
-    "integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions"), method=4, bulky=True
+    "integrated", (*_MARKET, "forecast", "integrated"), (*_BOOK, "default_rates", "transitions"), method=5, bulky=True
 )
 CAPITAL_MEASURES = StageSpec(
     "capital_measures",
     (*_MARKET, "forecast", "integrated", "capital"),
     (*_BOOK, "default_rates", "transitions"),
-    method=2,
+    method=3,
 )
 CAPITAL = StageSpec("capital", (*_MARKET, "capital"), (), looks_back_on=("simulate", "backtest", "capital_measures"))
 
@@ -113,7 +117,7 @@ def upstream_of(stage: str) -> tuple[str, ...]:
         return ("ingest", *SPECS)
     spec = SPECS[stage]
     loads = ("ingest",) if spec.inputs else ()
-    return (*loads, *spec.follows, *spec.looks_back_on)
+    return (*loads, *spec.follows, *spec.looks_back_on, *spec.consults)
 
 
 def chosen_stages(only: Sequence[str] | None) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import accumulate
 from typing import Literal
 
@@ -26,7 +26,8 @@ class Plan:
         only: StageSpec | None = None,
     ) -> None:
         """A plan for `only` one stage is spared the steps that do not bear on it."""
-        self.steps = runs.steps(connection, stages=(only.name, *only.follows, *only.looks_back_on) if only else ())
+        bearing = (only.name, *only.follows, *only.looks_back_on, *only.consults) if only else ()
+        self.steps = runs.steps(connection, stages=bearing)
         self._changes = [change for change in runs.input_changes(connection) if change["load_id"] <= last_load_id]
         self._bonds_held_from = runs.bonds_held_from(connection, last_load_id)
         self._settings = settings
@@ -36,7 +37,9 @@ class Plan:
         digest = f"{stage.method}:{self._settings.digest(stage.sections)}"
         loads = self._latest_load(stage, "changed_from")
         earlier = _Latest(
-            (day, step.run_id) for name in stage.looks_back_on for day, step in self.steps.get(name, {}).items()
+            (day + timedelta(days=name in stage.consults), step.run_id)
+            for name in (*stage.looks_back_on, *stage.consults)
+            for day, step in self.steps.get(name, {}).items()
         )
         followed = [self.steps.get(name, {}) for name in stage.follows]
         return {

@@ -9,13 +9,15 @@ from typing import Any
 
 from ...pricing.calendars import TradingCalendar
 from ...schemas.errors import InputError, SpreadriskError
+from ...schemas.settings.root import Settings
 from ...schemas.tables import inputs
 from ...schemas.workspace import Workspace
-from ...warehouse import ledger, runs
+from ...warehouse import ledger, runs, views
 from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.queries import as_of as queries
 from .batching import batched
-from .graph import SPECS, StageSpec
+from .graph import PNL, SIMULATE, SPECS, StageSpec
+from .latest_date import latest_date
 from .planning import Plan
 from .progress import report_progress
 from .stage import Stage
@@ -23,8 +25,6 @@ from .stage_inputs import StageInputs
 from .workers import Workers
 
 log = logging.getLogger(__name__)
-
-_SEARCHED_BACK = timedelta(days=60)  # For the latest trading day with quotes, from the latest quote of all.
 
 
 class Run:
@@ -55,7 +55,8 @@ class Run:
     @cached_property
     def inputs(self) -> StageInputs:
         settings, warehouse = self.workspace.settings, Warehouse.of(self.workspace)
-        return StageInputs(warehouse, settings, self.last_load_id, self.id, month_end(self.first), self.last)
+        last = max([self.last, *self.days.get(PNL.name, ())])
+        return StageInputs(warehouse, settings, self.last_load_id, self.id, month_end(self.first), last)
 
     def release(self) -> None:
         """Stop the workers and forget the inputs, whose memory is better spent on the reports."""
@@ -68,10 +69,15 @@ def open_run(
     workspace: Workspace, flow: str, first: date, last: date, stages: Sequence[str], *, restate: bool = True
 ) -> Iterator[Run]:
     """Record a run's start, and its end if it fails or is interrupted. The caller holds the run lock."""
-    warehouse, calendar = Warehouse.of(workspace), TradingCalendar(workspace.settings.calendar)
+    warehouse, settings = Warehouse.of(workspace), workspace.settings
     with warehouse.writing() as connection:
-        days = {name: stage_days(connection, SPECS[name], calendar, first, last) for name in stages if name in SPECS}
-        held = frozenset() if restate else Plan(connection, workspace.settings).awaiting_restatement(days)
+        days = {name: stage_days(connection, SPECS[name], settings, first, last) for name in stages if name in SPECS}
+        held = frozenset() if restate else Plan(connection, settings).awaiting_restatement(days)
+        if SIMULATE.name in days:
+            redone = [day for day in days[SIMULATE.name] if day not in held]
+            later = _pnl_of_changed_books(connection, settings, redone, last)
+            if later:
+                days[PNL.name] = [*days.get(PNL.name, ()), *later]
         run_id = runs.start_run(connection, flow, first, last, stages, workspace.settings)
         run = Run(workspace, run_id, (first, last), ledger.last_load_id(connection), days, held)
     try:
@@ -126,17 +132,31 @@ def run_stage(run: Run, stage: Stage[Any]) -> int:
     return done
 
 
-def stage_days(
-    connection: Connection, stage: StageSpec, calendar: TradingCalendar, first: date, last: date
-) -> Sequence[date]:
+def _pnl_of_changed_books(connection: Connection, settings: Settings, days: list[date], last: date) -> list[date]:
+    """The stored P&L after `last` of the forecasts that are about to be made again on other holdings."""
+    stored, calendar = runs.steps(connection, stages=(SIMULATE.name, PNL.name)), TradingCalendar(settings.calendar)
+    forecasts, changes = stored.get(SIMULATE.name, {}), queries.positions_changed(connection, views.LATEST)
+    horizons = settings.forecast.horizons_days
+    changed = [
+        day
+        for day in days[-max(horizons) :]
+        if day in forecasts
+        and any(load > forecasts[day].fingerprint.last_load_id and since <= day for load, since in changes)
+    ]
+    ends = {calendar.back(day, -horizon) for day in changed for horizon in horizons}
+    return sorted(end for end in ends if end > last and end in stored.get(PNL.name, {}))
+
+
+def stage_days(connection: Connection, stage: StageSpec, settings: Settings, first: date, last: date) -> Sequence[date]:
     if stage.cadence == "monthly":
         return sorted({month_end(first + timedelta(days=step)) for step in range((last - first).days + 1)})
     if stage.cadence == "with_quotes":
         span = queries.input_span(connection, inputs.QUOTES)
-        if not span:
+        latest = latest_date(connection, settings)
+        if not span or not latest:
             return []
-        first, last = span
-    days: list[date] = calendar.between(first, last).tolist()
+        first, last = span[0], min(span[1], max(latest.day, last))  # A stray date does not draw the checks after it.
+    days: list[date] = TradingCalendar(settings.calendar).between(first, last).tolist()
     return days
 
 
@@ -152,17 +172,3 @@ def require_inputs(workspace: Workspace, refused: Sequence[str]) -> None:
             return
     advice = f"Nothing is loaded. Put files into {workspace.inbox} and run again; with --only, name `ingest` too."
     raise InputError("\n".join([*refused, advice]))
-
-
-def latest_data_date(workspace: Workspace) -> date:
-    """The latest trading day with quotes; in a workspace without quotes, the latest date of its other market data."""
-    calendar = TradingCalendar(workspace.settings.calendar)
-    with Warehouse.of(workspace).reading() as connection:
-        span = queries.input_span(connection, inputs.QUOTES)
-        if span:
-            recent = queries.quote_dates(connection, span[1] - _SEARCHED_BACK)
-            return max(filter(calendar.is_trading_day, recent), default=span[1])
-        span = queries.input_span(connection, inputs.BONDS) or queries.input_span(connection, inputs.SERIES)
-    if not span:
-        raise InputError("No market data is loaded, so there is no latest date. Load some, or give --as-of DATE.")
-    return span[1]

@@ -11,10 +11,10 @@ import numpy as np
 from ...models.integrated.calibration import BondPanel
 from ...models.window import Floats
 from ...pricing.calendars import Days, TradingCalendar
-from ...risk.market.as_of import MIN_PEERS
 from ...risk.market.bond_history import BondHistory, RatingMoves, RatingSeries
 from ...risk.market.history import History, history_start
 from ...risk.market.panel import Panel
+from ...risk.market.screening import MIN_PEERS
 from ...schemas.curves import Curve
 from ...schemas.factors import CdsSpread
 from ...schemas.positions import Position
@@ -64,7 +64,7 @@ class StageInputs:
         days = self.calendar.between(rows.day.min().item() if rows.day.size else last, last)
         factors = [CdsSpread(Curve(*factor[:-1]), factor[-1]) for factor in rows.factors]
         recovery = rows.recovery if recoveries else np.full_like(rows.recovery, np.nan)
-        return Panel.from_rows(days, factors, rows.factor, rows.day, rows.spread_bp, recovery)
+        return Panel.from_rows(days, factors, rows.factor, rows.day, rows.spread_bp, recovery, rows.released)
 
     def bond_universe(self, days: Days) -> BondPanel:
         """Successive batches want nearly the same trading days, so up to a year more is read, and kept for them."""
@@ -77,6 +77,13 @@ class StageInputs:
         ((read, whole),) = self._universe
         rows = slice(read.searchsorted(days[0]), read.searchsorted(days[-1], "right"))
         return BondPanel(whole.spreads_bp[rows], whole.grade[rows], whole.bucket[rows])
+
+    def with_holdings_after(self, load_id: int, history: History, first: date, last: date) -> History:
+        """The history with the holdings of some days as they stood after an earlier load."""
+        with self.warehouse.reading() as connection:
+            rows = queries.positions(connection, load_id, first, last, self.last_load_id)
+            sets = queries.position_sets(connection, load_id, last)
+        return self.with_bonds(replace(history, positions=[Position(**row) for row in rows], position_sets=sets))
 
     def with_bonds(self, history: History) -> History:
         """The history with the data of the bonds that it holds."""
@@ -93,14 +100,14 @@ class StageInputs:
         upto, first, last = self.last_load_id, self._earliest, self.last
         panel = self.panel(history_start(first, self.settings.market), last)
         with self.warehouse.reading() as connection:
-            positions = queries.rows_in_effect(connection, inputs.POSITIONS, upto, first, last, ["portfolio"])
+            positions = queries.positions(connection, upto, first, last, upto)
             history = History(
                 panel,
                 entities=queries.input_rows(connection, inputs.ENTITIES, upto, last),
                 credit_events=queries.input_rows(connection, inputs.CREDIT_EVENTS, upto, last),
                 positions=[Position(**row) for row in positions],
                 position_sets=queries.position_sets(connection, upto, last),
-                rates=queries.rows_in_effect(connection, inputs.RATES, upto, first, last, ["currency"]),
+                rates=queries.rate_rows(connection, upto, first, last),
                 fx_rates=queries.rows_in_effect(connection, inputs.FX_RATES, upto, first, last, ["base", "quote"]),
                 actual_pnl=queries.input_rows(connection, inputs.ACTUAL_PNL, upto, last, first),
             )

@@ -19,6 +19,10 @@ class Summary:
     remarks: tuple[str, ...] = ()
     headlines: tuple[str, ...] = ()
     """Each portfolio's official VaR and zone on the last date."""
+    doubted_quotes: tuple[str, ...] = ()
+    """The changes of unit, which are said first."""
+    warnings: tuple[str, ...] = ()
+    """Other doubts about the inputs."""
 
     @property
     def status(self) -> str:
@@ -33,8 +37,10 @@ class Summary:
             by_count.setdefault(count, []).append(stage)
         work = "; ".join(f"{count:,} for {', '.join(stages)}" for count, stages in by_count.items())
         return [
+            *(f"Warning: {doubt}" for doubt in self.doubted_quotes),
             f"Run {self.run_id}, {span}: {self.status}.",
             f"Dates computed: {work}." if work else "Nothing needed computing.",
+            *(f"Warning: {warning}" for warning in self.warnings),
             *self.headlines,
             *self.remarks,
             *(f"Report: {path}" for path in self.reports),

@@ -1,17 +1,14 @@
 """Stage `ingest`: load files, one transaction each. A file that is refused does not stop the others."""
 
 import hashlib
-from collections import defaultdict
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from difflib import get_close_matches
-from itertools import takewhile
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from ...schemas.errors import InputError
-from ...schemas.phrases import listed
 from ...schemas.settings.ingest import FileMapping
 from ...schemas.tables.contracts import shaped
 from ...schemas.tables.inputs import QUARANTINE, SERIES
@@ -21,27 +18,13 @@ from ...sources.derived import DEFAULT_SPREADS, derive_spread
 from ...sources.inbox import wait_until_written, waiting_files
 from ...sources.reading import companions, is_companion, mapping_for, read_file
 from ...warehouse import ledger
-from ...warehouse.connection import Warehouse
+from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.ledger import Origin
 from ...warehouse.loads import Stored, store_file
+from ...warehouse.position_sets import Arrival
 from ...warehouse.queries import as_of as queries
-from ...warehouse.queries import report as report_queries
-from ...warehouse.queries import summaries
 from ..engine.progress import report_progress
-
-Load = dict[str, Any]
-
-
-class _History:
-    """The loads so far, oldest first. They are indexed, since an inbox can hold a file for each day of many years."""
-
-    def __init__(self, workspace: Workspace) -> None:
-        with Warehouse.of(workspace).reading() as connection:
-            self.loads = ledger.load_history(connection)
-        self.withdrawn = sum(load["status"] == "withdrawn" for load in self.loads)
-        self.by_file: dict[str, list[Load]] = defaultdict(list)
-        for load in self.loads:
-            self.by_file[load["file"]].append(load)
+from .deliveries import Load, LoadHistory
 
 
 @dataclass(frozen=True)
@@ -50,6 +33,8 @@ class FileOutcome:
     status: Literal["loaded", "unchanged", "refused"]
     message: str
     sha256: str = ""
+    withdrawn: bool = False
+    """Whether it is unchanged from a load that was withdrawn, and so is not in use."""
 
 
 def ingest_files(
@@ -66,7 +51,7 @@ def _ingest_all(workspace: Workspace, files: Sequence[Path] | None, options: dic
     paths = [path for entry in given for path in (waiting_files(entry) if entry.is_dir() else [entry])]
     paths = [path for path in paths if not is_companion(path)] or paths
     outcomes: dict[Path, FileOutcome] = {}
-    history = _History(workspace)
+    history = LoadHistory(workspace)
     # Reading a file anew withdraws its earlier load, whose rows may have stood in for another file's duplicates.
     for _ in range(2):
         withdrawn = history.withdrawn
@@ -74,7 +59,7 @@ def _ingest_all(workspace: Workspace, files: Sequence[Path] | None, options: dic
             report_progress("ingest", number, len(paths))
             if path not in outcomes or outcomes[path].status == "unchanged":
                 outcomes[path] = _ingest(workspace, path, options, history)
-                history = history if outcomes[path].status == "unchanged" else _History(workspace)
+                history = history if outcomes[path].status == "unchanged" else LoadHistory(workspace)
         if withdrawn == history.withdrawn:
             break
     report_progress("ingest", len(paths), len(paths))
@@ -86,7 +71,7 @@ def mapping_of(workspace: Workspace | None, path: Path, options: dict[str, str])
     return FileMapping.model_validate(configured.model_dump(exclude_defaults=True) | options)
 
 
-def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: _History) -> FileOutcome:
+def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: LoadHistory) -> FileOutcome:
     warehouse, limits = Warehouse.of(workspace), workspace.settings.ingest
     mapping = mapping_of(workspace, path, options)
     recorded = mapping.model_dump_json(exclude={"pattern"}, exclude_defaults=True)
@@ -95,9 +80,12 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
         wait_until_written(path, limits, origin.file)
         stamp = _stamp(path)
         origin = replace(origin, sha256=_checksum(path, origin.file, limits.max_file_mb))
-        known = _already_loaded(origin, history)
+        delivery = history.delivery(origin, path)
+        known = delivery.same_as
         if known:
-            return FileOutcome(origin.file, "unchanged", f"the same as load {known['load_id']}", origin.sha256)
+            withdrawn = known["status"] == "withdrawn"
+            message = f"the same as load {known['load_id']}" + ", which is withdrawn, so it is not used" * withdrawn
+            return FileOutcome(origin.file, "unchanged", message, origin.sha256, withdrawn)
         parsed = read_file(path, mapping, limits, origin.file)
         if _stamp(path) != stamp:
             raise InputError(f"{origin.file}: the file changed while it was read. Run again once it is complete.")
@@ -107,44 +95,44 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
             with warehouse.writing() as connection:
                 ledger.record_refusal(connection, origin, str(error))
         return FileOutcome(origin.file, "refused", str(error), origin.sha256)
+    parsed = _with_mapping_note(parsed, origin, history.by_file[origin.file])
     with warehouse.writing() as connection:
-        file_loads = [load for load in history.by_file[origin.file] if load["status"] == "loaded"]
-        for load in file_loads:
-            if load["sha256"] == origin.sha256 and load["options"] != origin.options:
-                ledger.withdraw(connection, load["load_id"], "read again with another mapping")
-        doubtful = [
-            load for load in file_loads if load["sha256"] != origin.sha256 and load["options"] != origin.options
-        ]
-        if doubtful:
-            ids = ", ".join(str(load["load_id"]) for load in doubtful)
-            note = (
-                f"Its earlier versions (load {ids}) were read with another mapping, and stand: withdraw them if wrong."
-            )
-            parsed = replace(parsed, notes=(*parsed.notes, note))
-        same = takewhile(
-            lambda load: (load["sha256"], load["options"]) == (origin.sha256, origin.options), file_loads[::-1]
-        )
-        first_load_id = min((load["load_id"] for load in same), default=None)
-        stored = store_file(connection, origin, parsed, first_load_id=first_load_id)
+        stored = store_parsed(connection, workspace, origin, parsed, delivery.readings)
     return FileOutcome(origin.file, "loaded", _account(parsed.layout, stored), origin.sha256)
 
 
-def _already_loaded(origin: Origin, history: _History) -> Load | None:
-    """The earlier load that makes this one needless, if there is one."""
-    of_this_name = [load for load in history.by_file[origin.file] if load["status"] != "refused"]
-    if not of_this_name:  # A copy under a new name must not undo later corrections.
-        copies = (
-            load for load in history.loads if (load["sha256"], load["options"]) == (origin.sha256, origin.options)
-        )
-        return next((load for load in copies if load["status"] == "loaded"), None)
-    last = of_this_name[-1]
-    if last["sha256"] != origin.sha256:
-        return None
-    if origin.origin == "settings" and last["origin"] == "command":
-        return last
-    if last["options"] != origin.options or (last["exposed"] and last["status"] == "loaded"):
-        return None
-    return last
+def store_parsed(
+    connection: Connection, workspace: Workspace, origin: Origin, parsed: ParsedFile, readings: Sequence[Load] = ()
+) -> Stored:
+    """`readings` are the earlier loads of a file that is read again. One under another mapping is withdrawn."""
+    for load in readings:
+        if load["options"] != origin.options:
+            ledger.withdraw(connection, load["load_id"], "read again with another mapping")
+
+    def next_trading_day(day: date) -> date:
+        from ...pricing.calendars import TradingCalendar  # It brings in QuantLib, which few loads need.
+
+        return TradingCalendar(workspace.settings.calendar).after(day)
+
+    load_id = ledger.next_load_id(connection)
+    turn = next((load["load_id"] for load in readings if load["options"] == origin.options), load_id)
+    reread = readings[-1]["load_id"] if readings else None
+    return store_file(connection, origin, parsed, Arrival(load_id, origin.file, turn, reread, next_trading_day))
+
+
+def _with_mapping_note(parsed: ParsedFile, origin: Origin, file_loads: list[Load]) -> ParsedFile:
+    def mapping(options: str) -> dict[str, object]:
+        return {name: value for name, value in json.loads(options).items() if name != "as_of"}
+
+    ids = ", ".join(
+        str(load["load_id"])
+        for load in file_loads
+        if load["status"] == "loaded"
+        and load["sha256"] != origin.sha256
+        and mapping(load["options"]) != mapping(origin.options)
+    )
+    note = f"Its earlier versions (load {ids}) were read with another mapping, and stand: withdraw them if wrong."
+    return replace(parsed, notes=(*parsed.notes, note)) if ids else parsed
 
 
 def _stamp(path: Path) -> list[tuple[int, int, int]]:
@@ -202,9 +190,8 @@ def _derive_spreads(workspace: Workspace, history: list[Load]) -> Iterator[FileO
                     ledger.withdraw(connection, load["load_id"], "its definition or its yields changed")
             if rows.empty:
                 continue
-            stored = store_file(
-                connection, origin, ParsedFile("derived", {SERIES.name: rows}, shaped(QUARANTINE, rows.iloc[:0, :0]))
-            )
+            parsed = ParsedFile("derived", {SERIES.name: rows}, shaped(QUARANTINE, rows.iloc[:0, :0]))
+            stored = store_parsed(connection, workspace, origin, parsed)
         yield FileOutcome(label, "loaded", _account("derived", stored))
 
 
@@ -226,19 +213,3 @@ def _account(layout: str, stored: Stored) -> str:
     }
     told = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count or words == "stored")
     return "\n  ".join([f"load {stored.load_id}, {layout}: {told}.", *stored.notes])
-
-
-def position_warnings(workspace: Workspace) -> list[str]:
-    with Warehouse.of(workspace).reading() as connection:
-        bad, unquoted = report_queries.open_quarantine(connection), summaries.unquoted_names(connection)
-        quoted = {name.casefold(): name for name in summaries.quoted_names(connection)} if unquoted else {}
-    warnings = [
-        f"{row['file']}, line {row['line']}: a position of {row['subject']} is in quarantine: {row['reason']}."
-        for row in bad[bad["target"] == "positions"].to_dict("records")
-    ]
-    for row in unquoted if quoted else ():
-        if row["name"] not in workspace.settings.market.proxies:
-            close = get_close_matches(row["name"].casefold(), quoted, n=1)
-            remedy = f"Did you mean {quoted[close[0]]}?" if close else "Load them, or set an alias or a proxy."
-            warnings.append(f"{row['name']}, held in {listed(row['portfolios'])}, has no quotes. {remedy}")
-    return warnings

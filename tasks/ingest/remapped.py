@@ -23,7 +23,10 @@ def remapped_loads(connection: Connection, workspace: Workspace) -> list[dict[st
             mapping = next(
                 (candidate for candidate in workspace.settings.files if candidate.applies_to(path)), FileMapping()
             )
-            then, now = json.loads(load["options"]), mapping.model_dump(exclude={"pattern"}, exclude_defaults=True)
+            then, now = (
+                json.loads(load["options"]),
+                mapping.model_dump(mode="json", exclude={"pattern"}, exclude_defaults=True),
+            )
             changed = [name for name in then | now if then.get(name) != now.get(name)]
             if changed:
                 change = "; ".join(

@@ -4,7 +4,6 @@ from datetime import date
 
 import numpy as np
 
-from ...pricing.calendars import TradingCalendar
 from ...risk.market.history import history_start
 from ...risk.market.panel import Panel
 from ...risk.market.quality import check_quotes
@@ -29,7 +28,7 @@ def compute(panel: Panel, settings: Settings, days: list[date]) -> Output:
     output = Output()
     if panel.factors:
         wanted = np.isin(panel.days, np.array(days, dtype="datetime64[D]"))
-        for finding in check_quotes(panel, wanted, settings.quality):
+        for finding in check_quotes(panel, wanted, settings.quality, settings.market):
             output.add(FINDINGS, finding.date, [finding])
     return output
 
@@ -41,7 +40,7 @@ def check_loaded_quotes(workspace: Workspace) -> int:
     """Run the stage `validate` alone, if any date needs it. Returns the number of findings on those dates."""
     warehouse, stage = Warehouse.of(workspace), STAGE.spec
     with warehouse.reading() as connection:
-        days = stage_days(connection, stage, TradingCalendar(workspace.settings.calendar), date.min, date.max)
+        days = stage_days(connection, stage, workspace.settings, date.min, date.min)
         due = [
             day for day, state in Plan(connection, workspace.settings).states(stage, days).items() if state != "current"
         ]

@@ -17,10 +17,11 @@ from ...models.interface import random_stream
 from ...models.window import Floats
 from ...risk.integrated import OneYearBook, one_year_book, seller_losses
 from ...risk.market.as_of import Market
-from ...risk.portfolio.book import Book, Portfolio, portfolio_ancestors
+from ...risk.portfolio.book import Book, Portfolio
 from ...risk.var.measures import PROBABILITIES
 from ...schemas.errors import PortfolioError
 from ...schemas.notices import Notice, NoticeKind
+from ...schemas.positions import portfolio_ancestors
 from ...schemas.settings.bond import GRADES, IntegratedSettings
 from ...schemas.settings.root import Settings
 from ...schemas.tables import loss as loss_results

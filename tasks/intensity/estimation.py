@@ -29,6 +29,7 @@ from ...pricing.intensity_spreads import default_table, par_spreads
 from ...risk.intensity.curve_history import CurveHistory, Discounting, Subject, subjects
 from ...risk.intensity.systemic import FILTER_DAYS, multi_name_days
 from ...risk.market.as_of import AUCTION_PERIOD
+from ...risk.market.screening import believed_on_the_day
 from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.intensity import MULTI_NAME, PLAIN, SINGLE_NAME, TIME_CHANGE
 from ...schemas.settings.root import Settings, nearest
@@ -55,7 +56,8 @@ class Estimation:
         self._job, self._settings, self._own, self._day, self._output = job, settings, settings.intensity, day, output
         self._calendar, self._store = TradingCalendar(settings.calendar), ChainStore(state, str(day))
         discounting = Discounting(job.rates, settings.market)
-        self._history = CurveHistory(job.history.panel, discounting, self._own.tenors_years)
+        panel = believed_on_the_day(job.history.panel, settings.market)
+        self._history = CurveHistory(panel, discounting, self._own.tenors_years)
         self._days = self._calendar.between(self._calendar.back(day, sample_reach(self._own)), day)
         self._sample = self._days[: len(self._days) - self._own.holdout_days]
         self._subjects = subjects(job.history, day, settings)

@@ -15,6 +15,7 @@ from ...risk.intensity.curve_history import CurveHistory, Discounting, subjects
 from ...risk.intensity.curve_scenarios import curve_moves
 from ...risk.intensity.systemic import Estimates, FilteredDay
 from ...risk.market.as_of import Market
+from ...risk.market.screening import believed_on_the_day
 from ...risk.portfolio.book import Book
 from ...risk.portfolio.revaluation import ScenarioSet, revalue
 from ...schemas.factors import Spread
@@ -33,7 +34,8 @@ class Filtering:
         self._job, self._settings, self._output = job, settings, output
         self._calendar = TradingCalendar(settings.calendar)
         discounting = Discounting(job.rates, settings.market)
-        self._history = CurveHistory(job.history.panel, discounting, settings.intensity.tenors_years)
+        panel = believed_on_the_day(job.history.panel, settings.market)
+        self._history = CurveHistory(panel, discounting, settings.intensity.tenors_years)
         self._estimates = {day: self._read_back(day) for day in job.fits}
 
     def history(self, as_of: date) -> None:

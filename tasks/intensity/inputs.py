@@ -8,7 +8,6 @@ import pandas as pd
 from ...risk.market.history import History, Row, history_start
 from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.intensity import IntensitySettings
-from ...schemas.tables import inputs as input_tables
 from ...schemas.tables.intensity import INTENSITY_STATISTICS, POSTERIORS
 from ...warehouse import runs
 from ...warehouse.queries import as_of as queries
@@ -59,9 +58,7 @@ def read_job(inputs: StageInputs, days: list[date], reach_days: int, fit_days: s
     if first < history_start(days[0], inputs.settings.market):
         history = replace(history, panel=inputs.panel(first, days[-1]))
     with inputs.warehouse.reading() as connection:
-        rates = queries.rows_in_effect(
-            connection, input_tables.RATES, inputs.last_load_id, first, days[-1], ["currency"]
-        )
+        rates = queries.rate_rows(connection, inputs.last_load_id, first, days[-1])
         done = runs.steps(connection, inputs.run_id).get(stage.name, {})
         fits = {
             day: StoredFit(

@@ -10,6 +10,7 @@ import httpx
 
 from ...risk.backtesting.classical import NOT_ENOUGH_DATA
 from ...schemas.errors import SpreadriskError
+from ...schemas.notices import NoticeKind
 from ...schemas.rules.backtest import is_exception
 from ...schemas.workspace import Workspace
 from ...warehouse.connection import Warehouse
@@ -18,6 +19,7 @@ from ...warehouse.queries import summaries
 log = logging.getLogger(__name__)
 
 _TIMEOUT_SECONDS = 15
+_ALERTED = (NoticeKind.QUOTE_HELD_OUT, NoticeKind.LEVEL_CONFIRMED, NoticeKind.DESK_MISSING)
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,18 @@ class Alert:
 
 
 def risk_alerts(workspace: Workspace, run_id: int, as_of: date) -> Iterator[Alert]:
-    """A date's VaR exceptions, changes of zone, breached limits and failed portfolios."""
+    """A date's doubted inputs, VaR exceptions, changes of zone, breached limits and failed portfolios."""
     with Warehouse.of(workspace).reading() as connection:
         rows, failures = summaries.headlines(connection, as_of), summaries.failures(connection, as_of, as_of)
+        doubts = summaries.notices_of_kinds(connection, as_of, as_of, _ALERTED)
 
     def alert(kind: str, subject: str, message: str, detail: str = "") -> Alert:
         return Alert(f"{kind}:{as_of}:{subject}:{detail}", run_id, kind, as_of, subject, message)
 
+    for doubt in doubts:  # Each is told for several nights in the same words, and is alerted once.
+        yield Alert(
+            f"{doubt['kind']}:{doubt['message']}", run_id, doubt["kind"], as_of, doubt["name"], doubt["message"]
+        )
     limits = workspace.settings.alerts.var_limits
     for row in rows:
         name, currency, before = row["portfolio"], row["currency"], row["var_before"]

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...pricing.calendars import TradingCalendar
 from ...schemas.errors import InputError
 from ...schemas.settings.root import Settings
 from ...schemas.tables.catalogue import RESULTS
@@ -101,13 +100,13 @@ def _steps_by_writer(connection: Connection, run_id: int) -> dict[tuple[int, str
     record = runs.run_record(connection, run_id)
     if record is None:
         raise InputError(f"There is no run {run_id}. `spreadrisk status` lists the runs.")
-    calendar = TradingCalendar(Settings.model_validate_json(record["settings"]).calendar)
+    settings = Settings.model_validate_json(record["settings"])
     asked, steps = record["stages"].split(","), runs.steps(connection, run_id)
     groups: dict[tuple[int, str], list[date]] = {}
     for name, stage in SPECS.items():
         relied_on = name in asked or record["flow"] == "report"
         span = record["date_from"], record["as_of"]
-        covered = set(stage_days(connection, stage, calendar, *span)) if relied_on else set()
+        covered = set(stage_days(connection, stage, settings, *span)) if relied_on else set()
         for day, step in sorted(steps.get(name, {}).items()):
             if step.run_id == run_id or (
                 day in covered and (stage.cadence != "with_quotes" or span[0] <= day <= span[1])

@@ -21,6 +21,7 @@ from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.queries import as_of as queries
 from ...warehouse.queries import report as report_queries
 from ...warehouse.queries import summaries
+from ..engine.doubts import doubts_of
 from ..engine.graph import SPECS
 from ..engine.planning import OUTDATED, Plan
 
@@ -109,6 +110,8 @@ def backtest_data(
         notices=report_queries.notice_summary(connection, edges[0], as_of, (*_STAGES, "intensity")),
         findings=report_queries.finding_counts(connection, edges[0], as_of),
         cautions=[*_cautions(plan, used), *_refusals(connection, workspace)],
+        doubts=doubts_of(connection, settings, as_of),
+        proxied_risk=summaries.proxied_risk(connection, as_of),
         lineage=Lineage(*report_queries.lineage(connection, list(run_ids))),
     )
     return data, settings.workspace.synthetic or workspace.settings.workspace.synthetic

@@ -1,5 +1,6 @@
 """Gathers the stored results of the capital report."""
 
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -26,6 +27,7 @@ from ...warehouse.queries import as_of as queries
 from ...warehouse.queries import bond as bond_queries
 from ...warehouse.queries import capital as capital_queries
 from ...warehouse.queries import report as report_queries
+from ..engine.doubts import doubts_of
 from ..engine.graph import SPECS
 from ..engine.planning import OUTDATED, Plan
 
@@ -55,6 +57,8 @@ def capital_report(workspace: Workspace, as_of: date | None) -> Document:
             first = TradingCalendar(workspace.settings.calendar).back(day, MEAN_DAYS - 1)
             earlier = (plan.steps.get(name, {}) for name in SPECS["capital"].looks_back_on)
             run_ids |= {step.run_id for steps in earlier for when, step in steps.items() if first <= when <= day}
+        doubts = doubts_of(connection, parts[0].settings, day)
+        parts[0] = replace(parts[0], cautions=[*doubts, *parts[0].cautions])
         lineage = Lineage(*report_queries.lineage(connection, sorted(run_ids)))
     sections = [
         section

@@ -1,6 +1,7 @@
 """Gathers what the data-quality report shows."""
 
 from datetime import date
+from operator import itemgetter
 
 import pandas as pd
 
@@ -16,7 +17,9 @@ from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.queries import as_of as queries
 from ...warehouse.queries import report as report_queries
 from ...warehouse.queries import summaries
+from ..engine.doubts import doubts_of
 from ..engine.graph import SPECS
+from ..engine.latest_date import latest_date
 from ..engine.planning import Plan
 from ..ingest.remapped import remapped_loads
 
@@ -29,13 +32,16 @@ def quality_report(workspace: Workspace, as_of: date | None) -> Document:
         if not ledger.last_load_id(connection):
             raise NothingToReportError("Nothing is loaded yet. Put files into the inbox, and run `spreadrisk ingest`.")
         extents, span = summaries.input_extents(connection), queries.input_span(connection, QUOTES)
+        latest = latest_date(connection, settings) if span else None
         as_of = as_of or (
-            span[1] if span else max((row["last"] for row in extents if row["last"]), default=date.today())
+            latest.day if latest else max((row["last"] for row in extents if row["last"]), default=date.today())
         )
         days = TradingCalendar(settings.calendar).between(span[0], min(span[1], as_of)).tolist() if span else []
         plan = Plan(connection, settings)
         checked = [plan.steps["validate"][day].run_id for day in days if day in plan.steps.get("validate", {})]
         refusals = [row for row in summaries.standing_refusals(connection) if (workspace.root / row["file"]).exists()]
+        sets = queries.position_sets(connection, ledger.last_load_id(connection), as_of)
+        in_force = {row["portfolio"]: row for row in sorted(sets, key=itemgetter("portfolio"))}
         data = QualityData(
             *_coverage(connection, days),
             findings=report_queries.findings_with_decisions(connection, as_of),
@@ -45,6 +51,8 @@ def quality_report(workspace: Workspace, as_of: date | None) -> Document:
             late=pd.DataFrame(summaries.late_loads(connection)),
             remapped=pd.DataFrame(remapped_loads(connection, workspace)),
             inputs=pd.DataFrame(extents),
+            books=pd.DataFrame(list(in_force.values()), dtype=object),
+            doubts=[*doubts_of(connection, settings, as_of), *filter(None, [latest and latest.warning])],
             unchecked=any(state != "current" for state in plan.states(SPECS["validate"], days).values()),
             lineage=Lineage(*report_queries.lineage(connection, list(set(checked)), all_loads=True)),
         )

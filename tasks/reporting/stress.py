@@ -22,6 +22,7 @@ from ...sources.demo.moodys_spread import CREDIT, REAL_SPREAD
 from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.queries import as_of as queries
 from ...warehouse.queries import report as report_queries
+from ..engine.doubts import doubts_of
 from ..engine.graph import SPECS
 from ..engine.planning import OUTDATED, Plan
 from ..engine.running import month_end
@@ -57,7 +58,8 @@ def _gather(connection: Connection, workspace: Workspace, asked: date | None) ->
             f"`spreadrisk run --as-of {as_of}`."
         )
     notices = pd.concat([_on(connection, results.NOTICES, day, stage=name) for name, day in wanted.items()])
-    cautions = [f"{_SUBJECTS[name]} have not been computed for {wanted[name]}." for name in wanted if name not in days]
+    cautions = doubts_of(connection, used["stress"], days["stress"]) if "stress" in days else []
+    cautions += [f"{_SUBJECTS[name]} have not been computed for {wanted[name]}." for name in wanted if name not in days]
     for name, day in days.items():
         words = OUTDATED.get(plan.states(SPECS[name], [day])[day])
         if words:

@@ -12,8 +12,8 @@ from ...models.window import Columns, Floats
 from ...pricing.calendars import Days
 from ...risk.backtesting import suite as tests
 from ...risk.backtesting.suite import Backtest, Sample
-from ...risk.portfolio.book import portfolio_ancestors
 from ...risk.var.measures import PROBABILITIES
+from ...schemas.positions import portfolio_ancestors
 from ...schemas.rules.backtest import DESK_MODEL, RULE_DAYS, RULE_LEVEL, BacktestRules, backtest_rules
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import BACKTESTS, FORECASTS, PNL

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import starmap
 
 from ...models.registry import configured_models
 from ...risk.market.as_of import Market
 from ...risk.market.history import History
+from ...risk.market.screening import Screening
 from ...risk.var.calibration_window import TooLittleHistoryError, modelled_market
 from ...schemas.notices import Notice, NoticeKind, Severity
 from ...schemas.settings.root import Settings
@@ -15,6 +17,8 @@ from ..engine.output import Output
 from ..engine.stage import Stage
 from ..engine.stage_inputs import StageInputs
 from .stored_fits import array_rows
+
+_HELD_OUT_TOLD_DAYS, _CONFIRMED_TOLD_DAYS = 5, 20  # Trading days for which each is named.
 
 
 def read(inputs: StageInputs, days: list[date]) -> History:
@@ -50,6 +54,7 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
 def _market_notices(market: Market) -> Iterator[Notice]:
     if not market.panel.factors:
         return
+    yield from _unit_changes(market.screening)
     if not market.has_data:
         yield Notice(
             NoticeKind.NO_MARKET_DATA, "warning", f"Nothing was quoted on {market.as_of}; every spread is carried."
@@ -58,6 +63,29 @@ def _market_notices(market: Market) -> Iterator[Notice]:
     if index and index not in market.curves_by_name:
         message = f"The index {index} (market.index) has no quote yet; the panel's mean is used."
         yield Notice(NoticeKind.INDEX_MISSING, "warning", message, name=index)
+
+
+def _unit_changes(screening: Screening) -> Iterator[Notice]:
+    """Each name's latest, while it is recent."""
+    panel = screening.loaded
+
+    def quote(row: int, column: int) -> tuple[str, date, str]:
+        (curve, tenor), day = panel.factors[column], panel.day(row)
+        levels = f"{panel.spreads_bp[row, column]:,g} bp on {day}, after {screening.believed_before(row, column):,g}"
+        return curve.name, day, f"{curve} {tenor} is quoted at {levels}"
+
+    for name, day, told in starmap(quote, reversed(screening.held_out(_HELD_OUT_TOLD_DAYS))):
+        message = (
+            f"{told}. That looks like a change of unit, so the quote is held out and a proxy is used. "
+            f"Send a correction, or if it is true, `spreadrisk release` it ({name}, {day})."
+        )
+        yield Notice(NoticeKind.QUOTE_HELD_OUT, "warning", message, name=name)
+    for name, _, told in starmap(quote, reversed(screening.confirmed(_CONFIRMED_TOLD_DAYS))):
+        message = (
+            f"{told}. Later quotes have stayed at that level, so it is now used, but the step is left out of the "
+            "models' history. If the unit is wrong, correct the quotes. If the move is true, release the first."
+        )
+        yield Notice(NoticeKind.LEVEL_CONFIRMED, "warning", message, name=name)
 
 
 STAGE = Stage(graph.CALIBRATE, read, compute)

@@ -77,7 +77,8 @@ def explained(warehouse: Warehouse, first: date, last: date, upto: int = views.L
 
     history = before.history()
     resettled = replace(before, inputs=replace(before.inputs, settings=after.inputs.settings))
-    carried = replace(after.history(), positions=history.positions, position_sets=history.position_sets)
+    kept = [position._replace(termination_date=None) for position in history.positions]
+    carried = replace(after.history(), positions=kept, position_sets=history.position_sets)
     days = before.day(history), resettled.day(), after.day(after.inputs.with_bonds(carried)), after.day()
     for model in sorted({model for model, _ in shared}):
         try:

@@ -1,5 +1,6 @@
-"""Stage `pnl`: the P&L of every horizon that ends on each date."""
+"""Stage `pnl`: the P&L of every horizon that ends on each date, on the holdings that its forecast was made for."""
 
+from dataclasses import dataclass
 from datetime import date
 
 from ...pricing.calendars import TradingCalendar
@@ -8,37 +9,67 @@ from ...risk.market.history import History
 from ...risk.pnl.attribution import Attribution
 from ...risk.pnl.hypothetical import Realisation
 from ...risk.portfolio.book import Book
+from ...risk.portfolio.completeness import unmatched_actual_pnl
+from ...schemas.notices import Notice, NoticeKind
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import PNL, PNL_DRIVERS, THEORETICAL_PNL
+from ...warehouse import runs
+from ...warehouse.queries import as_of as queries
 from ..engine import graph
 from ..engine.output import Output
 from ..engine.stage import Stage
 from ..engine.stage_inputs import StageInputs
 
 
-def read(inputs: StageInputs, days: list[date]) -> History:
-    return inputs.history(days, reach_days=max(inputs.settings.forecast.horizons_days))
+@dataclass(frozen=True)
+class Job:
+    history: History
+    as_forecast: dict[date, History]
+    """For each date whose holdings have changed since its stored forecast: the history with those it was made for."""
 
 
-def compute(history: History, settings: Settings, days: list[date]) -> Output:
+def read(inputs: StageInputs, days: list[date]) -> Job:
+    horizons = inputs.settings.forecast.horizons_days
+    history = inputs.history(days, reach_days=max(horizons))
+    with inputs.warehouse.reading() as connection:
+        forecasts = runs.steps(connection, inputs.run_id, [graph.SIMULATE.name]).get(graph.SIMULATE.name, {})
+        changes = queries.positions_changed(connection, inputs.last_load_id)
+    by_load: dict[int, list[date]] = {}
+    for as_of in sorted(
+        {inputs.calendar.back(day, horizon) for day in days for horizon in horizons} & forecasts.keys()
+    ):
+        seen = forecasts[as_of].fingerprint.last_load_id
+        if any(load > seen and since <= as_of for load, since in changes):
+            by_load.setdefault(seen, []).append(as_of)
+    as_forecast: dict[date, History] = {}
+    for seen, dates in by_load.items():
+        as_forecast |= dict.fromkeys(dates, inputs.with_holdings_after(seen, history, dates[0], dates[-1]))
+    return Job(history, as_forecast)
+
+
+def compute(job: Job, settings: Settings, days: list[date]) -> Output:
     output, calendar = Output(), TradingCalendar(settings.calendar)
     books: dict[date, Book] = {}
     last_use = {calendar.back(day, horizon): day for day in days for horizon in settings.forecast.horizons_days}
 
     def book_of(day: date) -> Book:
         if day not in books:
-            books[day] = Book(Market(history, day, settings))
+            books[day] = Book(Market(job.as_forecast.get(day, job.history), day, settings))
             books[day].market.drop_working()
         return books[day]
 
     for day in days:
+        if job.history.actual_pnl:
+            output.note(day, unmatched_actual_pnl(book_of(day).market.history, calendar.back(day, 1), day))
         for horizon in settings.forecast.horizons_days:
             as_of = calendar.back(day, horizon)
-            book = book_of(as_of)
+            book, history = book_of(as_of), job.as_forecast.get(as_of, job.history)
             if not book.portfolios:
                 continue
+            if as_of in job.as_forecast:
+                output.note(day, [_corrected_since(as_of)])
             later = book_of(day).market
-            if settings.market.universe == "held":
+            if settings.market.universe == "held" or job.as_forecast.keys() & {as_of, day}:
                 later = Market(history, day, settings, also_held=book.market.curves_by_name)
             realisation = Realisation(book, later)
             for portfolio in book.portfolios:
@@ -54,6 +85,14 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
         for done in [as_of for as_of in books if last_use.get(as_of, day) <= day]:
             del books[done]
     return output
+
+
+def _corrected_since(as_of: date) -> Notice:
+    message = (
+        f"The holdings of {as_of} have changed since its forecast, which is judged on those that it was made for. "
+        "`spreadrisk backfill --restate` makes both again."
+    )
+    return Notice(NoticeKind.BOOK_AS_FORECAST, "warning", message)
 
 
 STAGE = Stage(graph.PNL, read, compute)

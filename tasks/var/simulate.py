@@ -8,9 +8,11 @@ import pandas as pd
 
 from ...models.interface import Forecast, random_stream
 from ...models.registry import configured_models
+from ...pricing.calendars import TradingCalendar
 from ...risk.market.as_of import Market
 from ...risk.market.history import History
 from ...risk.portfolio.book import Book, Portfolio
+from ...risk.portfolio.completeness import book_notices, unmatched_events
 from ...risk.portfolio.revaluation import Revaluation, in_groups, revalue
 from ...risk.var.calibration_window import BOND_HISTORY, ModelledMarket, TooLittleHistoryError, modelled_market
 from ...risk.var.forecast import loss_distribution
@@ -39,7 +41,7 @@ class Job:
 
 
 def read(inputs: StageInputs, days: list[date]) -> Job:
-    history = inputs.history(days)
+    history = inputs.history(days, reach_days=1)
     with inputs.warehouse.reading() as connection:
         estimates, arrays = (
             queries.result_rows(connection, table, days[0], days[-1], inputs.run_id)
@@ -49,9 +51,11 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
 
 
 def compute(job: Job, settings: Settings, days: list[date]) -> Output:
-    output = Output()
+    output, calendar = Output(), TradingCalendar(settings.calendar)
     for day in days:
-        book = Book(Market(job.history, day, settings))
+        book, day_before = Book(Market(job.history, day, settings)), calendar.back(day, 1)
+        output.note(day, book_notices(book.market, day_before, job.history.held(day_before, day_before)))
+        output.note(day, unmatched_events(book.market))
         output.add(results.VALUATIONS, day, _valuations(book))
         output.note(day, book.notices)
         if book.portfolios:

@@ -26,6 +26,8 @@ class QuoteRows:
     day: NDArray[np.datetime64]
     spread_bp: NDArray[np.float64]
     recovery: NDArray[np.float64]
+    released: NDArray[np.bool_] | None
+    """Whether a user has vouched for each; None if for none."""
 
 
 def quote_rows(connection: Connection, upto: int, first: date, last: date) -> QuoteRows:
@@ -36,9 +38,12 @@ def quote_rows(connection: Connection, upto: int, first: date, last: date) -> Qu
             SELECT *, (row_number() OVER (ORDER BY {key}) - 1)::INTEGER AS factor
             FROM (SELECT DISTINCT {key} FROM ({views.input_versions(inputs.QUOTES, upto)}) WHERE {span})"""
     )
+    releases = f"SELECT * FROM ({views.decisions(upto)}) d WHERE decision = 'release'"
+    any_released = scalar(connection, f"SELECT count(*) FROM ({releases})")
+    released = f", EXISTS ({releases} AND {views.decision_on_quote('d', 'q')}) AS released" if any_released else ""
     columns = connection.execute(
-        f"""SELECT factor, date - DATE '1970-01-01' AS day, spread_bp, coalesce(recovery, 'NaN') AS recovery
-            FROM ({views.current_input(inputs.QUOTES, upto)}) JOIN factors USING ({key}) WHERE {span}"""
+        f"""SELECT factor, date - DATE '1970-01-01' AS day, spread_bp, coalesce(recovery, 'NaN') AS recovery {released}
+            FROM ({views.current_input(inputs.QUOTES, upto)}) q JOIN factors USING ({key}) WHERE {span}"""
     ).fetchnumpy()
     return QuoteRows(
         connection.execute(f"SELECT {key} FROM factors ORDER BY factor").fetchall(),
@@ -46,6 +51,7 @@ def quote_rows(connection: Connection, upto: int, first: date, last: date) -> Qu
         np.asarray(columns["day"]).astype("datetime64[D]"),
         np.asarray(columns["spread_bp"]),
         np.asarray(columns["recovery"]),
+        np.asarray(columns["released"]) if any_released else None,
     )
 
 
@@ -70,17 +76,72 @@ def rows_in_effect(
     ).fetchall()[0][0]
     query = f"""
         SELECT {", ".join(table.names)} FROM ({views.current_input(table, upto)})
-        WHERE date IS NULL OR date BETWEEN $since AND $last
-        QUALIFY date IS NULL OR date > $first OR date = max(date) FILTER (date <= $first) OVER (PARTITION BY {group})
-        ORDER BY date NULLS FIRST, {", ".join(table.key)}
+        WHERE date BETWEEN $since AND $last
+        QUALIFY date > $first OR date = max(date) FILTER (date <= $first) OVER (PARTITION BY {group})
+        ORDER BY {", ".join(table.key)}
     """
     return records(connection, query, {"since": since or first, "first": first, "last": last})
 
 
+def rate_rows(connection: Connection, upto: int, first: date, last: date) -> list[dict[str, Any]]:
+    """Each source's curves in effect from `first` to `last`, by date, and its stray points, which are not `whole`."""
+    query = f"""
+        SELECT {", ".join(inputs.RATES.names)}, whole FROM ({views.rate_curves(upto)}) WHERE date <= $last
+        QUALIFY date > $first OR date = max(date) FILTER (date <= $first) OVER (PARTITION BY currency, curve, whole)
+        ORDER BY {", ".join(inputs.RATES.key)}
+    """
+    return records(connection, query, {"first": first, "last": last})
+
+
+def positions(connection: Connection, upto: int, first: date, last: date, aliases_upto: int) -> list[dict[str, Any]]:
+    """The sets in effect from `first` to `last` after load `upto`, under the names of load `aliases_upto`."""
+    columns = ", ".join("coalesce(a.name, source_name) AS name" if c == "name" else c for c in inputs.POSITIONS.names)
+    query = f"""
+        SELECT {columns} FROM ({views.current_input(inputs.POSITIONS, upto)})
+        LEFT JOIN ({views.aliases(aliases_upto)}) a ON a.alias = source_name
+        WHERE date IS NULL OR date <= $last AND date >= (
+            SELECT coalesce(min(latest), $first) FROM (
+                SELECT max(date) AS latest FROM ({views.position_sets(upto)}) WHERE date <= $first GROUP BY portfolio
+            )
+        )
+        QUALIFY date > $first
+                OR date IS NOT DISTINCT FROM max(date) FILTER (date <= $first) OVER (PARTITION BY portfolio)
+        ORDER BY date NULLS FIRST, portfolio, position_id
+    """
+    return records(connection, query, {"first": first, "last": last})
+
+
 def position_sets(connection: Connection, upto: int, last: date) -> list[dict[str, Any]]:
-    query = f"""SELECT portfolio, date, problem FROM ({views.position_sets(upto)})
-                WHERE date IS NULL OR date <= ? ORDER BY date NULLS FIRST, portfolio"""
-    return records(connection, query, [last])
+    """Each portfolio's sets by date, with its `problem`, its `file`, and the other keys of `history.position_set`."""
+    query = f"""
+        WITH versions AS (
+            SELECT *, lag(CASE WHEN problem IS NULL THEN file END) OVER (PARTITION BY portfolio, date ORDER BY load_id)
+                      AS replaced_file
+            FROM store.position_sets JOIN store.loads USING (load_id)
+            WHERE {views.in_force(upto)} AND (date IS NULL OR date <= $last)
+            QUALIFY load_id = max(load_id) OVER (PARTITION BY portfolio, date)
+        ), blotters AS (
+            SELECT load_id, portfolio, date, min(trade_date) AS first_trade FROM store.positions
+            GROUP BY ALL HAVING count(trade_date) = count(*)
+        ), sets AS (
+            SELECT v.*, CASE WHEN problem IS NULL AND lag(true) OVER of_desk IS NULL THEN first_trade END AS opens_on,
+                   lead(v.date) OVER of_desk AS next_date
+            FROM versions v LEFT JOIN blotters b
+            ON b.load_id = v.load_id AND b.portfolio = v.portfolio AND b.date IS NOT DISTINCT FROM v.date
+            WINDOW of_desk AS (PARTITION BY v.portfolio ORDER BY v.date NULLS FIRST)
+        )
+        SELECT portfolio, date, problem, file, replaced_file, opens_on,
+               min(next_date) OVER (PARTITION BY file, date) AS others_renewed_on
+        FROM sets ORDER BY date NULLS FIRST, portfolio
+    """
+    return records(connection, query, {"last": last})
+
+
+def positions_changed(connection: Connection, upto: int) -> list[tuple[int, date]]:
+    """Each load that changed holdings, and the first date that it changed."""
+    query = """SELECT load_id, changed_from FROM store.load_tables
+               WHERE target = 'positions' AND changed_from IS NOT NULL AND load_id <= ?"""
+    return connection.execute(query, [upto]).fetchall()
 
 
 def most_positions(connection: Connection, upto: int) -> int:
@@ -109,9 +170,10 @@ def input_span(connection: Connection, table: Table) -> tuple[date, date] | None
     return None if first is None else (first, last)
 
 
-def quote_dates(connection: Connection, since: date) -> list[date]:
-    query = "SELECT DISTINCT date FROM quotes WHERE date >= ? ORDER BY date"
-    return [day for (day,) in connection.execute(query, [since]).fetchall()]
+def subjects_by_date(connection: Connection, table: Table) -> list[tuple[date, int]]:
+    """How many names have quotes, or bonds rows, on each date."""
+    query = f"SELECT date, count(DISTINCT {table.key[1]}) FROM {table.name} GROUP BY date ORDER BY date"
+    return connection.execute(query).fetchall()
 
 
 def result_rows(

@@ -25,8 +25,15 @@ def month_end_series(connection: Connection, upto: int, known_by: date, named: S
 
 
 def month_end_rates(connection: Connection, upto: int, last: date, currency: str) -> pd.DataFrame:
+    """Of one curve: of those that reach the latest month, the one with the longest history."""
     query = f"""
-        SELECT last_day(date) AS month, tenor, rate_pct, kind FROM ({views.current_input(inputs.RATES, upto)})
-        WHERE date <= ? AND currency = ? AND {_IN_LAST_WEEK}
-        QUALIFY date = max(date) OVER (PARTITION BY tenor, last_day(date)) ORDER BY tenor, month"""
+        WITH month_ends AS (
+            SELECT last_day(date) AS month, curve, tenor, rate_pct, kind
+            FROM ({views.current_input(inputs.RATES, upto)}) WHERE date <= ? AND currency = ? AND {_IN_LAST_WEEK}
+            QUALIFY date = max(date) OVER (PARTITION BY curve, tenor, last_day(date))
+        )
+        SELECT * EXCLUDE (curve) FROM month_ends WHERE curve = (
+            SELECT curve FROM month_ends GROUP BY curve ORDER BY max(month) DESC, count(DISTINCT month) DESC, curve
+            LIMIT 1
+        ) ORDER BY tenor, month"""
     return frame(connection, query, [last, currency])

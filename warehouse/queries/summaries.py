@@ -7,6 +7,7 @@ from typing import Any
 from ...schemas.instruments import instruments_on
 from ...schemas.notices import SKIPPED, NoticeKind
 from ...schemas.tables.inputs import INPUTS
+from .. import views
 from ..connection import Connection
 from ..rows import insert, now, records, scalar
 
@@ -69,6 +70,30 @@ def headlines(connection: Connection, as_of: date) -> Rows:
         WHERE f.as_of = $day ORDER BY f.portfolio
         """,
         dict(zip(("model", "horizon", "level"), terms, strict=True)) | {"day": as_of},
+    )
+
+
+def proxied_risk(connection: Connection, as_of: date) -> dict[str, float]:
+    """By portfolio, the share of its headline ES that is from positions marked or modelled by a proxy.
+
+    Each position counts by the size of its contribution, so that a hedge on a proxy adds to the share.
+    """
+    terms = headline_terms(connection, as_of)
+    if not terms:
+        return {}
+    query = """
+        SELECT c.portfolio, sum(abs(es) * (v.status IN ('carried', 'proxied') OR n.name IS NOT NULL)::INT ORDER BY es)
+                            / sum(abs(es) ORDER BY es)
+        FROM contributions c
+        JOIN (FROM valuations WHERE as_of = $day) v ON (v.portfolio, v.position_id) = (c.desk, c.position_id)
+        LEFT JOIN (SELECT DISTINCT portfolio, name FROM notices WHERE as_of = $day AND kind = $kind) n
+        ON (n.portfolio, n.name) = (c.desk, c.name)
+        WHERE c.as_of = $day AND model = $model AND horizon_days = $horizon AND level = $level
+        GROUP BY 1 HAVING sum(abs(es)) > 0 ORDER BY 1
+    """
+    parameters = dict(zip(("model", "horizon", "level"), terms, strict=True))
+    return dict(
+        connection.execute(query, parameters | {"day": as_of, "kind": NoticeKind.PROXIED_NAME.value}).fetchall()
     )
 
 
@@ -157,3 +182,49 @@ def unquoted_names(connection: Connection) -> list[dict[str, Any]]:
 
 def quoted_names(connection: Connection) -> list[str]:
     return [row["name"] for row in records(connection, "SELECT DISTINCT name FROM quotes ORDER BY name")]
+
+
+def held_names(connection: Connection) -> list[str]:
+    return [row["name"] for row in records(connection, "SELECT DISTINCT name FROM positions WHERE name IS NOT NULL")]
+
+
+def desks(connection: Connection) -> list[str]:
+    """Those with holdings of any date."""
+    return [
+        row["portfolio"] for row in records(connection, f"SELECT DISTINCT portfolio FROM ({views.position_sets()})")
+    ]
+
+
+def unknown_events(connection: Connection) -> Rows:
+    """The credit events of names that no other input has."""
+    query = """SELECT date, name, event FROM credit_events ANTI JOIN (
+                   SELECT unnest([name, isin]) AS name FROM positions UNION SELECT name FROM quotes
+                   UNION SELECT name FROM entities UNION SELECT successor FROM credit_events
+                   UNION SELECT unnest([isin, issuer, ticker]) FROM (SELECT DISTINCT isin, issuer, ticker FROM bonds)
+               ) USING (name) ORDER BY date, name"""
+    return records(connection, query) if scalar(connection, "SELECT 1 FROM store.credit_events LIMIT 1") else []
+
+
+def actual_pnl_spans(connection: Connection) -> list[tuple[str, date, date]]:
+    return connection.execute("SELECT portfolio, min(date), max(date) FROM actual_pnl GROUP BY 1 ORDER BY 1").fetchall()
+
+
+def notices_of_kinds(connection: Connection, first: date, last: date, kinds: Sequence[NoticeKind]) -> Rows:
+    """For each kind and `name`, which is the portfolio where there is no other: the latest message, and the dates."""
+    return records(
+        connection,
+        """SELECT kind, coalesce(nullif(n.name, ''), portfolio) AS name, arg_max(message, (as_of, message)) AS message,
+                  min(as_of) AS first, max(as_of) AS last, count(DISTINCT as_of) AS dates
+           FROM notices n WHERE as_of BETWEEN ? AND ? AND list_contains(?::VARCHAR[], kind)
+           GROUP BY 1, 2 ORDER BY last DESC, 2""",
+        [first, last, [kind.value for kind in kinds]],
+    )
+
+
+def holdings_dated_after(connection: Connection, day: date) -> Rows:
+    """The files without dates whose holdings begin after a day, and were loaded since that day was last run."""
+    query = f"""SELECT file, min(date) AS date FROM ({views.position_sets()}) JOIN store.loads USING (load_id)
+                WHERE dated_on_arrival AND date > $day AND NOT EXISTS (
+                    FROM store.steps WHERE step_date > $day AND stage <> 'validate'
+                ) GROUP BY file ORDER BY file"""
+    return records(connection, query, {"day": day})

@@ -4,7 +4,7 @@ from markets import market_of, panel_of
 
 from spreadrisk.risk.market.quality import check_quotes
 from spreadrisk.risk.var.calibration_window import TooLittleHistoryError, modelled_market
-from spreadrisk.schemas.settings.risk import QualitySettings
+from spreadrisk.schemas.settings.risk import MarketSettings, QualitySettings
 
 GAP = np.nan
 
@@ -24,9 +24,21 @@ def test_an_unquoted_name_moves_with_the_index_and_then_catches_up():
 
 
 def test_without_an_index_it_moves_with_its_sector_or_else_the_panel():
-    quotes = {"A": [100, GAP], "B": [10, 20], "C": [30, 60], "D": [50, 50], "E": [70, 70]}
+    quotes = {"A": [100, GAP], "B": [10, 20], "C": [30, 60], "D": [40, 80], "E": [50, 50], "F": [70, 70], "G": [9, 9]}
     assert marks(market_of(quotes))["A", "5Y"] == pytest.approx(100 * 2**0.5)
-    assert marks(market_of(quotes, sectors=dict.fromkeys("ABC", "Energy")))["A", "5Y"] == pytest.approx(200)
+    assert marks(market_of(quotes, sectors=dict.fromkeys("ABCD", "Energy")))["A", "5Y"] == pytest.approx(200)
+
+
+def test_two_names_stand_in_for_neither_a_sector_nor_the_market():
+    quotes = {"A": [100, GAP], "B": [10, 20], "C": [30, 60]}
+    assert marks(market_of(quotes))["A", "5Y"] == 100
+    quotes |= {"D": [50, 50], "E": [70, 70]}
+    assert marks(market_of(quotes, sectors=dict.fromkeys("ABC", "Energy")))["A", "5Y"] == pytest.approx(100 * 2**0.5)
+
+
+def test_a_name_that_moves_on_its_own_moves_no_proxy():
+    quotes = {"A": [100, GAP], "B": [10, 40], "C": [30, 33], "D": [50, 55], "E": [70, 77]}
+    assert marks(market_of(quotes))["A", "5Y"] == pytest.approx(110)
 
 
 def test_a_names_own_proxy_comes_before_the_index():
@@ -70,7 +82,7 @@ def test_a_name_needs_250_days_and_a_thin_tenor_follows_its_neighbour():
 
 def findings(quotes):
     panel = panel_of(quotes)
-    found = check_quotes(panel, np.ones(len(panel.days), dtype=bool), QualitySettings())
+    found = check_quotes(panel, np.ones(len(panel.days), dtype=bool), QualitySettings(), MarketSettings())
     return {(each.finding, each.name, int(panel.days.searchsorted(np.datetime64(each.date)))) for each in found}
 
 

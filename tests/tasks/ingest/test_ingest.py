@@ -22,8 +22,8 @@ from workspaces import (
 )
 
 from spreadrisk.schemas.errors import InputError
+from spreadrisk.tasks.engine.latest_date import latest_data_date
 from spreadrisk.tasks.engine.planning import outdated_span
-from spreadrisk.tasks.engine.running import latest_data_date
 from spreadrisk.tasks.ingest.files import ingest_files
 from spreadrisk.tasks.operations.verify import verify_run
 from spreadrisk.warehouse import ledger
@@ -223,15 +223,17 @@ def test_retention_prunes_bulk_and_old_dates_can_still_be_verified_and_recompute
     ),
     st.booleans(),
 )
-def test_the_view_holds_the_last_value_sent_for_each_key(tmp_path_factory, files, aliased):
+def test_the_view_holds_the_last_value_sent_for_each_key_that_is_not_old_history(tmp_path_factory, files, aliased):
     workspace = make_workspace(tmp_path_factory.mktemp("versions"))
-    as_sent, expected = {}, {}
+    as_sent, expected, ever_sent = {}, {}, set()
     for number, rows in enumerate(files):
         lines = [f"2021-01-0{day},{name},5Y,{spread}\n" for (day, name), spread in rows.items()]
         load(workspace, f"{number}.csv", HEADER + "".join(lines) + "\n" * number)
+        is_history = any(as_sent.get(key) == spread for key, spread in rows.items())
         for (day, name), spread in sorted(rows.items(), reverse=True):  # Within a file, the first name wins.
-            if as_sent.get((day, name)) != spread:
+            if as_sent.get((day, name)) != spread and not (is_history and (day, name, spread) in ever_sent):
                 as_sent[day, name] = expected[day, "A" if aliased else name] = spread
+                ever_sent.add((day, name, spread))
     ingest_files(configure(workspace.root, aliases={"B": "A"} if aliased else {}))
     assert spreads(workspace) == [expected[key] for key in sorted(expected)]
 

@@ -1,0 +1,207 @@
+"""Quotes that are not believed: a change of unit, and a value that has frozen. Both count as missing.
+
+A panel is screened as it is known on its last day. So a level that later quotes confirm comes back into the history,
+and a repeat that proves to be frozen leaves it, but neither changes a date before that was known.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from ...models.window import Columns, Flags, Floats
+from ...schemas.settings.risk import MarketSettings
+from .panel import Panel
+
+MIN_PEERS = 3  # Fewer names are not a market, nor a sector.
+
+_HELD, _FROZEN, _CONFIRMED, _DOUBTED, _FIRST_DOUBTED = 1, 2, 4, 8, 16
+_LEAST_CHANGE_BP = 10.0  # Short tenors of a few basis points move severalfold by rounding alone.
+_DISTRESSED_BP = 2000.0  # A name that emerges from default can fall from here by any factor.
+_NEAR_POWER_OF_TEN = 0.1  # In decimal logarithms: within about a quarter.
+_RECENT_DAYS, _OLD_DAYS = 5, 60  # The age of the quote that a new one is compared with, in trading days.
+
+Verdicts = NDArray[np.uint8]
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    loaded: Panel
+    verdicts: Verdicts
+    """(T, N). Bit flags."""
+
+    @cached_property
+    def panel(self) -> Panel:
+        """Without the quotes that are held out or frozen.
+
+        The step to a confirmed level may be a change of unit, so it is no move: earlier quotes are scaled to meet it.
+        """
+        if not self.verdicts.any():
+            return self.loaded
+        spreads_bp = np.where(self.verdicts & (_HELD | _FROZEN), np.nan, self.loaded.spreads_bp)
+        for row, column in self.confirmed(len(spreads_bp)):
+            earlier = spreads_bp[:row, column]
+            earlier *= spreads_bp[row, column] / earlier[np.isfinite(earlier)][-1]
+        return replace(self.loaded, spreads_bp=spreads_bp)
+
+    @cached_property
+    def frozen(self) -> Flags:
+        """(N,). Whether each factor's latest quote is a frozen one."""
+        latest = len(self.verdicts) - 1 - self.loaded.quoted[::-1].argmax(axis=0)
+        return np.asarray(self.verdicts[latest, np.arange(len(latest))] & _FROZEN > 0)
+
+    @property
+    def doubted(self) -> Flags:
+        """(T, N). The quotes that were held out on their own day, whatever became of them."""
+        return np.asarray(self.verdicts & _DOUBTED > 0)
+
+    @property
+    def first_doubted(self) -> Flags:
+        """(T, N). Of those, each that follows a quote that was believed."""
+        return np.asarray(self.verdicts & _FIRST_DOUBTED > 0)
+
+    def held_out(self, days: int) -> list[tuple[int, int]]:
+        """The row and column of each quote of the latest `days` that is held out."""
+        return self._cells(_HELD, days)
+
+    def confirmed(self, days: int) -> list[tuple[int, int]]:
+        """The same for the first quote of each level that later ones have confirmed."""
+        return self._cells(_CONFIRMED, days)
+
+    def believed_before(self, row: int, column: int) -> float:
+        """The latest quote before a row that is not held out."""
+        believed = self.loaded.quoted[:row, column] & (self.verdicts[:row, column] & _HELD == 0)
+        return float(self.loaded.spreads_bp[:row, column][believed][-1])
+
+    def _cells(self, flag: int, days: int) -> list[tuple[int, int]]:
+        first = max(len(self.verdicts) - days, 0)
+        rows, columns = np.divmod(np.flatnonzero(self.verdicts[first:] & flag), self.verdicts.shape[1] or 1)
+        return list(zip((first + rows).tolist(), columns.tolist(), strict=True))
+
+
+def screen(panel: Panel, settings: MarketSettings, market_names: frozenset[str] = frozenset()) -> Screening:
+    """`market_names` are those, such as an index, whose move alone shows that the market has moved."""
+    spreads_bp = np.require(panel.spreads_bp, np.float64, ("C", "W"))
+    verdicts = np.zeros(spreads_bp.shape, np.uint8)
+    released = np.zeros((0, 0), dtype=bool) if panel.released is None else np.require(panel.released, bool, ("C", "W"))
+    _hold_out(
+        spreads_bp, panel.name_numbers, released, settings.unit_change_ratio, settings.confirming_quotes, verdicts
+    )
+    if settings.frozen_days:
+        leading = np.array([factor.curve.name in market_names for factor in panel.factors], dtype=bool)
+        _freeze(spreads_bp, panel.name_numbers, leading, released, settings.frozen_days, verdicts)
+    return Screening(panel, verdicts)
+
+
+def believed_on_the_day(panel: Panel, settings: MarketSettings) -> Panel:
+    """Without the quotes that were held out when they came. No row depends on a later one, so dates can share it."""
+    return replace(panel, spreads_bp=np.where(screen(panel, settings).doubted, np.nan, panel.spreads_bp))
+
+
+@njit(cache=True, nogil=True)
+def _is_out_of_scale(quote: float, before: float, age_days: int, ratio: float) -> bool:
+    """Whether a quote is too far from one that has stood for `age_days` to be a move of the market."""
+    limit = ratio * ratio if age_days > _OLD_DAYS else ratio
+    if (before < limit * quote and quote < limit * before) or abs(quote - before) < _LEAST_CHANGE_BP:
+        return False
+    if quote < before and before >= _DISTRESSED_BP:
+        digits = math.log10(before / quote)
+        return age_days <= _RECENT_DAYS and abs(digits - math.floor(digits + 0.5)) < _NEAR_POWER_OF_TEN
+    return True
+
+
+@njit(cache=True, nogil=True)
+def _hold_out(
+    spreads_bp: Floats, names: Columns, released: Flags, ratio: float, confirming: int, verdicts: Verdicts
+) -> None:
+    """Compare each quote with its factor's last believed one.
+
+    A repeat confirms nothing, since vendors carry a quote forward. Nor does a day on which most names are out of
+    scale, which is a file in the wrong unit. A confirmed level that soon returns to the old one is held out after all.
+    """
+    days, count = spreads_bp.shape
+    believed, believed_since = np.full(count, np.nan), np.zeros(count, np.intp)
+    doubted, doubted_from, confirmations = np.full(count, np.nan), np.zeros(count, np.intp), np.zeros(count, np.intp)
+    old_level, left_on = np.full(count, np.nan), np.full(count, -_OLD_DAYS)
+    suspect = np.zeros(count, np.bool_)
+    for t in range(days):
+        quoted_names, suspect_names, last_quoted, last_suspect = 0, 0, -1, -1
+        for i in range(count):
+            quote, suspect[i] = spreads_bp[t, i], False
+            if np.isnan(quote):
+                continue
+            quoted_names, last_quoted = quoted_names + (names[i] != last_quoted), names[i]
+            if not np.isnan(believed[i]) and not (released.size and released[t, i]):
+                suspect[i] = _is_out_of_scale(quote, believed[i], t - believed_since[i], ratio)
+            if suspect[i]:
+                suspect_names, last_suspect = suspect_names + (names[i] != last_suspect), names[i]
+            else:
+                if quote != believed[i]:
+                    believed[i], believed_since[i] = quote, t
+                doubted[i] = np.nan
+        whole_file = suspect_names >= MIN_PEERS and 2 * suspect_names > quoted_names
+        for i in range(count if suspect_names else 0):
+            if not suspect[i]:
+                continue
+            quote, accepted = spreads_bp[t, i], False
+            if t - left_on[i] < _OLD_DAYS and not _is_out_of_scale(quote, old_level[i], 0, math.sqrt(ratio)):
+                for earlier in range(left_on[i], t):
+                    if not np.isnan(spreads_bp[earlier, i]):
+                        verdicts[earlier, i] = verdicts[earlier, i] & ~_CONFIRMED | _HELD
+                left_on[i], accepted = -_OLD_DAYS, True
+            elif np.isnan(doubted[i]) or _is_out_of_scale(quote, doubted[i], 0, ratio):
+                verdicts[t, i], doubted_from[i], confirmations[i] = _FIRST_DOUBTED, t, 0
+            elif quote != doubted[i] and not whole_file:
+                confirmations[i] += 1
+                if confirmations[i] == confirming:
+                    for earlier in range(doubted_from[i], t):
+                        verdicts[earlier, i] &= ~_HELD
+                    verdicts[doubted_from[i], i] |= _CONFIRMED
+                    old_level[i], left_on[i], accepted = believed[i], doubted_from[i], True
+            if accepted:
+                believed[i], believed_since[i], doubted[i] = quote, t, np.nan
+            else:
+                verdicts[t, i] |= _HELD | _DOUBTED
+                doubted[i] = quote
+
+
+@njit(cache=True, nogil=True)
+def _freeze(
+    spreads_bp: Floats, names: Columns, leading: Flags, released: Flags, frozen_days: int, verdicts: Verdicts
+) -> None:
+    """A spell of one value is frozen, but for its first quote, once the market has moved on enough of its days.
+
+    Enough is `frozen_days` times the factor's mean spell so far, which leaves an illiquid name its long flat runs.
+    """
+    days, count = spreads_bp.shape
+    value, since, frozen = np.full(count, np.nan), np.zeros(count, np.intp), np.zeros(count, np.bool_)
+    length, market_moves = np.zeros(count), np.zeros(count)
+    spells, spell_quotes = np.ones(count), np.ones(count)
+    repeats = np.empty(count, np.intp)
+    for t in range(days):
+        movers, last_mover, repeated = 0, -1, 0
+        for i in range(count):
+            quote = spreads_bp[t, i]
+            if np.isnan(quote) or verdicts[t, i] & _HELD:
+                continue
+            if quote == value[i] and not (released.size and released[t, i]):
+                repeats[repeated], repeated = i, repeated + 1
+                continue
+            if quote != value[i] and length[i]:
+                movers, last_mover = movers + (MIN_PEERS if leading[i] else int(names[i] != last_mover)), names[i]
+                if not frozen[i]:
+                    spells[i], spell_quotes[i] = spells[i] + 1, spell_quotes[i] + length[i]
+            value[i], since[i], frozen[i], length[i], market_moves[i] = quote, t, False, 1, 0
+        for i in repeats[:repeated]:
+            length[i] += 1
+            market_moves[i] += movers >= MIN_PEERS
+            if frozen[i]:
+                verdicts[t, i] |= _FROZEN
+            elif market_moves[i] * spells[i] >= frozen_days * spell_quotes[i]:
+                frozen[i] = True
+                for earlier in range(since[i] + 1, t + 1):
+                    if spreads_bp[earlier, i] == value[i]:
+                        verdicts[earlier, i] |= _FROZEN
