@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Columns = NDArray[np.intp]
 
-LONE_MOVE = 0.1  # In log spread. A name that is nearer than this to another is never left out of the market's move.
+LONE_MOVE = 0.2  # In log spread. A name that is nearer than this to another is never left out of the market's move.
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,8 +101,8 @@ def _without_corrected_values(
     file of changed rows alone, and a file put back, byte for byte, over the version of it that made the correction.
     """
     connection.execute(f"CREATE OR REPLACE TEMP TABLE changed AS {changed}")
-    since_same_bytes = """SELECT load_id FROM store.loads WHERE file = $file
-                          AND load_id > (SELECT min(load_id) FROM store.loads WHERE file = $file AND sha256 = $sha256)"""
+    of_file = "FROM store.loads WHERE file = $file"
+    since_same_bytes = f"SELECT load_id {of_file} AND load_id > (SELECT min(load_id) {of_file} AND sha256 = $sha256)"
     rolled_back = connection.execute(since_same_bytes, {"file": origin.file, "sha256": origin.sha256}).fetchall()
     undoing = f"""
         SELECT n.line, o.load_id, {", ".join(f"n.{name}" for name in table.key)}

@@ -51,7 +51,7 @@ def reverse_stresses(past: HistoricalMoves) -> tuple[list[ReverseRow], list[Noti
             if name not in book.failures:
                 notices.append(_skipped(name, f"there is no such portfolio. {nearest(name, portfolios)}"))
             continue
-        is_open = past.open_days(portfolios[name], every_bond=True)
+        is_open = past.open_days(portfolios[name], every=True)
         starts = np.flatnonzero([] if is_open is None else is_open[:-days] & is_open[days:])
         needed = settings.models.min_days
         if starts.size < needed:

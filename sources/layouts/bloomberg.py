@@ -16,6 +16,11 @@ _SINGLE_NAME = re.compile(
     r"(?P<name>.+?) CDS (?P<currency>[A-Z]{3}) (?P<tier>SR|SUB|SLA) (?P<tenor>\d+[MY])\b(?P<rest>.*)"
 )
 _INDEX = re.compile(r"(?P<name>.+?) CDSI (?P<series>GEN|S\d+(?: V\d+)?) (?P<tenor>\d+Y)\b(?P<rest>.*)")
+# Descriptions in place of tickers, which state no tenor.
+_DESCRIBED_NAME = re.compile(
+    r"(?:.+\((?P<ticker>\w+)\)|(?P<name>.+?)) CDS (?P<currency>[A-Z]{3}) (?P<tier>SR|SUB|SLA) CORP"
+)
+_DESCRIBED_INDEX = re.compile(r"MARKIT CDX\.NA\.(?P<grade>IG)\.(?P<series>\d+) \d\d/\d\d(?: CORP)?")
 # The old mnemonics: C, the ticker, 1 for senior or 2 for subordinated, the currency's letter and the years.
 _MNEMONIC = re.compile(
     r"C(?P<name>[A-Z][A-Z\d]*)(?P<tier>[12])(?P<currency>[UEJ])(?P<tenor>10|[1-9]) ?(?:[A-Z]{4} )?(?:INDEX|CURNCY|CORP)"
@@ -43,13 +48,35 @@ def read(sheet: Sheet) -> list[Draft]:
     columns = panel.open_panel(sheet, header_block=True)
     chosen = _spread_columns(sheet, columns)
     curves = {column: curve for column, ticker in chosen.items() if (curve := _curve(sheet, ticker))}
+    curves |= _described_curves(sheet, chosen, {curve.tenor for curve in curves.values()})
     unclear = [ticker for column, ticker in chosen.items() if column not in curves and ticker]
     if unclear:
         advice = f"{listed(unclear)}: not a CDS spread, or its ticker states no tenor"
         if not curves:
             raise sheet.unsettled(advice, "tenor, or columns and unit,")
         sheet.note(f"{advice}, so not read. For tickers such as CT123456, set tenor.")
-    return [panel.quotes_draft(sheet, curves, [CDS_IN_BP])] if curves else []
+    return [panel.quotes_draft(sheet, dict(sorted(curves.items())), [CDS_IN_BP])] if curves else []
+
+
+def _described_curves(sheet: Sheet, tickers: dict[int, str], other_tenors: set[str]) -> dict[int, Curve]:
+    """They take the tenor that is set, else the one that all the other columns share. A lone series is the index."""
+    tenor = setting(sheet, "tenor") or (next(iter(other_tenors)) if len(other_tenors) == 1 else None)
+    if tenor is None:
+        return {}
+    indices = {column: match for column, ticker in tickers.items() if (match := _DESCRIBED_INDEX.fullmatch(ticker))}
+    curves = {
+        column: Curve(f"CDX_{match['grade']}" + f"_S{match['series']}" * (len(indices) > 1), tenor)
+        for column, match in indices.items()
+    }
+    for column, ticker in tickers.items():
+        match = _DESCRIBED_NAME.fullmatch(ticker)
+        if match:
+            name, seniority = match["ticker"] or match["name"], vocabulary.seniority(match["tier"])
+            curves[column] = Curve(name, tenor, match["currency"], seniority)
+    if curves and not sheet.mapping.tenor:
+        names = listed([curve.name for curve in curves.values()])
+        sheet.note(f"no tenor is stated for {names}, so that of the other columns, {tenor}, is taken.")
+    return curves
 
 
 def _spread_columns(sheet: Sheet, columns: list[int]) -> dict[int, str]:

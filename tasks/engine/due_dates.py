@@ -27,6 +27,9 @@ def plan_night(workspace: Workspace, now: datetime) -> Night:
     schedule, calendar = workspace.settings.schedule, TradingCalendar(workspace.settings.calendar)
     due = calendar.back(now.astimezone(ZoneInfo(schedule.timezone)).date(), schedule.lag_days)
     latest = latest_data_date(workspace)
+    with Warehouse.of(workspace).reading() as connection:
+        if latest < due and summaries.names_quoted(connection, calendar.after(latest)):
+            latest = calendar.after(latest)  # A few quotes of a day that is due are its first, and no stray date.
     last = min(due, latest)
     with Warehouse.of(workspace).reading() as connection:
         arrived, before, daily = (

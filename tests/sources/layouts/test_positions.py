@@ -21,7 +21,7 @@ def test_a_desks_workbook_needs_no_mapping(files):
         ("Flow", "cds", "ACME", "sell", 1e7, "2017-03-20", None),
         ("Treasury", "bond", "BOLT", "long", 7e6, "2020-02-10", 6.5),
     ]
-    assert any("apply to every date" in note for note in files.read(None, "book.xlsx").notes)
+    assert any("name is not read" in note for note in files.read(None, "book.xlsx").notes)
 
 
 def test_strange_headings_are_named_together_and_maturities_do_not_pass_for_dates(files):
