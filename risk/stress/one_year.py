@@ -14,7 +14,7 @@ from ...schemas.settings.spread_stress import GRADES, METHOD_TITLES, SpreadStres
 from ..instruments.base import Holding
 from ..portfolio.book import Book, Portfolio
 from ..portfolio.revaluation import ScenarioSet, revalue
-from .grades import assumed_ratings, live_grade, stress_grade
+from .grades import assumed_ratings, classified, live_grade, stress_grade
 from .standard import StressLoss, moves_to
 
 SCENARIOS = ("one_year_widening", "one_year_tightening", "one_year_widening_multiple", "one_year_tightening_multiple")
@@ -70,9 +70,10 @@ def one_year_losses(book: Book, stresses: Sequence[SeriesStress]) -> tuple[list[
         ends_bp = [np.hstack([start + stress.shifts_bp, start * stress.multiples]) for stress in of_legs]
         return moves_to(holding, ends_bp, len(SCENARIOS), floor_bp)
 
-    revalued = revalue(book.portfolios, ScenarioSet(len(SCENARIOS), moves_of, traits=grades_of))
-    losses, notices = list[StressLoss](), list(assumed_ratings(book))
-    for portfolio in book.portfolios:
+    portfolios = classified(book)
+    revalued = revalue(portfolios, ScenarioSet(len(SCENARIOS), moves_of, traits=grades_of))
+    losses, notices = list[StressLoss](), list(assumed_ratings(book, portfolios))
+    for portfolio in portfolios:
         totals = revalued.losses(portfolio)
         grades = {grade for holding in portfolio.holdings for grade in grades_of(holding)}
         held = {grade: by_grade[grade] for grade in GRADES if grade in grades}

@@ -17,7 +17,7 @@ from ..market.as_of import Market
 from ..portfolio.book import Book
 from ..portfolio.issuers import issuer_names, names_of
 from ..portfolio.revaluation import ScenarioSet, revalue
-from .grades import assumed_ratings, stress_grade
+from .grades import assumed_ratings, classified, stress_grade
 from .library import dated_title
 from .standard import StressLoss, moves_to
 
@@ -55,15 +55,16 @@ class _Effects(NamedTuple):
 def shock_losses(book: Book, scenarios: Sequence[StressScenario]) -> tuple[list[StressLoss], list[Notice]]:
     if not scenarios:
         return [], []
-    revalued = revalue(book.portfolios, _scenario_set(book.market, scenarios))
+    portfolios = classified(book)
+    revalued = revalue(portfolios, _scenario_set(book.market, scenarios))
     titles = [dated_title(scenario, book.market.as_of) for scenario in scenarios]
     losses = [
         StressLoss(portfolio.name, scenario.id, float(loss), title, portfolio.currency, scenario.source)
-        for portfolio in book.portfolios
+        for portfolio in portfolios
         for scenario, title, loss in zip(scenarios, titles, revalued.losses(portfolio), strict=True)
     ]
     by_rating = any(shock.rating for scenario in scenarios for shock in scenario.shocks)
-    return losses, [*(assumed_ratings(book) if by_rating else ()), *_idle_shocks(book, scenarios)]
+    return losses, [*(assumed_ratings(book, portfolios) if by_rating else ()), *_idle_shocks(book, scenarios)]
 
 
 def _scenario_set(market: Market, scenarios: Sequence[StressScenario]) -> ScenarioSet:
