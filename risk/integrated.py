@@ -30,6 +30,8 @@ class Line(NamedTuple):
     """Of each of its legs: places in `GRADES`."""
     bucket: int
     """Its place in `BUCKETS`."""
+    issuers: tuple[Issuer, ...]
+    """Of each of its legs."""
 
     @property
     def market_value(self) -> float:
@@ -45,6 +47,8 @@ class _Name(NamedTuple):
     obligor: int
     shared_by: int
     """How many names share the leg."""
+    rates_obligor: bool
+    """Whether its grade counts towards the obligor's, which is the worst of those that do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +87,11 @@ def one_year_book(
     issuers = issuers_of(market, list(zip(portfolio.holdings, portfolio.notionals.tolist(), strict=True)))
     lines = _lines(portfolio, market, issuers, notices)
     _check_sources(lines, parameters)
-    names = list(_names(lines, market, issuers))
+    names = _names(lines, market)
     line_of, grade, obligor, shared_by = np.array([(n.line, n.grade, n.obligor, n.shared_by) for n in names]).T
     bucket = np.array([line.bucket for line in lines])[line_of]
     issuer_grade = np.zeros(obligor.max() + 1, dtype=np.intp)
-    np.maximum.at(issuer_grade, obligor, grade)
+    np.maximum.at(issuer_grade, obligor, grade * np.array([name.rates_obligor for name in names]))
 
     size, spread_bp, duration, recovery, claim, base = np.array([_terms(lines[n.line], n.leg) for n in names]).T
     holdings = (lines[name.line].holding for name in names)
@@ -118,6 +122,10 @@ def _lines(portfolio: Portfolio, market: Market, issuers: dict[str, Issuer], not
         bucket, grades = int(np.searchsorted(BUCKET_EDGES_YEARS, _years(holding, market, notices))), []
         for leg in holding.legs:
             stated = rating(market, holding, leg, RatingPolicy.BONDS_THEN_ENTITY, issuers[leg.name])
+            of_entity = rating(market, holding, leg, RatingPolicy.ENTITY)
+            if stated and of_entity and letter_grade(stated) != letter_grade(of_entity):
+                message = f"{leg.name} is rated {of_entity}, but its CDS take the rating of its worst bond, {stated}."
+                notices.append(Notice(NoticeKind.ISSUER_RATING, "info", message, name=f"{leg.name} CDS"))
             if not stated and assumed and not holding.funded:  # A bond's valuation has given notice already.
                 message = f"{leg.name} has no rating, and counts as {assumed}."
                 notices.append(Notice(NoticeKind.CDS_UNRATED, "warning", message, name=leg.name))
@@ -125,7 +133,7 @@ def _lines(portfolio: Portfolio, market: Market, issuers: dict[str, Issuer], not
                 grades.append(GRADES.index(letter_grade(stated or assumed)))
         if len(grades) < len(holding.legs):
             unrated.append(holding.position.position_id)
-        lines.append(Line(holding, notional, tuple(grades), bucket))
+        lines.append(Line(holding, notional, tuple(grades), bucket, tuple(issuers[leg.name] for leg in holding.legs)))
     if unrated:
         raise PortfolioError(
             f"no rating from AAA to C is known for {', '.join(unrated)}. "
@@ -146,17 +154,23 @@ def _years(holding: Holding, market: Market, notices: list[Notice]) -> float:
     return years
 
 
-def _names(lines: list[Line], market: Market, issuers: dict[str, Issuer]) -> Iterator[_Name]:
-    """Obligors are numbered in the order in which they are met."""
-    settings, obligors = market.settings.integrated, dict[object, int]()
+def _names(lines: list[Line], market: Market) -> list[_Name]:
+    """An obligor's number picks its random numbers, so issuers are numbered by name, and not in the order of the rows.
+
+    Those whose contracts are all closed come last, where they leave the others' numbers alone.
+    """
+    settings, keys, names = market.settings.integrated, list[tuple[int, str, int]](), list[_Name]()
+    together = settings.issuers_default_together
     for number, line in enumerate(lines):
-        for leg, grade in zip(line.holding.legs, line.grades, strict=True):
-            defaults_with = issuers[leg.name] if settings.issuers_default_together else (number, leg.name)
+        for leg, grade, issuer in zip(line.holding.legs, line.grades, line.issuers, strict=True):
+            defaults_with = (not issuer.is_open, issuer.name) if together else (number, leg.name)
+            rates_obligor = not together or issuer.is_rated_by(line.holding)
             is_index = not line.holding.funded and market.is_index(leg.name)
             members = range(1, settings.index_names + 1) if is_index else [0]
-            for member in members:
-                obligor = obligors.setdefault((defaults_with, member), len(obligors))
-                yield _Name(number, leg, grade, obligor, len(members))
+            keys += [(*defaults_with, member) for member in members]
+            names += [_Name(number, leg, grade, 0, len(members), rates_obligor)] * len(members)
+    obligors = {key: obligor for obligor, key in enumerate(sorted(set(keys)))}
+    return [name._replace(obligor=obligors[key]) for name, key in zip(names, keys, strict=True)]
 
 
 def _check_sources(lines: list[Line], parameters: Parameters) -> None:

@@ -96,7 +96,7 @@ class _Results:
         shares = held.sum_by_line(run.contributions(level)).tolist()
         for position, line, of_line, es in zip(self.positions, held.lines, figures, shares, strict=True):
             holding = line.holding
-            sectors = {leg.sector for leg in holding.legs}
+            sectors = {issuer.sector for issuer in line.issuers}
             sector = sectors.pop() if len(sectors) == 1 else None
             labels = holding.position.instrument, holding.name, GRADES[max(line.grades)], sector
             yield (*self.key, *position, *labels, line.market_value, *of_line, level, es, self.currency)
