@@ -16,7 +16,7 @@ from ...schemas.settings.capital import WEEK_DAYS
 from ..instruments.base import CreditLeg, PricedUnit, Recovery
 from ..market.history import Row
 from ..portfolio.book import Book
-from ..portfolio.issuers import worst_grade
+from ..portfolio.issuers import contract_of, worst_grade
 from .credits import Credit, sector_classes, spelling
 from .figures import Figure, Findings, Line, caution, lacking, named
 
@@ -45,7 +45,8 @@ class DefaultModels:
             return
         assumed = self._settings.bonds.unrated_as
         worst: dict[str, str | None] = {}  # One grade for each issuer, so that its positions default together.
-        for credit in credits:
+        rating_credits = [credit for credit in credits if credit.issuer.is_rated_by(credit.holding)]
+        for credit in rating_credits:
             worst[credit.name] = worst_grade((worst.get(credit.name), credit.grade))
         unrated = [name for name, grade in worst.items() if (grade or assumed) not in GRADES]
         if unrated:
@@ -63,7 +64,7 @@ class DefaultModels:
         unrated = [name for name, grade in worst.items() if not grade]
         if unrated:
             yield caution("assumed_rating", f"The simulations of default take {named(unrated)} as rated {assumed}.")
-        mixed = [credit.name for credit in credits if credit.grade not in (None, worst[credit.name])]
+        mixed = [credit.name for credit in rating_credits if credit.grade != worst[credit.name]]
         if mixed:
             message = f"Positions in {named(mixed)} differ in rating: the simulations take each issuer's worst."
             yield caution("worst_rating", message)
@@ -126,13 +127,24 @@ class DefaultModels:
         for n in range(self._settings.integrated.index_names):
             yield Obligor(f"{credit.name} member {n}", credit.issuer.region, industries[n % len(industries)])
 
-    def _bonds(self) -> Iterator[tuple[CreditLeg, PricedUnit, BondSpread]]:
-        """The book's holdings that move with a bond spread. They add to what the CDS quotes say of the market."""
+    @cached_property
+    def _bonds(self) -> list[tuple[CreditLeg, PricedUnit, BondSpread]]:
+        """The book's contracts that move with a bond spread. They add to what the CDS quotes say of the market.
+
+        Each counts once, however many trades hold it. Those with the most quotes come first, and then by ISIN.
+        """
+        bonds = {}
         for holding in self._book.all_holdings:
             for leg in holding.legs:
                 spread = holding.live_unit.spreads[0]
                 if isinstance(spread, BondSpread):
-                    yield leg, holding.live_unit, spread
+                    bonds[contract_of(holding), leg.name] = leg, holding.live_unit, spread
+
+        def rank(spread: BondSpread) -> tuple[int, str]:
+            quoted = self._market.bonds.own(spread.isin)
+            return -int(quoted.seen.sum()) if quoted else 0, spread.isin or ""
+
+        return sorted(bonds.values(), key=lambda bond: (*rank(bond[2]), bond[0].sector or ""))
 
     def _rate_need(self, grades: list[int]) -> str:
         year = unknown_year(self._default_rates, self._settings.integrated)
@@ -183,7 +195,7 @@ class DefaultModels:
                 for name, curves in market.curves_by_name.items()
                 if not market.is_index(name) and market.days_unquoted(curves[0]) <= market.settings.market.stale_days
             ]
-            rated += [(leg.rating, float(unit.spreads_bp[0])) for leg, unit, _ in self._bonds() if unit.has_spread]
+            rated += [(leg.rating, float(unit.spreads_bp[0])) for leg, unit, _ in self._bonds if unit.has_spread]
             points = [
                 (_PLACES[letter_grade(rating)], spread_bp) for rating, spread_bp in rated if rating and rating != "D"
             ]
@@ -215,7 +227,7 @@ class DefaultModels:
             for name in market.curves_by_name
             if not market.is_index(name)
         }
-        for leg, _, spread in self._bonds():
+        for leg, _, spread in self._bonds:
             quoted = market.bonds.paths_of(spread).own
             if quoted and leg.name not in histories:
                 histories[leg.name] = quoted.logs[: market.bonds.days.searchsorted(month)], leg.sector

@@ -37,16 +37,30 @@ def jump_to_default(claim: Claim, rule: Rule) -> float:
 
 
 def net_jumps(claims: Sequence[Claim], rule: Rule) -> list[float]:
-    """One obligor's amounts after each short has offset, pro rata, the longs that rank with it or above it."""
+    """One obligor's amounts after each short has offset, pro rata, the longs that rank with it or above it.
+
+    Claims of one seniority and rating offset each other first. Otherwise the short side of a closed contract would be
+    shared out over better-rated longs, and leave some of its own long side to be charged.
+    """
     ranks = [list(rule["loss_given_default"]).index(claim.seniority) for claim in claims]
     amounts = [jump_to_default(claim, rule) for claim in claims]
-    for rank in sorted(set(ranks)):
-        longs = [n for n, amount in enumerate(amounts) if amount > 0 and ranks[n] <= rank]
-        shorts = [n for n, amount in enumerate(amounts) if amount < 0 and ranks[n] == rank]
-        sizes = [abs(sum(amounts[n] for n in side)) for side in (longs, shorts)]
-        for side, size in zip((longs, shorts), sizes, strict=True):
+    alike: dict[tuple[int, str], list[int]] = {}
+    for n, claim in enumerate(claims):
+        alike.setdefault((ranks[n], claim.grade), []).append(n)
+
+    def offset(above: Iterable[int], below: Iterable[int]) -> None:
+        """The longs among some claims against the shorts among others."""
+        sides = [n for n in above if amounts[n] > 0], [n for n in below if amounts[n] < 0]
+        sizes = [abs(sum(amounts[n] for n in side)) for side in sides]
+        for side, size in zip(sides, sizes, strict=True):
             for n in side:
                 amounts[n] *= 1 - min(sizes) / size
+
+    for group in alike.values():
+        offset(group, group)
+    places = range(len(claims))
+    for rank in sorted(set(ranks)):
+        offset((n for n in places if ranks[n] <= rank), (n for n in places if ranks[n] == rank))
     return amounts
 
 
