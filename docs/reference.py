@@ -15,6 +15,8 @@ _LINEAGE_VIEWS = ("loads", "runs", "decisions", "comments", "reports", "alerts")
 _VIEW_EXTRAS = {
     "runs": "The view adds `status` (completed, partial, failed, interrupted, or unfinished while no end is recorded), "
     "`message` and `ended_at`.",
+    "rates": "The view has one curve for each date and currency, so its key is date, currency and tenor. `rate_curves` "
+    "has every curve, and `whole`, which is false for rates too few to be used as one.",
     "decisions": "The view adds `decided_at` and `decided_by`.",
     "alerts": "The view shows each alert's latest try.",
 }

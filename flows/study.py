@@ -25,7 +25,7 @@ def study(workspace: Path, date_from: date, date_to: date, splits: list[date] | 
     """
     periods = periods_of(date_from, date_to, splits or [])
     with session(workspace, "study") as opened, exclusive(opened, "a study"):
-        loaded, refused = phases.ingest(opened)
+        loaded, refused, _ = phases.ingest(opened)
         with open_run(opened, "study", date_from, date_to, [STUDY.name]) as run:
             scored = with_retries(prefect_tasks.study, opened)(run, periods, wait_for=[loaded["ingest"]])
             report = with_retries(prefect_tasks.single_report, opened)

@@ -57,7 +57,7 @@ def _store_rows(
     """Add the new and changed rows. A vendor's file is kept from undoing corrections."""
     if rows.empty:
         return Change(), []
-    load_id, turn, notes = arrival.load_id, arrival.turn, []
+    load_id, turn, notes = arrival.load_id, arrival.turn, list[str]()
     dated = "date" in table.names and not table.column("date").nullable
     span = f"date BETWEEN '{rows['date'].min().date()}' AND '{rows['date'].max().date()}'" if dated else "true"
     earlier = f"SELECT * FROM store.{table.name} WHERE {views.in_force(load_id - 1)} AND {span}"

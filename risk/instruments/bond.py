@@ -149,7 +149,7 @@ class Bond(Instrument):
         default = max((event["date"] for event in _issuer_defaults(self.market, position)), default=None)
         if default is None:
             return None
-        last_alive = max(position.date or date.min, terms.get("date", date.min))
+        last_alive = max(position.held_from or date.min, terms.get("date", date.min))
         if last_alive > default + AUCTION_PERIOD and self.market.bonds.rating(position) != "D":
             return None
         self._note(NoticeKind.BOND_DEFAULTED, "warning", position, f"defaulted on {default}, and counts as settled.")

@@ -113,7 +113,8 @@ class BondMarket:
     def rating(self, position: Position) -> str | None:
         """The position's, else the bond's on the date, else its issuer's."""
         of_issue: str | None = position.rating or self.terms_of(position).get("rating")
-        return of_issue or self._entities.get(self.names(position)[0], {}).get("rating") or None
+        of_issuer = (self._entities.get(name, {}).get("rating") for name in self.names(position))
+        return of_issue or next(filter(None, of_issuer), None)
 
     def paths_for(self, position: Position) -> BondPaths:
         """A position's own spreads, and the index that best fits its rating and currency."""

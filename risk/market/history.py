@@ -80,8 +80,9 @@ def position_set(portfolio: str, day: date | None = None, problem: str | None = 
         day: The set's first day; None for one that holds from the start.
         problem: The quarantined row that fails the desk.
 
-    A stored set also has its `file`; the `replaced_file` of an earlier set of its date; `opens_on`, the first trade
-    date of a blotter that is the desk's first set; and `others_renewed_on`, when any desk of its file next had a set.
+    A stored set also has its `file`; the `replaced_file` of an earlier set of its date, or of undated holdings that it
+    ends; `opens_on`, the first trade date of a blotter that is the desk's first set; and `others_renewed_on`, when any
+    desk of its file next had a set.
     """
     of_file = dict.fromkeys(("file", "replaced_file", "opens_on", "others_renewed_on"))
     return {"portfolio": portfolio, "date": day, "problem": problem, **of_file}

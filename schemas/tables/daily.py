@@ -15,7 +15,7 @@ _NAME = Column("name", "VARCHAR", "Reference entity or index")
 
 FINDINGS = Table(
     "findings",
-    "What the data-quality checks found. A flagged quote stays in use unless it is excluded",
+    "What the data-quality checks found. A finding by itself takes no quote out of use",
     ("date", "finding", "name", "curve", "tenor"),
     (
         Column("date", "DATE", "Date of the quote"),

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from ...schemas.phrases import listed
 from ...schemas.workspace import Workspace
 from ...warehouse import housekeeping, runs
 from ...warehouse.connection import Connection, Warehouse
@@ -32,7 +33,7 @@ def finish_run(run: Run, problems: Sequence[str], reports: Sequence[Path], warni
         remarks = [*_remarks(run), *summaries.skipped(connection, last, month_end(run.last))]
         quotes = doubted_quotes(connection, run.first, run.last)
         books = doubted_books(connection, workspace.settings, run.first, run.last)
-        warnings = (*warnings, *_later_inputs(connection, run), *books)
+        warnings = (*warnings, *_unused_inputs(connection, run), *books)
         summary = Summary(
             run.id,
             run.first,
@@ -61,8 +62,14 @@ def _dated_stages(run: Run) -> dict[str, Sequence[date]]:
     return {name: days for name, days in run.days.items() if SPECS[name].cadence != "with_quotes"}
 
 
-def _later_inputs(connection: Connection, run: Run) -> Iterator[str]:
-    """What is loaded, and might be expected in the run, but is dated after it."""
+def _unused_inputs(connection: Connection, run: Run) -> Iterator[str]:
+    """What is loaded, and might be expected in the run, but is not of its dates."""
+    for row in summaries.displaced_holdings(connection, run.last):
+        if (run.workspace.root / row["file"]).exists():
+            yield (
+                f"The undated holdings of {listed(row['portfolios'])} in {row['file']} no longer count, since another "
+                "file has dated ones. If both are held, give each a portfolio of its own. If not, remove that file."
+            )
     latest = latest_date(connection, run.workspace.settings)
     if latest and latest.warning and latest.day <= run.last < latest.strays[0]:
         yield latest.warning

@@ -118,7 +118,10 @@ def _steps_by_writer(connection: Connection, run_id: int) -> dict[tuple[int, str
 def _compare(
     connection: Connection, writer: int, stage: str, days: list[date], frames: Frames, result: Verification
 ) -> None:
+    written = queries.tables_written(connection, writer, stage)
     for name, table in RESULTS.items():
+        if name not in written and name not in frames:
+            continue
         bulky = housekeeping.BULKY.get(name) == stage
         pruned = housekeeping.pruned_before(connection, name, writer) if bulky else date.min
         stored = shaped(table, queries.step_rows(connection, table, writer, stage, days))

@@ -52,7 +52,7 @@ def quality_report(workspace: Workspace, as_of: date | None) -> Document:
             remapped=pd.DataFrame(remapped_loads(connection, workspace)),
             inputs=pd.DataFrame(extents),
             books=pd.DataFrame(list(in_force.values()), dtype=object),
-            doubts=[*doubts_of(connection, settings, as_of), *filter(None, [latest and latest.warning])],
+            doubts=[*doubts_of(connection, settings, as_of), *([latest.warning] if latest and latest.warning else [])],
             unchecked=any(state != "current" for state in plan.states(SPECS["validate"], days).values()),
             lineage=Lineage(*report_queries.lineage(connection, list(set(checked)), all_loads=True)),
         )

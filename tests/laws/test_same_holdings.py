@@ -47,12 +47,14 @@ def split(positions, rng):
 
 
 def dated(positions, rng):
-    """One desk is dated, one is dated in part, and one is sent again unchanged within the P&L's horizon."""
-    whole, in_part, sent_again = ([position for position in positions if position.portfolio == desk] for desk in DESKS)
+    """One desk is dated, one is undated and then dated, and one is sent again unchanged within the P&L's horizon."""
+    whole, dated_later, sent_again = (
+        [position for position in positions if position.portfolio == desk] for desk in DESKS
+    )
     earlier, later = DAYS[-30].item(), DAYS[-5].item()
     return [
         *(position._replace(date=earlier) for position in whole),
-        *(position._replace(date=earlier if rng.random() < 0.5 else None) for position in in_part),
+        *(position._replace(date=day) for day in (None, later) for position in dated_later),
         *(position._replace(date=day) for day in (earlier, later) for position in sent_again),
     ]
 

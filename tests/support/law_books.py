@@ -15,7 +15,7 @@ import pandas as pd
 
 from spreadrisk.models.integrated.calibration import BondPanel
 from spreadrisk.risk.market.bond_history import BondHistory, RatingSeries
-from spreadrisk.risk.market.history import History
+from spreadrisk.risk.market.history import History, position_set
 from spreadrisk.risk.market.panel import Panel
 from spreadrisk.risk.stress.one_year import SeriesStress
 from spreadrisk.schemas.curves import Curve
@@ -181,6 +181,7 @@ def contracts(rng):
     yield cds("", "TELECOM", maturity=date(2023, 12, 20), coupon_bp=100.0)  # It has matured.
     yield from (bond("", isin) for isin in _BONDS)
     yield bond("", "MOTORS_SENIOR", name="Motors 1% 2027")
+    yield bond("", "PHARMA_SENIOR", name="Pharma 2036")  # Only its ticker leads to its rating.
     for name, rating, spread_bp in (("TELECOM", None, 260.0), ("UTILITY", "AA", 50.0), ("FAMILY", None, 350.0)):
         stated = {"market_value": 1e7 * float(rng.uniform(0.8, 1.1)), "duration": 4.0, "spread_bp": spread_bp}
         yield bond("", None, name=name, currency="USD", maturity=date(2029, 1, 15), rating=rating, **stated)
@@ -246,9 +247,10 @@ def history_of(market, positions, actual_pnl=()):
         return row["date"] or date.min
 
     sets = sorted({(position.portfolio, position.date) for position in positions}, key=str)
-    position_sets = [{"portfolio": desk, "date": day, "problem": None} for desk, day in sets]
+    position_sets = [position_set(desk, day) for desk, day in sets]
     rates = [
-        {"date": FIRST_DAY, "currency": currency, "tenor": tenor, "rate_pct": rate_pct + slope, "kind": "zero"}
+        {"date": FIRST_DAY, "currency": currency, "tenor": tenor, "rate_pct": rate_pct + slope}
+        | {"kind": "zero", "curve": "zero", "whole": True}
         for currency, rate_pct in _RATE_PCT.items()
         for tenor, slope in (("1Y", 0.0), ("10Y", 0.3))
     ]
@@ -350,7 +352,7 @@ def figures_from(history, *, day=DAY, settings=None, stages=STAGES):
     if "simulate" in stages:
         run(simulate.STAGE, simulate.Job(history, pd.DataFrame(), pd.DataFrame(), date.max))  # It fits the models.
     if "pnl" in stages:
-        run(pnl.STAGE, history)
+        run(pnl.STAGE, pnl.Job(history, {}))
     if "stress" in stages:
         run(stress.STAGE, stress.Job(history, {day: _one_year_stresses(day)}, []))
     if "integrated" in stages:

@@ -35,5 +35,6 @@ def window_of(returns, index=None, **models):
         level = 100 * np.exp(np.nancumsum([0, *moves]))
         spreads[name] = np.where(np.isnan([0, *moves]), np.nan, level)
     days = len(next(iter(returns.values())))
-    market = market_of(spreads, index, models={"window_days": days, **models}, market={"history_years": 100})
+    unscreened = {"history_years": 100, "frozen_days": 0}  # The models must cope with whatever series reaches them.
+    market = market_of(spreads, index, models={"window_days": days, **models}, market=unscreened)
     return modelled_market(market).window

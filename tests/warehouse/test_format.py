@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 import pytest
-from workspaces import make_workspace, query, run_days, small_workspace, value
+from workspaces import drop, make_workspace, query, run_days, small_workspace, value
 
 from spreadrisk.schemas.errors import InputError, TransientError
 from spreadrisk.schemas.tables.catalogue import RESULTS
@@ -16,6 +16,7 @@ from spreadrisk.schemas.tables.daily import FORECASTS
 from spreadrisk.schemas.tables.inputs import INPUTS, QUARANTINE
 from spreadrisk.schemas.tables.lineage import LINEAGE
 from spreadrisk.tasks.engine.finishing import publish_snapshot
+from spreadrisk.tasks.ingest.files import ingest_files
 from spreadrisk.tasks.reporting.publish import publish
 from spreadrisk.warehouse import housekeeping, migrate
 from spreadrisk.warehouse.connection import Warehouse
@@ -179,3 +180,25 @@ def test_a_warehouse_of_every_format_opens_whole_and_runs_on(tmp_path, dump):
     assert value(workspace, "SELECT spread_bp FROM quotes WHERE name = 'ALFA' AND date = '2021-09-01'") == 61.5
     assert run_days(workspace, "2021-09-30", only=None).status == "completed"
     assert publish(workspace, "backtest", date(2021, 9, 29))[0].exists()
+
+
+def test_rates_of_format_1_are_told_apart_by_source_and_later_files_continue_them(tmp_path):
+    workspace = make_workspace(tmp_path)
+    workspace.warehouse.unlink()
+    with duckdb.connect(workspace.warehouse) as connection:
+        connection.execute(Path(__file__).with_name("formats").joinpath("0001.sql").read_text())
+        for load, layout, kinds in [(91, "rates", "deposit swap"), (92, "FRED", "par par"), (93, "rates", "zero zero")]:
+            copy = f"SELECT * REPLACE ({load} AS load_id, '{layout}' AS layout) FROM store.loads WHERE load_id = 1"
+            connection.execute(f"INSERT INTO store.loads {copy}")
+            for tenor, kind in zip(("1Y", "5Y"), kinds.split(), strict=True):
+                connection.execute(
+                    f"INSERT INTO store.rates VALUES ({load}, 2, '2021-09-30', 'USD', '{tenor}', 1, '{kind}')"
+                )
+    drop(workspace, "rates.csv", "date,currency,tenor,rate_pct\n2021-09-30,USD,5Y,2\n")
+    ingest_files(workspace)
+    curves = query(workspace, "SELECT curve, list(rate_pct ORDER BY tenor)::VARCHAR FROM rate_curves GROUP BY curve")
+    assert dict(curves.to_numpy()) == {"swap": "[1.0, 1.0]", "us_treasury": "[1.0, 1.0]", "zero": "[1.0, 2.0]"}
+    assert query(workspace, "SELECT tenor, rate_pct FROM rates ORDER BY tenor").to_numpy().tolist() == [
+        ["1Y", 1],
+        ["5Y", 2],
+    ]

@@ -14,13 +14,12 @@ from .checks import CHECKS
 from .versions import BUILD, PLANTED_FILE, Code, ProofError, commit_of, working_code
 from .workspaces import CommandError, cached_base
 
-RELEASE_1 = "46be225"
 _DIFFERENCES_SHOWN = 12
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.proof", description=__doc__)
-    parser.add_argument("--base", default=RELEASE_1, help="the commit to compare with (default: release 1)")
+    parser.add_argument("--base", default="HEAD", help="the commit to compare with (default: HEAD)")
     parser.add_argument("--only", type=_names_among(CASES), help=f"cases, of {','.join(CASES)}")
     parser.add_argument("--checks", type=_names_among(CHECKS), default=list(CHECKS), help=f"of {','.join(CHECKS)}")
     parser.add_argument("--cache", type=Path, default=BUILD / "cache", help="where the base's workspaces are kept")

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...schemas.tables import inputs
+from ...schemas.tables.catalogue import RESULTS
 from ...schemas.tables.declaration import Table
 from ...schemas.tables.inputs import SERIES
 from .. import views
@@ -125,12 +126,15 @@ def position_sets(connection: Connection, upto: int, last: date) -> list[dict[st
             GROUP BY ALL HAVING count(trade_date) = count(*)
         ), sets AS (
             SELECT v.*, CASE WHEN problem IS NULL AND lag(true) OVER of_desk IS NULL THEN first_trade END AS opens_on,
-                   lead(v.date) OVER of_desk AS next_date
+                   lead(v.date) OVER of_desk AS next_date,
+                   lag(CASE WHEN v.date IS NULL OR dated_on_arrival THEN file END) OVER of_desk AS undated_file
             FROM versions v LEFT JOIN blotters b
             ON b.load_id = v.load_id AND b.portfolio = v.portfolio AND b.date IS NOT DISTINCT FROM v.date
             WINDOW of_desk AS (PARTITION BY v.portfolio ORDER BY v.date NULLS FIRST)
         )
-        SELECT portfolio, date, problem, file, replaced_file, opens_on,
+        SELECT portfolio, date, problem, file, opens_on,
+               coalesce(replaced_file, CASE WHEN dated_on_arrival IS NOT TRUE THEN nullif(undated_file, file) END)
+               AS replaced_file,
                min(next_date) OVER (PARTITION BY file, date) AS others_renewed_on
         FROM sets ORDER BY date NULLS FIRST, portfolio
     """
@@ -184,6 +188,13 @@ def result_rows(
     query = f"""SELECT * FROM ({views.current_result(table, upto)}) WHERE {table.key[0]} BETWEEN ? AND ? {narrowed}
                 ORDER BY {", ".join(table.key)}"""
     return frame(connection, query, [first, last, *equal.values()])
+
+
+def tables_written(connection: Connection, run_id: int, stage: str) -> set[str]:
+    """The result tables in which one run's stage has rows."""
+    parts = (f"(SELECT '{name}' FROM store.{name} WHERE run_id = $run AND stage = $stage LIMIT 1)" for name in RESULTS)
+    found = connection.execute(" UNION ALL ".join(parts), {"run": run_id, "stage": stage}).fetchall()
+    return {name for (name,) in found}
 
 
 def step_rows(connection: Connection, table: Table, run_id: int, stage: str, days: Sequence[date]) -> pd.DataFrame:

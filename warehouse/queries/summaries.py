@@ -221,6 +221,16 @@ def notices_of_kinds(connection: Connection, first: date, last: date, kinds: Seq
     )
 
 
+def displaced_holdings(connection: Connection, day: date) -> Rows:
+    """Each `file` of holdings for all time, with the `portfolios` for which another file has dated ones by a day."""
+    sets = f"SELECT * FROM ({views.position_sets()}) JOIN store.loads USING (load_id)"
+    query = f"""SELECT a.file, list(DISTINCT portfolio ORDER BY portfolio) AS portfolios
+                FROM ({sets}) a JOIN ({sets}) b USING (portfolio)
+                WHERE a.date IS NULL AND b.date <= ? AND b.dated_on_arrival IS NOT TRUE
+                GROUP BY a.file HAVING bool_and(a.file <> b.file) ORDER BY a.file"""
+    return records(connection, query, [day])
+
+
 def holdings_dated_after(connection: Connection, day: date) -> Rows:
     """The files without dates whose holdings begin after a day, and were loaded since that day was last run."""
     query = f"""SELECT file, min(date) AS date FROM ({views.position_sets()}) JOIN store.loads USING (load_id)

@@ -18,6 +18,7 @@ from spreadrisk.risk.capital.jump_to_default import Claim, default_charge, jump_
 from spreadrisk.risk.capital.replay import Years
 from spreadrisk.risk.capital.solvency import bond_stress
 from spreadrisk.schemas.rules import capital as tables
+from spreadrisk.schemas.rules import dated
 from spreadrisk.schemas.rules.backtest import backtest_rules
 from spreadrisk.schemas.settings.capital import CapitalSettings
 
@@ -27,7 +28,7 @@ DELTA, DEFAULT, SOLVENCY, INTERNAL = (RULES[name] for name in ("delta", "default
 
 def test_a_date_takes_the_latest_table_published_by_then(monkeypatch):
     versions = [{"published": date(2015, 1, 1), "n": 1}, {"published": date(2020, 1, 1), "n": 2}]
-    monkeypatch.setattr(tables, "_versions", lambda: {"rule": versions})
+    monkeypatch.setattr(dated, "_versions", lambda file_name: {"rule": versions})
     days = date(2008, 1, 1), date(2019, 12, 31), date(2020, 1, 1)
     assert [tables.capital_rules(day)["rule"]["n"] for day in days] == [1, 1, 2]
 

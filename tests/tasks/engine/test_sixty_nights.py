@@ -75,13 +75,21 @@ def test_each_night_says_what_happened_and_no_more(played):
     assert "firm/prop went from 11,000,000 to 0" in told[MOVED]
 
 
-def test_what_was_first_reported_stays_readable_and_each_night_verifies(played):
-    workspace, summaries, reported = played
+def test_what_was_first_reported_stays_readable(played):
+    workspace, _, reported = played
     pd.testing.assert_frame_equal(query(workspace, "FROM first_reported.forecasts ORDER BY ALL"), reported)
     restated = query(workspace, "FROM forecasts ORDER BY ALL")
     changed = set(restated.loc[restated["var"] != reported["var"], "as_of"].dt.date)
     assert changed == set(NIGHTS[TYPO:CORRECTED])
-    for summary in summaries:
-        verified = verify_run(workspace, summary.run_id)
+
+
+EVENTFUL = [0, TYPO, TYPO + 1, CORRECTED, MOVED, DEFAULT, len(NIGHTS) - 1]
+
+
+@pytest.mark.parametrize("nights", [EVENTFUL, pytest.param(range(len(NIGHTS)), marks=pytest.mark.exhaustive)])
+def test_verify_reproduces_each_night_as_it_was_reported(played, nights):
+    workspace, summaries, _ = played
+    for night in nights:
+        verified = verify_run(workspace, summaries[night].run_id)
         assert verified.rows
         assert verified.differences == []

@@ -138,6 +138,13 @@ def test_a_dated_set_never_doubles_an_undated_one(desk):
     assert "The holdings of book are those of 2024-03-05" in desk.report()
 
 
+def test_undated_holdings_that_another_files_dated_ones_end_are_named(desk):
+    desk.send("02*/first.csv")
+    night = desk.night("02*/second.csv", "quotes_0305.csv")
+    assert "undated holdings of book in inbox/first.csv no longer count" in said(night)
+    assert "replace those in inbox/first.csv" in desk.report()
+
+
 def test_the_same_bytes_on_a_later_day_are_that_days_book_but_an_archived_file_is_not(desk):
     desk.night("03*/positions_0304.csv")
     desk.night("quotes_0305.csv", "03*/positions_0305.csv")
@@ -244,3 +251,11 @@ def test_a_stray_date_is_not_the_nights_date(desk, strays):
     assert (night.last, desk.var(MONDAY)) == (MONDAY, 27_915)
     assert "The market's last day is 2024-03-04" in said(night)
     assert desk.night("quotes_0305.csv").last == TUESDAY
+
+
+def test_the_same_holdings_in_several_files_or_under_an_alias_give_the_same_figures(tmp_path):
+    desk = Desk(tmp_path, aliases={"Acme Corp": "ACME"})
+    for name, row in [("a", "firm/a,cds,Acme Corp"), ("b", "firm/b,cds,BOLT")]:
+        drop(desk.workspace, f"{name}.csv", f"{HEADER}{row},sell,10000000,USD,5Y\n")
+    desk.night("quotes_0305.csv")
+    assert desk.var(TUESDAY, "firm") == 40_673

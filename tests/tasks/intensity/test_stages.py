@@ -14,9 +14,12 @@ from spreadrisk.models.registry import configured_models
 from spreadrisk.schemas.errors import InputError, NothingToReportError
 from spreadrisk.schemas.settings.risk import ModelSettings
 from spreadrisk.tasks.engine.progress import watcher
+from spreadrisk.tasks.ingest.files import ingest_files
 from spreadrisk.tasks.intensity import chain_store
 from spreadrisk.tasks.operations.verify import verify_run
 from spreadrisk.tasks.reporting.publish import publish
+from spreadrisk.warehouse.connection import Warehouse
+from spreadrisk.warehouse.decisions import QuoteFilter, decide
 
 END, FIRST, LAST = date(2021, 7, 31), date(2021, 8, 2), date(2021, 8, 4)
 STAGES = ["intensity_history", "backtest"]
@@ -205,6 +208,9 @@ def test_a_name_at_the_models_floor_gets_no_var_from_it(estimated, tmp_path):
         "tight.csv",
         QUOTES[(QUOTES["name"] == "BRAVO") & (QUOTES["date"] == "2021-08-05")].assign(spread_bp=2.0),
     )
+    ingest_files(workspace)
+    with Warehouse.of(workspace).writing() as connection:  # Or so steep a fall would be held out.
+        decide(connection, QuoteFilter("BRAVO", date(2021, 8, 5), date(2021, 8, 5)), "release", "true")
     run_days(workspace, "2021-08-05", only=["intensity"])
     made = query(workspace, "SELECT DISTINCT portfolio FROM forecasts WHERE as_of = '2021-08-05' AND model = 'cir'")
     assert made["portfolio"].tolist() == ["one"]

@@ -48,7 +48,8 @@ OWN = [
 def cds_loss(name, end_bp):
     """Of 10 million sold at par, by the exact pricer, which has its own tests against QuantLib."""
     maturity, start_bp = date(2025, 6, 20), SPREADS[name].iloc[-1]
-    return 1e7 * price_cds(DAY, flat_curve(3), (maturity,), [end_bp], 0.4, maturity, start_bp).value
+    recovery = 0.35 if name == "COBRA" else 0.4  # The standard for a Japanese name.
+    return 1e7 * price_cds(DAY, flat_curve(3), (maturity,), [end_bp], recovery, maturity, start_bp).value
 
 
 def shifted(name, shift_bp):
