@@ -109,6 +109,7 @@ class NoticeKind(StrEnum):
     # One-year loss and capital
     SHORT_WINDOW = "short_window", "The one-year model is calibrated on under a year"
     STALE_UNIVERSE = "stale_universe", "The bond spreads that it is calibrated on are old"
+    UNIVERSE_SCREENED = "universe_screened", "Bond spreads that look like changes of unit are left out of it"
     FIT_AT_BOUND = "fit_at_bound", "The copula's degrees of freedom lie at a bound of the search"
     MEAN_SPREAD_PROXIED = "mean_spread_proxied", "A rating's mean spread is drawn from the others'"
     BUCKET_ASSUMED = "bucket_assumed", "A bond's duration decides its maturity bucket"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -24,6 +25,13 @@ class RatingSeries:
     known_on: Days
 
 
+class HeldOut(NamedTuple):
+    day: date
+    name: str
+    """An ISIN, or a series."""
+    spread_bp: float
+
+
 @dataclass(frozen=True, eq=False)
 class BondHistory:
     """Every array runs over `days`, which are consecutive trading days, and is NaN where nothing was observed."""
@@ -34,6 +42,8 @@ class BondHistory:
     rating_moves: dict[tuple[str, str], Floats] = field(default_factory=dict)
     """By currency and grade: the mean change in log spread of the whole universe, since its last day with data."""
     series: tuple[RatingSeries, ...] = ()
+    held_out: tuple[HeldOut, ...] = ()
+    """What is left out of `spreads_bp` and `series` as a change of unit."""
 
     def between(self, first: date, last: date) -> "BondHistory":
         """The days from `first` to `last`, without what became known later."""
@@ -51,6 +61,7 @@ class BondHistory:
                 )
                 for series in self.series
             ),
+            tuple(spread for spread in self.held_out if first <= spread.day <= last),
         )
 
 

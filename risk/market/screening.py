@@ -20,6 +20,7 @@ MIN_PEERS = 3  # Fewer names are not a market, nor a sector.
 
 _HELD, _FROZEN, _CONFIRMED, _DOUBTED, _FIRST_DOUBTED = 1, 2, 4, 8, 16
 _LEAST_CHANGE_BP = 10.0  # Short tenors of a few basis points move severalfold by rounding alone.
+_LEAST_BOND_CHANGE_BP = 50.0  # A short bond's spread can swing from a few basis points to a few tens.
 _DISTRESSED_BP = 2000.0  # A name that emerges from default can fall from here by any factor.
 _NEAR_POWER_OF_TEN = 0.1  # In decimal logarithms: within about a quarter.
 _RECENT_DAYS, _OLD_DAYS = 5, 60  # The age of the quote that a new one is compared with, in trading days.
@@ -87,9 +88,8 @@ def screen(panel: Panel, settings: MarketSettings, market_names: frozenset[str] 
     spreads_bp = np.require(panel.spreads_bp, np.float64, ("C", "W"))
     verdicts = np.zeros(spreads_bp.shape, np.uint8)
     released = np.zeros((0, 0), dtype=bool) if panel.released is None else np.require(panel.released, bool, ("C", "W"))
-    _hold_out(
-        spreads_bp, panel.name_numbers, released, settings.unit_change_ratio, settings.confirming_quotes, verdicts
-    )
+    ratio, confirming = settings.unit_change_ratio, settings.confirming_quotes
+    _hold_out(spreads_bp, panel.name_numbers, released, ratio, _LEAST_CHANGE_BP, confirming, verdicts)
     if settings.frozen_days:
         leading = np.array([factor.curve.name in market_names for factor in panel.factors], dtype=bool)
         _freeze(spreads_bp, panel.name_numbers, leading, released, settings.frozen_days, verdicts)
@@ -101,11 +101,25 @@ def believed_on_the_day(panel: Panel, settings: MarketSettings) -> Panel:
     return replace(panel, spreads_bp=np.where(screen(panel, settings).doubted, np.nan, panel.spreads_bp))
 
 
+def doubted_bond_spreads(spreads_bp: Floats, settings: MarketSettings) -> tuple[Columns, Columns]:
+    """The rows and columns of a (T, N) table of bonds or indices that are changes of unit, as seen on their own day."""
+    highest = np.fmax.reduce(spreads_bp, axis=0, initial=0.0)
+    lowest = np.fmin.reduce(spreads_bp, axis=0, initial=np.inf)
+    wide = np.flatnonzero((highest >= settings.unit_change_ratio * lowest) & (highest >= _LEAST_BOND_CHANGE_BP))
+    table = np.ascontiguousarray(spreads_bp[:, wide], np.float64)
+    table[table <= 0] = np.nan
+    verdicts, one_name, none = np.zeros(table.shape, np.uint8), np.zeros(len(wide), np.intp), np.zeros((0, 0), bool)
+    ratio, confirming = settings.unit_change_ratio, settings.confirming_quotes
+    _hold_out(table, one_name, none, ratio, _LEAST_BOND_CHANGE_BP, confirming, verdicts)
+    rows, columns = np.nonzero(verdicts & _DOUBTED)
+    return rows, wide[columns]
+
+
 @njit(cache=True, nogil=True)
-def _is_out_of_scale(quote: float, before: float, age_days: int, ratio: float) -> bool:
+def _is_out_of_scale(quote: float, before: float, age_days: int, ratio: float, least_bp: float) -> bool:
     """Whether a quote is too far from one that has stood for `age_days` to be a move of the market."""
     limit = ratio * ratio if age_days > _OLD_DAYS else ratio
-    if (before < limit * quote and quote < limit * before) or abs(quote - before) < _LEAST_CHANGE_BP:
+    if (before < limit * quote and quote < limit * before) or abs(quote - before) < least_bp:
         return False
     if quote < before and before >= _DISTRESSED_BP:
         digits = math.log10(before / quote)
@@ -115,7 +129,13 @@ def _is_out_of_scale(quote: float, before: float, age_days: int, ratio: float) -
 
 @njit(cache=True, nogil=True)
 def _hold_out(
-    spreads_bp: Floats, names: Columns, released: Flags, ratio: float, confirming: int, verdicts: Verdicts
+    spreads_bp: Floats,
+    names: Columns,
+    released: Flags,
+    ratio: float,
+    least_bp: float,
+    confirming: int,
+    verdicts: Verdicts,
 ) -> None:
     """Compare each quote with its factor's last believed one.
 
@@ -135,7 +155,7 @@ def _hold_out(
                 continue
             quoted_names, last_quoted = quoted_names + (names[i] != last_quoted), names[i]
             if not np.isnan(believed[i]) and not (released.size and released[t, i]):
-                suspect[i] = _is_out_of_scale(quote, believed[i], t - believed_since[i], ratio)
+                suspect[i] = _is_out_of_scale(quote, believed[i], t - believed_since[i], ratio, least_bp)
             if suspect[i]:
                 suspect_names, last_suspect = suspect_names + (names[i] != last_suspect), names[i]
             else:
@@ -147,12 +167,12 @@ def _hold_out(
             if not suspect[i]:
                 continue
             quote, accepted = spreads_bp[t, i], False
-            if t - left_on[i] < _OLD_DAYS and not _is_out_of_scale(quote, old_level[i], 0, math.sqrt(ratio)):
+            if t - left_on[i] < _OLD_DAYS and not _is_out_of_scale(quote, old_level[i], 0, math.sqrt(ratio), least_bp):
                 for earlier in range(left_on[i], t):
                     if not np.isnan(spreads_bp[earlier, i]):
                         verdicts[earlier, i] = verdicts[earlier, i] & ~_CONFIRMED | _HELD
                 left_on[i], accepted = -_OLD_DAYS, True
-            elif np.isnan(doubted[i]) or _is_out_of_scale(quote, doubted[i], 0, ratio):
+            elif np.isnan(doubted[i]) or _is_out_of_scale(quote, doubted[i], 0, ratio, least_bp):
                 verdicts[t, i], doubted_from[i], confirmations[i] = _FIRST_DOUBTED, t, 0
             elif quote != doubted[i] and not whole_file:
                 confirmations[i] += 1

@@ -1,6 +1,7 @@
 """Bloomberg's history exports of CDS: a row of tickers, perhaps rows of field names, then dates and prices."""
 
 import re
+import unicodedata
 
 from ...schemas.phrases import listed
 from .. import panel
@@ -95,7 +96,7 @@ def _spread_columns(sheet: Sheet, columns: list[int]) -> dict[int, str]:
 
 
 def _ticker(heading: str) -> str:
-    return " ".join(heading.upper().replace("_", " ").split())
+    return " ".join(unicodedata.normalize("NFKC", heading).upper().replace("_", " ").split())
 
 
 def _owner(sheet: Sheet, column: int) -> int:

@@ -11,14 +11,13 @@ import numpy as np
 from ...models.integrated.calibration import BondPanel
 from ...models.window import Floats
 from ...pricing.calendars import Days, TradingCalendar
-from ...risk.market.bond_history import BondHistory, RatingMoves, RatingSeries
+from ...risk.market.bond_history import BondHistory, HeldOut, RatingMoves, RatingSeries
 from ...risk.market.history import History, history_start
 from ...risk.market.panel import Panel
-from ...risk.market.screening import MIN_PEERS
+from ...risk.market.screening import MIN_PEERS, doubted_bond_spreads
 from ...schemas.curves import Curve
 from ...schemas.factors import CdsSpread
 from ...schemas.positions import Position
-from ...schemas.settings.bond import BondSettings
 from ...schemas.settings.root import Settings
 from ...schemas.tables import inputs
 from ...warehouse.connection import Connection, Warehouse
@@ -123,23 +122,32 @@ class StageInputs:
             starts = quoted, self._earliest, *history.panel.days[:1].tolist()
             first = self.calendar.back(min(starts), self.settings.models.window_days + 1)
             days = self.calendar.between(max(first, history_start(self._earliest, self.settings.market)), self.last)
-            return replace(history, bonds=bond_history(connection, self.last_load_id, isins, days, self.settings.bonds))
+            return replace(history, bonds=bond_history(connection, self.last_load_id, isins, days, self.settings))
 
     def _with_terms(self, history: History, first: date, last: date) -> History:
         if not (isins := list(history.bonds.spreads_bp)):
             return history
         with self.warehouse.reading() as connection:
             terms = bond_queries.bond_terms(connection, self.last_load_id, isins, first, last)
+        held_out = {(spread.day, spread.name) for spread in history.bonds.held_out}
+        terms = [row | {"spread_bp": None} if (row["date"], row["isin"]) in held_out else row for row in terms]
         return replace(history, bond_terms=terms)
 
 
 def bond_history(
-    connection: Connection, upto: int, isins: Sequence[str], days: Days, settings: BondSettings
+    connection: Connection, upto: int, isins: Sequence[str], days: Days, settings: Settings
 ) -> BondHistory:
     def on_days(row: dict[str, Any], column: str, missing: float = np.nan) -> Floats:
         values = np.full(len(days), missing)
         values[row["rows"]] = row[column]
         return values
+
+    def hold_out(spreads: Floats, names: Sequence[str], bp: float = 1) -> list[HeldOut]:
+        """Blank the changes of unit in (names, days) spreads, each unit of which is so many basis points."""
+        rows, columns = doubted_bond_spreads(spreads.T if bp == 1 else bp * spreads.T, settings.market)
+        doubted = zip(days[rows].tolist(), columns.tolist(), (bp * spreads[columns, rows]).tolist(), strict=True)
+        spreads[columns, rows] = np.nan
+        return [HeldOut(day, names[column], spread_bp) for day, column, spread_bp in doubted]
 
     quotes, places = bond_queries.BondQuotes(connection, upto, days), {isin: n for n, isin in enumerate(isins)}
     place = np.array([places.get(isin, len(isins)) for isin in quotes.isins], dtype=np.intp)
@@ -149,18 +157,14 @@ def bond_history(
         spreads_bp[place[stretch["bond"]], stretch["row"]] = stretch["spread_bp"]
         counted = stretch["corporate"] & (stretch["spread_bp"] > 0)
         moves.add(*(stretch[name][counted] for name in ("row", "bond", "currency", "grade", "spread_bp")))
-    series = bond_queries.spread_series(connection, upto, days, list(settings.indices.values()))
-    return BondHistory(
-        days,
-        dict(zip(isins, spreads_bp[:-1], strict=True)),
-        moves.means(MIN_PEERS),
-        tuple(
-            RatingSeries(
-                row["name"], row["rating"], on_days(row, "values"), on_days(row, "known_on", 0).astype("M8[D]")
-            )
-            for row in series
-        ),
-    )
+    held_out = hold_out(spreads_bp[:-1], isins)
+    series = []
+    for row in bond_queries.spread_series(connection, upto, days, list(settings.bonds.indices.values())):
+        values = on_days(row, "values")
+        held_out += hold_out(values[None], [row["name"]], 100 if row["unit"] == "percent" else 1)
+        series.append(RatingSeries(row["name"], row["rating"], values, on_days(row, "known_on", 0).astype("M8[D]")))
+    by_isin = dict(zip(isins, spreads_bp[:-1], strict=True))
+    return BondHistory(days, by_isin, moves.means(MIN_PEERS), tuple(series), tuple(sorted(held_out)))
 
 
 def bond_universe(connection: Connection, upto: int, days: Days) -> BondPanel:

@@ -17,6 +17,7 @@ from ...models.interface import random_stream
 from ...models.window import Floats
 from ...risk.integrated import OneYearBook, one_year_book, seller_losses
 from ...risk.market.as_of import Market
+from ...risk.market.screening import doubted_bond_spreads
 from ...risk.portfolio.book import Book, Portfolio
 from ...risk.var.measures import PROBABILITIES
 from ...schemas.errors import PortfolioError
@@ -42,7 +43,12 @@ def compute_day(job: Job, settings: Settings, day: date, output: Output) -> None
             output.note(day, [notice])
     known_rates = [row for row in job.default_rates if row["date"] <= day]
     try:
-        parameters, record = fit(_window(job, day, settings), known_rates, job.transitions, settings.integrated)
+        parameters, record = fit(
+            _screened(_window(job, day, settings), settings, day, output),
+            known_rates,
+            job.transitions,
+            settings.integrated,
+        )
     except LackingInputError as lack:
         message = f"The one-year loss of bonds was not computed. It needs {lack}."
         output.note(day, [Notice(NoticeKind.MODEL_SKIPPED, "warning", message, name=MODEL)])
@@ -146,6 +152,18 @@ def _stale_universe(job: Job, day: date, settings: Settings) -> Iterator[Notice]
     if settings.market.stale_days < age <= min(settings.integrated.window_days, today):
         message = f"The bond spreads that the one-year model is calibrated on end on {job.days[today - age]}."
         yield Notice(NoticeKind.STALE_UNIVERSE, "warning", message, name=MODEL)
+
+
+def _screened(panel: BondPanel, settings: Settings, day: date, output: Output) -> BondPanel:
+    """One spread in the wrong unit would multiply the volatility of its rating and bucket."""
+    rows, columns = doubted_bond_spreads(panel.spreads_bp, settings.market)
+    if not rows.size:
+        return panel
+    message = f"The one-year model is calibrated without {rows.size:,} bond spread(s) that look like changes of unit."
+    output.note(day, [Notice(NoticeKind.UNIVERSE_SCREENED, "info", message, name=MODEL)])
+    spreads_bp = panel.spreads_bp.copy()
+    spreads_bp[rows, columns] = np.nan
+    return BondPanel(spreads_bp, panel.grade, panel.bucket)
 
 
 def _window(job: Job, day: date, settings: Settings) -> BondPanel:

@@ -52,6 +52,7 @@ def compute(history: History, settings: Settings, days: list[date]) -> Output:
 
 
 def _market_notices(market: Market) -> Iterator[Notice]:
+    yield from _bond_unit_changes(market)
     if not market.panel.factors:
         return
     yield from _unit_changes(market.screening)
@@ -63,6 +64,18 @@ def _market_notices(market: Market) -> Iterator[Notice]:
     if index and index not in market.curves_by_name:
         message = f"The index {index} (market.index) has no quote yet; the panel's mean is used."
         yield Notice(NoticeKind.INDEX_MISSING, "warning", message, name=index)
+
+
+def _bond_unit_changes(market: Market) -> Iterator[Notice]:
+    bonds = market.history.bonds
+    for day, name, spread_bp in reversed(bonds.held_out):
+        in_use = name in market.bonds.indices or any(factor.isin == name for factor in market.bonds.factors)
+        if in_use and day in bonds.days[-_HELD_OUT_TOLD_DAYS:].tolist():
+            message = (
+                f"{name} has a spread of {spread_bp:,g} bp on {day}. That looks like a change of unit, so it is held "
+                "out until it is corrected, or later spreads confirm it."
+            )
+            yield Notice(NoticeKind.QUOTE_HELD_OUT, "warning", message, name=name)
 
 
 def _unit_changes(screening: Screening) -> Iterator[Notice]:

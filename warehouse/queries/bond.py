@@ -116,7 +116,8 @@ class BondQuotes:
 def spread_series(connection: Connection, upto: int, days: Days, named: Sequence[str]) -> list[dict[str, Any]]:
     """The daily spread series that cover a rating or are `named`: `values` and `known_on` at some `rows` of `days`."""
     query = f"""
-        SELECT name, arg_min(rating, row) AS rating, list(row) AS rows, list(value) AS values,
+        SELECT name, arg_min(rating, row) AS rating, arg_min(unit, row) AS unit, list(row) AS rows,
+               list(value) AS values,
                list(known_on - DATE '1970-01-01') AS known_on
         FROM ({views.current_input(inputs.SERIES, upto)}) JOIN {_ROW} USING (date)
         WHERE {_SPREAD_SERIES} GROUP BY name ORDER BY name

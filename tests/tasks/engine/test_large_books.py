@@ -11,8 +11,9 @@ from bond_books import underlyings
 from workspaces import POSITIONS, book, make_workspace, query, run_days, small_workspace
 
 from spreadrisk.risk.var.measures import PROBABILITIES
-from spreadrisk.schemas.settings.bond import GRADES, BondSettings
+from spreadrisk.schemas.settings.bond import GRADES
 from spreadrisk.schemas.settings.operation import ComputeSettings
+from spreadrisk.schemas.settings.root import Settings
 from spreadrisk.schemas.tables.daily import CONTRIBUTIONS
 from spreadrisk.tasks.engine import workers
 from spreadrisk.tasks.engine.batching import batched
@@ -54,7 +55,7 @@ def test_rating_indices_match_pandas_however_the_rows_are_read(ragged, rows_at_o
     monkeypatch.setattr(bond_queries, "_ROWS_AT_ONCE", rows_at_once)
     workspace, stored = ragged
     with Warehouse.of(workspace).reading() as connection:
-        history = bond_history(connection, LATEST, ["XS6", "XS99"], GRID, BondSettings())
+        history = bond_history(connection, LATEST, ["XS6", "XS99"], GRID, Settings())
     rows = stored[stored["date"].isin(DAYS) & (stored["isin"] != "XS4") & (stored["spread_bp"] > 0)]
     assert len(history.rating_moves) == 4
     for (currency, grade), found in history.rating_moves.items():

@@ -150,3 +150,21 @@ def test_real_rating_indices_drive_bonds_without_history(tmp_path, real_data):
         before, after = query(workspace, sql, name)["value"]
         expected = change(*terms[:2], terms[2] * (after / before - 1))
         assert pnl(workspace, portfolio, "2008-09-15")["hypothetical"] == pytest.approx(expected)
+
+
+def test_a_bond_spread_in_another_unit_gives_the_figures_of_a_file_without_it(tmp_path):
+    """XS0 is held. XS2 is not, but is in its rating's index and in the calibration of the one-year loss."""
+    rows = underlyings()
+    slipped = (rows["Date"] == LAST) & rows["ISIN"].isin(["XS0", "XS2"])
+    results = []
+    for name, spreads in [("slipped", 100 * rows["OAS"]), ("blank", np.nan)]:
+        files = {"iboxx.csv": rows.assign(OAS=rows["OAS"].mask(slipped, spreads)), "bonds.csv": BY_ISIN}
+        settings = {"paths": 2000, "sensitivity_degrees": [], "sensitivity_correlations": []}
+        workspace = make_workspace(
+            tmp_path / name, files, integrated=settings | {"default_rate_pct": {"A": 0.1, "BBB": 0.3}}
+        )
+        summary = run_days(workspace, LAST, only=["simulate", "pnl", "integrated"])
+        assert [doubt.split()[0] for doubt in summary.doubted_quotes] == ["XS0"] * (name == "slipped")
+        results.append({table: rows for table, rows in all_results(workspace).items() if table != "notices"})
+    assert len(results[0]["loss_quantiles"])
+    assert_same_results(*results)
