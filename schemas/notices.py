@@ -22,6 +22,7 @@ class NoticeKind(StrEnum):
     QUOTE_HELD_OUT = "quote_held_out", "A quote looks like a change of unit, and is not used"
     LEVEL_CONFIRMED = "level_confirmed", "Later quotes have confirmed a level that was held out"
     FROZEN_QUOTE = "frozen_quote", "A held name repeats one value while the market moves, and follows its proxy"
+    MARK_REBASED = "mark_rebased", "A CDS's mark jumps as other tenors or another curve come to give it"
     DESK_MISSING = "desk_missing", "A desk is absent from the latest holdings, and keeps its earlier ones"
     OLD_BOOK = "old_book", "A desk's latest holdings are of an earlier date"
     SET_REPLACED = "set_replaced", "A desk's holdings replace others of the same date"
@@ -165,6 +166,7 @@ OF_INPUTS = (
     NoticeKind.EVENT_UNMATCHED,
     NoticeKind.ACTUAL_PNL_UNMATCHED,
     NoticeKind.BOOK_AS_FORECAST,
+    NoticeKind.MARK_REBASED,
     NoticeKind.FROZEN_QUOTE,
     NoticeKind.PARTIAL_CURVE,
 )

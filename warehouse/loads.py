@@ -10,9 +10,10 @@ from ..schemas.tables.declaration import Table
 from ..schemas.tables.inputs import BONDS, FX_RATES, INPUTS, POSITIONS, QUARANTINE, QUOTES, RATES, SERIES
 from ..schemas.tables.parsed import ParsedFile
 from . import views
+from .arrivals import Arrival
 from .connection import Connection
 from .ledger import ALWAYS, Change, Origin, record_load
-from .position_sets import Arrival, store_sets
+from .position_sets import store_sets
 from .rows import append, registered, scalar
 
 _MARKET_DATA = (QUOTES, RATES, FX_RATES, SERIES, BONDS)

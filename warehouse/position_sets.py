@@ -1,37 +1,19 @@
-"""Storing holdings. A portfolio has one set in force each day, and an undated file never changes a reported day."""
+"""Storing holdings. A portfolio has one set in force on each day, and a set is replaced whole."""
 
 import hashlib
-from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
 from ..schemas.phrases import listed
-from ..schemas.positions import portfolio_ancestors
 from ..schemas.tables.inputs import POSITIONS
 from . import views
+from .arrivals import Arrival, Dating
 from .connection import Connection
 from .ledger import ALWAYS, Change
 from .rows import append, insert, records
 
-_REPORTED_IN = ("valuations", "forecasts", "stress_results", "capital", "loss_distributions")
 _BLOTTER_COLUMNS = ["trade_date", "termination_date"]
-
-
-@dataclass(frozen=True)
-class Arrival:
-    """A load's place among the others."""
-
-    load_id: int
-    file: str
-    turn: int
-    """The load as which it ranks: for a file that is read again its first, so that what has come since stands."""
-    reread: int | None
-    """The earlier load of the same delivery, whose holdings keep the dates that they were given."""
-    next_trading_day: Callable[[date], date]
 
 
 def store_sets(
@@ -45,13 +27,14 @@ def store_sets(
     current = {(row["portfolio"], row["date"]): row for row in records(connection, query)}
     sets, broken = _by_set(rows, "portfolio"), _by_set(rejected, "subject")
     keys = sorted(sets.keys() | broken.keys(), key=lambda key: (key[0], key[1] or ALWAYS))
-    dating = _Dating(connection, arrival, [portfolio for portfolio, _ in keys])
+    undated = {portfolio: sets.get((portfolio, None), rows.iloc[:0]) for portfolio, stated in keys if not stated}
+    dating = Dating(connection, arrival, list(undated), lambda desk, day: _digest(_dated(undated[desk], day), None))
     change, fresh, notes, dated = Change(), [], [], dict[date, list[str]]()
     for portfolio, stated in keys:
         day = stated or dating.first_day(portfolio)
         holdings = sets.get((portfolio, stated), rows.iloc[:0])
         if day != stated:
-            holdings = holdings.assign(date=pd.Series(day, holdings.index, dtype=rows["date"].dtype))
+            holdings = _dated(holdings, day)
         problem = None
         if (portfolio, stated) in broken:
             bad = broken[portfolio, stated].iloc[0]
@@ -77,54 +60,8 @@ def store_sets(
     return change, notes
 
 
-class _Dating:
-    """The first day of holdings that state none."""
-
-    def __init__(self, connection: Connection, arrival: Arrival, portfolios: list[str]) -> None:
-        self._connection, self._arrival, self._portfolios = connection, arrival, portfolios
-
-    def first_day(self, portfolio: str) -> date | None:
-        """The trading day after all that is reported or dated. None, which is from the start, if nothing is."""
-        arrival, versions = self._arrival, self._versions.get(portfolio, [])
-        earlier = [version for version in versions if version["load_id"] < arrival.turn]
-        standing = [version for version in earlier if not version["withdrawn"]]
-        reread = [version for version in versions if version["load_id"] == arrival.reread]
-        if earlier and not standing:  # They take the place of all that was withdrawn.
-            return _earliest(earlier)
-        if reread:
-            return _earliest(reread)
-        # A new desk begins with the next day of the desks that it comes with.
-        reported = [portfolio] if standing else [*self._portfolios, *self._of_this_file]
-        ends = [self._last_reported.get(name) for desk in reported for name in portfolio_ancestors(desk)]
-        ends += [version["date"] for version in standing if not version["dated_on_arrival"]]
-        last = max(filter(None, ends), default=None)
-        starts = [last and arrival.next_trading_day(last), *(version["date"] for version in standing)]
-        return max(filter(None, starts), default=None)
-
-    @cached_property
-    def _versions(self) -> dict[str, list[dict[str, Any]]]:
-        query = f"""SELECT portfolio, load_id, date, dated_on_arrival, file, NOT ({views.in_force()}) AS withdrawn
-                    FROM store.position_sets JOIN store.loads USING (load_id)"""
-        versions: dict[str, list[dict[str, Any]]] = {}
-        for row in records(self._connection, query):
-            versions.setdefault(row["portfolio"], []).append(row)
-        return versions
-
-    @cached_property
-    def _of_this_file(self) -> list[str]:
-        file = self._arrival.file
-        return [name for name, versions in self._versions.items() if any(row["file"] == file for row in versions)]
-
-    @cached_property
-    def _last_reported(self) -> dict[str, date]:
-        """A portfolio that failed on a day has no figures of it, so a corrected file takes that day."""
-        results = " UNION ALL ".join(f"SELECT portfolio, as_of FROM store.{table}" for table in _REPORTED_IN)
-        return dict(self._connection.execute(f"SELECT portfolio, max(as_of) FROM ({results}) GROUP BY 1").fetchall())
-
-
-def _earliest(versions: list[dict[str, Any]]) -> date | None:
-    day: date | None = min(versions, key=lambda version: version["date"] or ALWAYS)["date"]
-    return day
+def _dated(holdings: pd.DataFrame, day: date | None) -> pd.DataFrame:
+    return holdings.assign(date=pd.Series(day, holdings.index, dtype=holdings["date"].dtype))
 
 
 def _digest(holdings: pd.DataFrame, problem: str | None) -> str:

@@ -18,6 +18,8 @@ from ..market.as_of import AUCTION_PERIOD, SENIOR, Market
 from ..market.history import Row
 from .base import DAYS_A_YEAR, CreditLeg, Holding, Instrument, Outcome, PricedUnit, Recovery, Status
 
+_MARK_JUMP = 1.25  # As a ratio of spreads. A smaller step from one set of quotes to another is not told.
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CdsUnit(PricedUnit):
@@ -108,7 +110,12 @@ class CreditDefaultSwap(Instrument):
         spreads_bp = np.interp(start.years[unit.columns], later.years[columns], later.marks_bp[columns])
         change = unit.changes(np.log(spreads_bp / unit.levels)[:, None], exact=True)
         observed = holding.status == "quoted" and not later.days_unquoted(curve)
+        if self._is_day_before(later):
+            notices += _change_of_quotes(holding, start.years[unit.columns], spreads_bp, later)
         return Outcome(float(change[0]), observed, notices=tuple(notices))
+
+    def _is_day_before(self, later: Market) -> bool:
+        return bool(later.panel.days[-2:][0] == self.market.panel.days[-1])
 
     def label(self, position: Position) -> str:
         return str(position.name)
@@ -158,7 +165,7 @@ class CreditDefaultSwap(Instrument):
     def _status(self, position: Position, name: str, unit: CdsUnit) -> Status:
         market, curve = self.market, unit.curve
         days_unquoted = len(market.panel.days) - 1 - int(market.last_quoted[unit.columns].max())
-        if days_unquoted and market.screening.frozen[unit.columns].any():
+        if days_unquoted and not market.screening.frozen.isdisjoint(unit.factors):
             message = (
                 f"{curve} has repeated one quote since {unit.quote_date} while the market moved. "
                 "It counts as unquoted, and moves with its proxy."
@@ -203,6 +210,26 @@ def find_curve(market: Market, name: str, position: Position) -> Curve:
         )
 
     return min(fitting, key=rank) if len(fitting) > 1 else fitting[0]
+
+
+def _change_of_quotes(holding: Holding, tenors_years: Floats, in_pnl_bp: Floats, later: Market) -> list[Notice]:
+    """A mark can jump because other tenors or another curve now give it. That is no market move, and is in no P&L."""
+    try:
+        now = find_curve(later, later.current_name(holding.name), holding.position)
+    except PortfolioError:
+        return []
+    columns, years = later.live_factors(now), holding.legs[0].years
+    old_bp, new_bp = (
+        np.interp(years, tenors_years, in_pnl_bp),
+        np.interp(years, later.years[columns], later.marks_bp[columns]),
+    )
+    if max(old_bp, new_bp) <= _MARK_JUMP * min(old_bp, new_bp):
+        return []
+    message = (
+        f"The mark of {holding.name} goes from about {old_bp:,.0f} to {new_bp:,.0f} bp by {later.as_of}, because other "
+        "tenors or another curve now give it. That change of value is not in the P&L."
+    )
+    return [Notice(NoticeKind.MARK_REBASED, "warning", message, name=holding.name)]
 
 
 def _settling_default(market: Market, name: str, held_from: date | None) -> Row | None:

@@ -50,7 +50,7 @@ class History:
             entities=_until(self.entities, last),
             credit_events=_until(self.credit_events, last),
             positions=self.held(first, last),
-            position_sets=self._sets(first, last),
+            position_sets=self.sets(first, last),
             rates=_in_effect(self.rates, first, last, itemgetter("currency", "curve", "whole")),
             fx_rates=_in_effect(self.fx_rates, first, last, itemgetter("base", "quote")),
             actual_pnl=_until(self.actual_pnl, last),
@@ -60,14 +60,15 @@ class History:
 
     def held(self, first: date, last: date) -> list[Position]:
         """The positions that are held on any day from `first` to `last`."""
-        standing = {(row["portfolio"], row["date"]) for row in self._sets(first, last)}
+        standing = {(row["portfolio"], row["date"]) for row in self.sets(first, last)}
         return [
             position
             for position in _until(self.positions, last, attrgetter("date"))
             if (position.portfolio, position.date) in standing and position.is_held(first, last)
         ]
 
-    def _sets(self, first: date, last: date) -> list[Row]:
+    def sets(self, first: date, last: date) -> list[Row]:
+        """The sets of holdings in force on any of those days."""
         sets = _in_effect(self.position_sets, first, last, itemgetter("portfolio"))
         return [row for row in sets if (row["opens_on"] or last) <= last]
 
@@ -81,8 +82,8 @@ def position_set(portfolio: str, day: date | None = None, problem: str | None = 
         problem: The quarantined row that fails the desk.
 
     A stored set also has its `file`; the `replaced_file` of an earlier set of its date, or of undated holdings that it
-    ends; `opens_on`, the first trade date of a blotter that is the desk's first set; and `others_renewed_on`, when any
-    desk of its file next had a set.
+    ends; `opens_on`, the first trade date of a blotter that is the desk's first set; and `others_renewed_on`, when its
+    file, or any desk in it, next had a set.
     """
     of_file = dict.fromkeys(("file", "replaced_file", "opens_on", "others_renewed_on"))
     return {"portfolio": portfolio, "date": day, "problem": problem, **of_file}

@@ -18,14 +18,17 @@ def book_notices(market: Market, day_before: date, held_before: Iterable[Positio
     gross, gross_before = _gross(market.history.positions), _gross(held_before)
     limit = market.settings.market.book_change_ratio
     for position_set in market.history.position_sets:
-        desk = position_set["portfolio"]
-        now, before = gross[desk], gross_before[desk]
-        if now:
+        if gross[position_set["portfolio"]]:
             yield from _age(position_set, market.as_of, day_before)
         yield from _replacement(position_set, day_before)
-        if before and not position_set["problem"] and max(now, before) >= limit * min(now, before):
-            message = f"The gross notional of {desk} went from {before:,.0f} to {now:,.0f} on {market.as_of}."
-            yield Notice(NoticeKind.BOOK_SIZE_CHANGED, "warning", message, desk)
+    broken = (row["portfolio"] for row in market.history.position_sets if row["problem"])
+    told = {name for desk in broken for name in portfolio_ancestors(desk)}
+    for name in sorted(gross_before, reverse=True):  # Desks come before their parents, which then need no telling.
+        now, before = gross[name], gross_before[name]
+        if before and name not in told and max(now, before) >= limit * min(now, before):
+            told.update(portfolio_ancestors(name))
+            message = f"The gross notional of {name} went from {before:,.0f} to {now:,.0f} on {market.as_of}."
+            yield Notice(NoticeKind.BOOK_SIZE_CHANGED, "warning", message, name)
 
 
 def unmatched_events(market: Market) -> Iterator[Notice]:
@@ -74,10 +77,12 @@ def unmatched_pnl(portfolio: str, when: str, nearest: str | None) -> str:
 
 
 def _gross(positions: Iterable[Position]) -> Counter[str]:
-    """By desk, in nominal units of whatever currency."""
-    gross = Counter[str]()
+    """By desk and parent, in nominal units of whatever currency."""
+    by_desk, gross = Counter[str](), Counter[str]()
     for position in positions:
-        gross[position.portfolio] += round(position.notional)
+        by_desk[position.portfolio] += round(position.notional)
+    for desk, notional in by_desk.items():
+        gross.update(dict.fromkeys(portfolio_ancestors(desk), notional))
     return gross
 
 

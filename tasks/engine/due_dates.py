@@ -28,8 +28,8 @@ def plan_night(workspace: Workspace, now: datetime) -> Night:
     due = calendar.back(now.astimezone(ZoneInfo(schedule.timezone)).date(), schedule.lag_days)
     latest = latest_data_date(workspace)
     with Warehouse.of(workspace).reading() as connection:
-        if latest < due and summaries.names_quoted(connection, calendar.after(latest)):
-            latest = calendar.after(latest)  # A few quotes of a day that is due are its first, and no stray date.
+        awaited = (day for day in (due, calendar.after(latest)) if latest < day <= due)  # Neither is a stray date.
+        latest = next((day for day in awaited if summaries.names_quoted(connection, day)), latest)
     last = min(due, latest)
     with Warehouse.of(workspace).reading() as connection:
         arrived, before, daily = (

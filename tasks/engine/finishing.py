@@ -12,7 +12,7 @@ from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.queries import summaries
 from .doubts import doubted_books, doubted_quotes
 from .graph import SPECS
-from .latest_date import latest_date
+from .latest_date import LONGEST_PAUSE, latest_date
 from .running import Run, month_end
 from .summary import Summary, describe_failure
 
@@ -73,6 +73,11 @@ def _unused_inputs(connection: Connection, run: Run) -> Iterator[str]:
     latest = latest_date(connection, run.workspace.settings)
     if latest and latest.warning and latest.day <= run.last < latest.strays[0]:
         yield latest.warning
+    for row in summaries.holdings_far_ahead(connection, max(latest.day, run.last) + LONGEST_PAUSE) if latest else ():
+        yield (
+            f"The holdings in {row['file']} are dated {row['date']}, far beyond the market, and are not used. "
+            f"If that date is wrong, withdraw load {row['load_id']}."
+        )
     for row in summaries.holdings_dated_after(connection, run.last):
         yield (
             f"{row['file']} has no dates and came after {run.last} was run, so its holdings count from {row['date']}. "

@@ -16,7 +16,8 @@ from ...warehouse.queries import as_of as queries
 
 _USUAL_OF = 20  # Dates, from which the usual number of names and the usual spacing are taken.
 _NEXT_DAYS = timedelta(days=7)
-_LONGEST_PAUSE = timedelta(days=60)
+LONGEST_PAUSE = timedelta(days=21)
+"""Shorter than the least error from a swapped day and month."""
 
 
 @dataclass(frozen=True)
@@ -68,4 +69,4 @@ def _ends_with_stray(counts: list[tuple[date, int]], least_share: float) -> bool
     if pause <= _NEXT_DAYS and count >= least_share * count_before:
         return False
     usual_spacing = timedelta(median((second - first).days for (first, _), (second, _) in pairwise(earlier)))
-    return count < least_share * median(names for _, names in earlier) or pause > max(_LONGEST_PAUSE, 5 * usual_spacing)
+    return count < least_share * median(names for _, names in earlier) or pause > max(LONGEST_PAUSE, 5 * usual_spacing)

@@ -11,18 +11,19 @@ from typing import Literal
 from ...schemas.errors import InputError
 from ...schemas.settings.ingest import FileMapping
 from ...schemas.tables.contracts import shaped
-from ...schemas.tables.inputs import QUARANTINE, SERIES
+from ...schemas.tables.inputs import POSITIONS, QUARANTINE, SERIES
 from ...schemas.tables.parsed import ParsedFile
 from ...schemas.workspace import Workspace
 from ...sources.derived import DEFAULT_SPREADS, derive_spread
 from ...sources.inbox import wait_until_written, waiting_files
 from ...sources.reading import companions, is_companion, mapping_for, read_file
 from ...warehouse import ledger
+from ...warehouse.arrivals import Arrival
 from ...warehouse.connection import Connection, Warehouse
 from ...warehouse.ledger import Origin
 from ...warehouse.loads import Stored, store_file
-from ...warehouse.position_sets import Arrival
 from ...warehouse.queries import as_of as queries
+from ...warehouse.queries import summaries
 from ..engine.progress import report_progress
 from .deliveries import Load, LoadHistory
 
@@ -55,11 +56,16 @@ def _ingest_all(workspace: Workspace, files: Sequence[Path] | None, options: dic
     # Reading a file anew withdraws its earlier load, whose rows may have stood in for another file's duplicates.
     for _ in range(2):
         withdrawn = history.withdrawn
-        for number, path in enumerate(paths):
-            report_progress("ingest", number, len(paths))
+        queue = list(paths)
+        for number, path in enumerate(queue):
+            report_progress("ingest", number, len(queue))
             if path not in outcomes or outcomes[path].status == "unchanged":
-                outcomes[path] = _ingest(workspace, path, options, history)
-                history = history if outcomes[path].status == "unchanged" else LoadHistory(workspace)
+                outcome = _ingest(workspace, path, options, history, can_wait=number < len(paths))
+                if outcome is None:
+                    queue.append(path)
+                    continue
+                outcomes[path] = outcome
+                history = history if outcome.status == "unchanged" else LoadHistory(workspace)
         if withdrawn == history.withdrawn:
             break
     report_progress("ingest", len(paths), len(paths))
@@ -71,7 +77,10 @@ def mapping_of(workspace: Workspace | None, path: Path, options: dict[str, str])
     return FileMapping.model_validate(configured.model_dump(exclude_defaults=True) | options)
 
 
-def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: LoadHistory) -> FileOutcome:
+def _ingest(
+    workspace: Workspace, path: Path, options: dict[str, str], history: LoadHistory, *, can_wait: bool
+) -> FileOutcome | None:
+    """None for undated holdings that wait for the other files: whether they mend a failure depends on new quotes."""
     warehouse, limits = Warehouse.of(workspace), workspace.settings.ingest
     mapping = mapping_of(workspace, path, options)
     recorded = mapping.model_dump_json(exclude={"pattern"}, exclude_defaults=True)
@@ -95,6 +104,11 @@ def _ingest(workspace: Workspace, path: Path, options: dict[str, str], history: 
             with warehouse.writing() as connection:
                 ledger.record_refusal(connection, origin, str(error))
         return FileOutcome(origin.file, "refused", str(error), origin.sha256)
+    holdings = parsed.tables.get(POSITIONS.name)
+    if can_wait and holdings is not None and holdings["date"].isna().any():
+        with warehouse.reading() as connection:
+            if summaries.failures(connection, date.min, date.max):
+                return None
     parsed = _with_mapping_note(parsed, origin, history.by_file[origin.file])
     with warehouse.writing() as connection:
         stored = store_parsed(connection, workspace, origin, parsed, delivery.readings)

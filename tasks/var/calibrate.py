@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import starmap
 
 from ...models.registry import configured_models
 from ...risk.market.as_of import Market
@@ -10,6 +9,7 @@ from ...risk.market.history import History
 from ...risk.market.screening import Screening
 from ...risk.var.calibration_window import TooLittleHistoryError, modelled_market
 from ...schemas.notices import Notice, NoticeKind, Severity
+from ...schemas.phrases import listed
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import CALIBRATION_ARRAYS, CALIBRATIONS
 from ..engine import graph
@@ -80,25 +80,43 @@ def _bond_unit_changes(market: Market) -> Iterator[Notice]:
 
 def _unit_changes(screening: Screening) -> Iterator[Notice]:
     """Each name's latest, while it is recent."""
-    panel = screening.loaded
-
-    def quote(row: int, column: int) -> tuple[str, date, str]:
-        (curve, tenor), day = panel.factors[column], panel.day(row)
-        levels = f"{panel.spreads_bp[row, column]:,g} bp on {day}, after {screening.believed_before(row, column):,g}"
-        return curve.name, day, f"{curve} {tenor} is quoted at {levels}"
-
-    for name, day, told in starmap(quote, reversed(screening.held_out(_HELD_OUT_TOLD_DAYS))):
-        message = (
-            f"{told}. That looks like a change of unit, so the quote is held out and a proxy is used. "
-            f"Send a correction, or if it is true, `spreadrisk release` it ({name}, {day})."
+    for name, (row, columns) in _latest_by_name(screening, screening.held_out(_HELD_OUT_TOLD_DAYS)).items():
+        advice = (
+            "That looks like a change of unit, so it is held out and a proxy is used. Correct whichever quote is "
+            f"wrong, or if both are true, `spreadrisk release` it ({name}, {screening.loaded.day(row)})."
         )
-        yield Notice(NoticeKind.QUOTE_HELD_OUT, "warning", message, name=name)
-    for name, _, told in starmap(quote, reversed(screening.confirmed(_CONFIRMED_TOLD_DAYS))):
+        if screening.was_used(row, columns[0]):
+            advice = (
+                "It was used then, but the quotes have since returned to their old level, and it is now held out. "
+                "Correct or exclude the quotes between, and restate their dates."
+            )
+        yield Notice(NoticeKind.QUOTE_HELD_OUT, "warning", f"{_quoted(screening, row, columns)} {advice}", name=name)
+    for name, (row, columns) in _latest_by_name(screening, screening.confirmed(_CONFIRMED_TOLD_DAYS)).items():
         message = (
-            f"{told}. Later quotes have stayed at that level, so it is now used, but the step is left out of the "
-            "models' history. If the unit is wrong, correct the quotes. If the move is true, release the first."
+            f"{_quoted(screening, row, columns)} Later quotes have stayed at that level, so it is now used, but the "
+            "step is left out of the models' history. If either level is wrong, correct its quotes. If the move is "
+            "true, release the first."
         )
         yield Notice(NoticeKind.LEVEL_CONFIRMED, "warning", message, name=name)
+
+
+def _latest_by_name(screening: Screening, cells: list[tuple[int, int]]) -> dict[str, tuple[int, list[int]]]:
+    """Of cells in order of their rows: each name's last row, and its columns there."""
+    latest: dict[str, tuple[int, list[int]]] = {}
+    for row, column in cells:
+        name = screening.loaded.factors[column].curve.name
+        if name not in latest or latest[name][0] < row:
+            latest[name] = row, []
+        latest[name][1].append(column)
+    return latest
+
+
+def _quoted(screening: Screening, row: int, columns: list[int]) -> str:
+    panel, (column, *others) = screening.loaded, columns
+    (curve, tenor), before = panel.factors[column], screening.believed_before(row, column)
+    against = f"after {before:,g}" if before else "far from the rest of its curve"
+    alike = f", and likewise {listed([panel.factors[other].tenor for other in others], 12)}" if others else ""
+    return f"{curve} {tenor} is quoted at {panel.spreads_bp[row, column]:,g} bp on {panel.day(row)}, {against}{alike}."
 
 
 STAGE = Stage(graph.CALIBRATE, read, compute)

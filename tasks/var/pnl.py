@@ -11,6 +11,7 @@ from ...risk.pnl.hypothetical import Realisation
 from ...risk.portfolio.book import Book
 from ...risk.portfolio.completeness import unmatched_actual_pnl
 from ...schemas.notices import Notice, NoticeKind
+from ...schemas.positions import Position
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import PNL, PNL_DRIVERS, THEORETICAL_PNL
 from ...warehouse import runs
@@ -43,7 +44,8 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
             by_load.setdefault(seen, []).append(as_of)
     as_forecast: dict[date, History] = {}
     for seen, dates in by_load.items():
-        as_forecast |= dict.fromkeys(dates, inputs.with_holdings_after(seen, history, dates[0], dates[-1]))
+        then = inputs.with_holdings_after(seen, history, dates[0], dates[-1])
+        as_forecast |= {day: then for day in dates if _book(then, day) != _book(history, day)}
     return Job(history, as_forecast)
 
 
@@ -85,6 +87,12 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
         for done in [as_of for as_of in books if last_use.get(as_of, day) <= day]:
             del books[done]
     return output
+
+
+def _book(history: History, day: date) -> tuple[set[Position], set[tuple[str, str | None]]]:
+    """What is held on a day, whichever set says so, and the desks with what fails them."""
+    desks = {(row["portfolio"], row["problem"]) for row in history.sets(day, day)}
+    return {position._replace(date=None) for position in history.held(day, day)}, desks
 
 
 def _corrected_since(as_of: date) -> Notice:

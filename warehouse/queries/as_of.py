@@ -135,7 +135,13 @@ def position_sets(connection: Connection, upto: int, last: date) -> list[dict[st
         SELECT portfolio, date, problem, file, opens_on,
                coalesce(replaced_file, CASE WHEN dated_on_arrival IS NOT TRUE THEN nullif(undated_file, file) END)
                AS replaced_file,
-               min(next_date) OVER (PARTITION BY file, date) AS others_renewed_on
+               least(
+                   min(next_date) OVER (PARTITION BY file, date),
+                   min(date) OVER (
+                       PARTITION BY file ORDER BY coalesce(date, DATE '1800-01-01')
+                       RANGE BETWEEN INTERVAL 1 DAY FOLLOWING AND UNBOUNDED FOLLOWING
+                   )
+               ) AS others_renewed_on
         FROM sets ORDER BY date NULLS FIRST, portfolio
     """
     return records(connection, query, {"last": last})

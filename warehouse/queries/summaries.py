@@ -226,8 +226,16 @@ def displaced_holdings(connection: Connection, day: date) -> Rows:
     sets = f"SELECT * FROM ({views.position_sets()}) JOIN store.loads USING (load_id)"
     query = f"""SELECT a.file, list(DISTINCT portfolio ORDER BY portfolio) AS portfolios
                 FROM ({sets}) a JOIN ({sets}) b USING (portfolio)
-                WHERE a.date IS NULL AND b.date <= ? AND b.dated_on_arrival IS NOT TRUE
+                WHERE a.date IS NULL AND b.date <= ?
+                AND portfolio NOT IN (SELECT portfolio FROM ({sets}) WHERE dated_on_arrival)
                 GROUP BY a.file HAVING bool_and(a.file <> b.file) ORDER BY a.file"""
+    return records(connection, query, [day])
+
+
+def holdings_far_ahead(connection: Connection, day: date) -> Rows:
+    """Each load whose holdings all state dates after a day: its `load_id`, `file` and first `date`."""
+    query = f"""SELECT load_id, file, min(date) AS date FROM ({views.position_sets()}) JOIN store.loads USING (load_id)
+                GROUP BY ALL HAVING bool_and(coalesce(date > ?, false) AND dated_on_arrival IS NOT TRUE) ORDER BY 1"""
     return records(connection, query, [day])
 
 

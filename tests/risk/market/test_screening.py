@@ -63,6 +63,22 @@ def test_neither_a_carried_typo_nor_a_whole_file_in_another_unit_confirms_itself
     assert unused(in_percent) == list(range(110, DAYS))
 
 
+def test_one_tenor_does_not_confirm_itself_against_its_curve_nor_begin_far_from_it():
+    quotes = walks()
+    quotes["A", "3Y"] = np.r_[0.8 * quotes["A"][:30], 8 * quotes["A"][30:]]
+    quotes["B", "3Y"] = np.r_[np.full(100, np.nan), 80 * quotes["B"][100:]]
+    panel = market_of(quotes).panel
+    kept = {(f.curve.name, f.tenor): days for f, days in zip(panel.factors, panel.quoted.sum(axis=0), strict=True)}
+    assert (kept["A", "3Y"], kept["A", "5Y"], kept["B", "5Y"]) == (30, DAYS, DAYS)
+    assert ("B", "3Y") not in kept
+
+
+def test_a_tenfold_slip_after_a_long_gap_is_held_out():
+    quotes = walks()
+    quotes["A"][20:-1], quotes["A"][-1] = np.nan, 10.5 * quotes["A"][19]
+    assert unused(quotes)[-1] == DAYS - 1
+
+
 def test_a_frozen_quote_is_missing_from_the_day_that_is_known_and_not_before():
     quotes = walks()
     quotes["A"][60:100] = quotes["A"][60]

@@ -128,6 +128,45 @@ def test_a_desk_that_failed_takes_its_corrected_file_for_that_night(desk):
     assert (desk.night().status, desk.var(MONDAY)) == ("completed", 27_915)
 
 
+def test_the_next_nights_file_is_not_given_to_the_night_on_which_a_desk_failed(desk):
+    drop(desk.workspace, "positions.csv", f"{HEADER}a,cds,BOLT,sell,1,USD,5Y\nbook,cds,ACMEE,sell,1,USD,5Y\n")
+    desk.night()
+    drop(desk.workspace, "positions.csv", f"{HEADER}a,cds,BOLT,sell,1,USD,5Y\nbook,cds,ACME,sell,1,USD,5Y\n")
+    assert not desk.night("quotes_0305.csv").warnings
+    assert desk.restate().status == "partial"
+    assert query(desk.workspace, "FROM valuations WHERE portfolio = 'book'")["as_of"].dt.date.tolist() == [TUESDAY]
+
+
+def test_a_renamed_desk_is_named_as_missing_and_its_parent_as_doubled(desk):
+    drop(desk.workspace, "positions.csv", f"{HEADER}firm/old,cds,ACME,sell,1000,USD,5Y\n")
+    desk.night()
+    drop(desk.workspace, "positions.csv", f"{HEADER}firm/new,cds,ACME,sell,1000,USD,5Y\n")
+    told = said(desk.night("quotes_0305.csv"))
+    assert "firm/old is missing" in told
+    assert "of firm went from 1,000 to 2,000" in told
+
+
+def test_a_misdated_file_does_not_hold_back_later_books(desk):
+    desk.send("01*/monday.csv", "positions.csv")
+    desk.night()
+    drop(desk.workspace, "swapped.csv", (CASES / "quotes_0305.csv").read_text().replace("-03-05", "-05-03"))
+    drop(desk.workspace, "year.csv", f"date,{HEADER}2025-03-05,book,cds,ECHO,sell,1,USD,5Y\n")
+    night = desk.night()
+    assert night.last == MONDAY
+    assert "inbox/year.csv are dated 2025-03-05" in said(night)
+    run_days(desk.workspace, "2024-05-03", only=["simulate"])
+    desk.withdraw("swapped.csv")
+    desk.send("02*/first.csv", "positions.csv")
+    desk.night("quotes_0305.csv")
+    assert desk.var(TUESDAY) == 40_673
+
+
+def test_a_mark_that_jumps_with_a_new_tenor_is_named(desk):
+    drop(desk.workspace, "positions.csv", f"{HEADER}book,cds,ACME,sell,10000000,USD,10Y\n")
+    drop(desk.workspace, "long.csv", "date,name,tenor,spread_bp\n2024-03-05,ACME,10Y,150\n")
+    assert "The mark of ACME goes from about 74 to 150 bp" in said(desk.night("quotes_0305.csv"))
+
+
 def test_a_dated_set_never_doubles_an_undated_one(desk):
     desk.send("02*/first.csv", "positions.csv")
     desk.night()
@@ -192,9 +231,10 @@ def test_days_that_cannot_be_told_apart_are_refused(tmp_path):
     with pytest.raises(InputError, match="line 3 has no date"):
         read(CASES / "06-date-heading" / "blankdate.csv")
     odd = tmp_path / "odd.csv"
-    odd.write_text((CASES / "06-date-heading" / "cob.csv").read_text().replace("COB", "Extracted"))
-    with pytest.raises(InputError, match=r'columns = \{ date = "Extracted" \}'):
-        read(odd)
+    for heading in ("Extracted", "Effective date"):
+        odd.write_text((CASES / "06-date-heading" / "cob.csv").read_text().replace("COB", heading))
+        with pytest.raises(InputError, match=f'date = "{heading}"'):
+            read(odd)
 
 
 def test_events_pnl_and_limits_that_match_nothing_are_named_with_the_nearest(tmp_path):
