@@ -13,6 +13,9 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 from workspaces import clean_environment, make_workspace
 
+from spreadrisk.warehouse import connection
+
+connection._CONFIG["threads"] = 1  # On tables this small, a second thread only spins. The commands' tests keep theirs.
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 gc.set_threshold(200_000)  # Imports and Numba's compiler make millions of objects, and a collection visits them all.

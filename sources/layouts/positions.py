@@ -148,9 +148,9 @@ def _check_unstacked(draft: Draft, rows: pd.DataFrame, dated: int | None) -> Non
         dates = sum(map(is_date, filled))
         if dates < 2 or 2 * dates <= len(filled):
             continue
-        recurs = (trades.assign(day=codes).drop_duplicates().duplicated(list(trades.columns))).any()
+        recurs = bool(trades.assign(day=codes).drop_duplicates().duplicated(list(trades.columns)).any())
         if _TERMS_OF_A_TRADE.search(sheet.keys[column]):  # Alike trades may well differ in it, but hardly all of them.
-            recurs = recurs and 2 * repeated.sum() > len(rows) and "effective" in sheet.keys[column]
+            recurs = recurs and 2 * int(repeated.sum()) > len(rows) and "effective" in sheet.keys[column]
         named_as_date = re.search(r"date|day|time|period|asof", sheet.keys[column]) or any(map(is_spelt_date, filled))
         if recurs and named_as_date:
             heading = sheet.field(column)
