@@ -6,11 +6,9 @@ from typing import Any
 
 from ...schemas.notices import OF_INPUTS, NoticeKind
 from ...schemas.phrases import listed, nearest_name
-from ...schemas.positions import portfolio_ancestors
 from ...schemas.settings.root import Settings
 from ...warehouse.connection import Connection
 from ...warehouse.queries import summaries
-from ...warehouse.queries.summaries import proxied_risk
 
 _IN_FULL = 5  # Of one kind. The others are only named.
 _LEAST_SHARE = 0.005
@@ -25,7 +23,7 @@ def doubted_quotes(connection: Connection, first: date, last: date) -> list[str]
 def doubted_books(connection: Connection, settings: Settings, first: date, last: date) -> list[str]:
     """The other notices of `OF_INPUTS`, and the limits that name no portfolio."""
     doubts = list(_told(connection, first, last, tuple(kind for kind in OF_INPUTS if kind not in _OF_QUOTES)))
-    portfolios = {name for desk in summaries.desks(connection) for name in portfolio_ancestors(desk)}
+    portfolios = summaries.portfolios(connection)
     for name in sorted(settings.alerts.var_limits.keys() - portfolios):
         nearest = nearest_name(name, portfolios)
         remedy = f" Did you mean {nearest}?" if nearest else ""
@@ -36,7 +34,8 @@ def doubted_books(connection: Connection, settings: Settings, first: date, last:
 def doubts_of(connection: Connection, settings: Settings, day: date) -> list[str]:
     """All of one date's, and how much of its risk rests on proxies."""
     doubts = [*doubted_quotes(connection, day, day), *doubted_books(connection, settings, day, day)]
-    shares = [f"{name} {share:.0%}" for name, share in proxied_risk(connection, day).items() if share >= _LEAST_SHARE]
+    on_proxies = summaries.proxied_risk(connection, day)
+    shares = [f"{name} {share:.0%}" for name, share in on_proxies.items() if share >= _LEAST_SHARE]
     return [*doubts, f"Share of the risk that rests on proxies: {listed(shares, 20)}."] if shares else doubts
 
 

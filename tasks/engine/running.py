@@ -134,17 +134,12 @@ def run_stage(run: Run, stage: Stage[Any]) -> int:
 
 def _pnl_of_changed_books(connection: Connection, settings: Settings, days: list[date], last: date) -> list[date]:
     """The stored P&L after `last` of the forecasts that are about to be made again on other holdings."""
-    stored, calendar = runs.steps(connection, stages=(SIMULATE.name, PNL.name)), TradingCalendar(settings.calendar)
-    forecasts, changes = stored.get(SIMULATE.name, {}), queries.positions_changed(connection, views.LATEST)
-    horizons = settings.forecast.horizons_days
-    changed = [
-        day
-        for day in days[-max(horizons) :]
-        if day in forecasts
-        and any(load > forecasts[day].fingerprint.last_load_id and since <= day for load, since in changes)
-    ]
-    ends = {calendar.back(day, -horizon) for day in changed for horizon in horizons}
-    return sorted(end for end in ends if end > last and end in stored.get(PNL.name, {}))
+    changed = queries.forecasts_of_changed_books(connection, views.LATEST, views.LATEST).keys() & days
+    if not changed:
+        return []
+    stored, calendar = runs.steps(connection, stages=[PNL.name]).get(PNL.name, {}), TradingCalendar(settings.calendar)
+    ends = {calendar.back(day, -horizon) for day in changed for horizon in settings.forecast.horizons_days}
+    return sorted(end for end in ends if end > last and end in stored)
 
 
 def stage_days(connection: Connection, stage: StageSpec, settings: Settings, first: date, last: date) -> Sequence[date]:

@@ -2,7 +2,6 @@
 
 from ...risk.portfolio.completeness import unmatched_event, unmatched_pnl
 from ...schemas.phrases import listed, nearest_name
-from ...schemas.positions import portfolio_ancestors
 from ...schemas.workspace import Workspace
 from ...warehouse.connection import Warehouse
 from ...warehouse.queries import report as report_queries
@@ -15,7 +14,7 @@ def input_warnings(workspace: Workspace) -> list[str]:
         events, with_pnl = summaries.unknown_events(connection), summaries.actual_pnl_spans(connection)
         quoted = summaries.quoted_names(connection) if unquoted or events else []
         held = summaries.held_names(connection) if events else []
-        portfolios = {name for desk in summaries.desks(connection) for name in portfolio_ancestors(desk)}
+        portfolios = summaries.portfolios(connection)
     warnings = [
         f"{row['file']}, line {row['line']}: a position of {row['subject']} is in quarantine: {row['reason']}."
         for row in bad[bad["target"] == "positions"].to_dict("records")

@@ -14,7 +14,6 @@ from ...schemas.notices import Notice, NoticeKind
 from ...schemas.positions import Position
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import PNL, PNL_DRIVERS, THEORETICAL_PNL
-from ...warehouse import runs
 from ...warehouse.queries import as_of as queries
 from ..engine import graph
 from ..engine.output import Output
@@ -33,15 +32,10 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
     horizons = inputs.settings.forecast.horizons_days
     history = inputs.history(days, reach_days=max(horizons))
     with inputs.warehouse.reading() as connection:
-        forecasts = runs.steps(connection, inputs.run_id, [graph.SIMULATE.name]).get(graph.SIMULATE.name, {})
-        changes = queries.positions_changed(connection, inputs.last_load_id)
+        changed = queries.forecasts_of_changed_books(connection, inputs.last_load_id, inputs.run_id)
     by_load: dict[int, list[date]] = {}
-    for as_of in sorted(
-        {inputs.calendar.back(day, horizon) for day in days for horizon in horizons} & forecasts.keys()
-    ):
-        seen = forecasts[as_of].fingerprint.last_load_id
-        if any(load > seen and since <= as_of for load, since in changes):
-            by_load.setdefault(seen, []).append(as_of)
+    for as_of in sorted({inputs.calendar.back(day, horizon) for day in days for horizon in horizons} & changed.keys()):
+        by_load.setdefault(changed[as_of], []).append(as_of)
     as_forecast: dict[date, History] = {}
     for seen, dates in by_load.items():
         then = inputs.with_holdings_after(seen, history, dates[0], dates[-1])

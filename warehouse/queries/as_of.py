@@ -147,11 +147,14 @@ def position_sets(connection: Connection, upto: int, last: date) -> list[dict[st
     return records(connection, query, {"last": last})
 
 
-def positions_changed(connection: Connection, upto: int) -> list[tuple[int, date]]:
-    """Each load that changed holdings, and the first date that it changed."""
-    query = """SELECT load_id, changed_from FROM store.load_tables
-               WHERE target = 'positions' AND changed_from IS NOT NULL AND load_id <= ?"""
-    return connection.execute(query, [upto]).fetchall()
+def forecasts_of_changed_books(connection: Connection, upto_load: int, upto_run: int) -> dict[date, int]:
+    """The dates whose holdings may have changed since their stored forecast, each with the last load that it saw."""
+    query = f"""SELECT step_date, last_load_id FROM ({views.current_steps(upto_run)}) s
+                WHERE stage = 'simulate' AND EXISTS (
+                    FROM store.load_tables WHERE target = 'positions' AND changed_from <= s.step_date
+                    AND load_id > s.last_load_id AND load_id <= {upto_load:d}
+                )"""
+    return dict(connection.execute(query).fetchall())
 
 
 def most_positions(connection: Connection, upto: int) -> int:

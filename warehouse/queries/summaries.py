@@ -6,6 +6,7 @@ from typing import Any
 
 from ...schemas.instruments import instruments_on
 from ...schemas.notices import SKIPPED, NoticeKind
+from ...schemas.positions import portfolio_ancestors
 from ...schemas.tables.inputs import INPUTS
 from .. import views
 from ..connection import Connection
@@ -188,11 +189,10 @@ def held_names(connection: Connection) -> list[str]:
     return [row["name"] for row in records(connection, "SELECT DISTINCT name FROM positions WHERE name IS NOT NULL")]
 
 
-def desks(connection: Connection) -> list[str]:
-    """Those with holdings of any date."""
-    return [
-        row["portfolio"] for row in records(connection, f"SELECT DISTINCT portfolio FROM ({views.position_sets()})")
-    ]
+def portfolios(connection: Connection) -> set[str]:
+    """The desks with holdings of any date, and their parents."""
+    desks = connection.execute(f"SELECT DISTINCT portfolio FROM ({views.position_sets()})").fetchall()
+    return {name for (desk,) in desks for name in portfolio_ancestors(desk)}
 
 
 def unknown_events(connection: Connection) -> Rows:
