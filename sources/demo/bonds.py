@@ -73,7 +73,7 @@ def _positions(bonds: pd.DataFrame) -> pd.DataFrame:
     rows = pd.DataFrame({"isin": held["ISIN"], "notional": 5_000_000})
     hedge = {"instrument": "cds", "name": held["Ticker"].iloc[2], "side": "buy", "currency": "USD", "maturity": "5Y"}
     return pd.concat([rows, pd.DataFrame([hedge | {"notional": 3_000_000}])]).assign(
-        portfolio="demo-bonds", date=_HELD_FROM
+        portfolio="demo-bonds", trade_date=_HELD_FROM
     )
 
 
