@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from ...pricing.calendars import TradingCalendar
 from ...risk.market.as_of import Market
@@ -11,7 +12,7 @@ from ...risk.pnl.hypothetical import Realisation
 from ...risk.portfolio.book import Book
 from ...risk.portfolio.completeness import unmatched_actual_pnl
 from ...schemas.notices import Notice, NoticeKind
-from ...schemas.positions import Position
+from ...schemas.positions import portfolio_ancestors
 from ...schemas.settings.root import Settings
 from ...schemas.tables.daily import PNL, PNL_DRIVERS, THEORETICAL_PNL
 from ...warehouse.queries import as_of as queries
@@ -39,7 +40,7 @@ def read(inputs: StageInputs, days: list[date]) -> Job:
     as_forecast: dict[date, History] = {}
     for seen, dates in by_load.items():
         then = inputs.with_holdings_after(seen, history, dates[0], dates[-1])
-        as_forecast |= {day: then for day in dates if _book(then, day) != _book(history, day)}
+        as_forecast |= {day: then for day in dates if _has_changed(then, history, day)}
     return Job(history, as_forecast)
 
 
@@ -83,10 +84,16 @@ def compute(job: Job, settings: Settings, days: list[date]) -> Output:
     return output
 
 
-def _book(history: History, day: date) -> tuple[set[Position], set[tuple[str, str | None]]]:
-    """What is held on a day, whichever set says so, and the desks with what fails them."""
-    desks = {(row["portfolio"], row["problem"]) for row in history.sets(day, day)}
-    return {position._replace(date=None) for position in history.held(day, day)}, desks
+def _has_changed(then: History, now: History, day: date) -> bool:
+    """Whether a portfolio that was forecast on a day now has other holdings, or fails otherwise. A new one has not."""
+    forecast = {portfolio_ancestors(row["portfolio"])[0] for row in then.sets(day, day)}
+
+    def book(history: History) -> set[tuple[object, ...]]:
+        desks = {(row["portfolio"], row["problem"]) for row in history.sets(day, day)}
+        rows: set[tuple[Any, ...]] = {*desks, *(position._replace(date=None) for position in history.held(day, day))}
+        return {row for row in rows if portfolio_ancestors(row[0])[0] in forecast}
+
+    return book(then) != book(now)
 
 
 def _corrected_since(as_of: date) -> Notice:

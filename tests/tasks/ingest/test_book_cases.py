@@ -97,6 +97,14 @@ def test_a_corrected_book_reaches_a_forecast_and_its_pnl_together(desk):
     assert verify_run(desk.workspace, night.run_id).differences == []
 
 
+def test_a_new_portfolio_in_a_file_of_its_own_holds_from_the_start_and_changes_no_other(desk):
+    desk.night("01*/monday.csv")
+    drop(desk.workspace, "new.csv", f"{HEADER}new,cds,ACME,sell,10000000,USD,5Y\n")
+    assert not desk.night("quotes_0305.csv").warnings
+    desk.restate()
+    assert (desk.var(MONDAY), desk.var(MONDAY, "new")) == (214_130, 27_915)
+
+
 def test_a_file_that_comes_after_the_night_corrects_it_only_when_told_to(desk):
     desk.send("01*/monday.csv", "positions.csv")
     desk.night()
