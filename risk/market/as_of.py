@@ -35,6 +35,7 @@ class Market:
         self.screening = screen(loaded, settings.market, self._proxy_names())
         self.panel = self.screening.panel
         """The quotes that are believed."""
+        self._quoted_recoveries: dict[Curve, float | None] = {}
 
     @property
     def has_data(self) -> bool:
@@ -140,11 +141,9 @@ class Market:
 
         With a standard recovery comes the kind of contract that it is the standard for.
         """
-        if self.panel.recoveries is not None:
-            given = self.panel.recoveries[:, self.panel.curves[curve]]
-            rows = np.flatnonzero(np.isfinite(given).any(axis=1))
-            if rows.size:
-                return float(np.nanmedian(given[rows[-1]])), None
+        quoted = self._quoted_recovery(curve)
+        if quoted is not None:
+            return quoted, None
         settings, entity = self.settings.market, self.entities.get(name, {})
         standard = standard_recovery(self.as_of, seniority, entity.get("country", ""), entity.get("region", ""))
         if settings.standard_recoveries and standard and standard[0] < settings.recovery:
@@ -252,6 +251,14 @@ class Market:
         if self.panel.factors and self.marks_bp.size:
             for working in ("log_quotes", "proxy_levels"):
                 vars(self).pop(working, None)
+
+    def _quoted_recovery(self, curve: Curve) -> float | None:
+        """Every position asks, so each curve's history is searched once."""
+        if self.panel.recoveries is not None and curve not in self._quoted_recoveries:
+            given = self.panel.recoveries[:, self.panel.curves[curve]]
+            rows = np.flatnonzero(np.isfinite(given).any(axis=1))
+            self._quoted_recoveries[curve] = float(np.nanmedian(given[rows[-1]])) if rows.size else None
+        return self._quoted_recoveries.get(curve)
 
     def _needed_names(self) -> set[str]:
         held = {position.name for position in self.history.positions if position.name}

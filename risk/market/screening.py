@@ -87,7 +87,7 @@ class Screening:
 
     def _cells(self, flag: int, days: int) -> list[tuple[int, int]]:
         first = max(len(self.verdicts) - days, 0)
-        rows, columns = np.divmod(np.flatnonzero(self.verdicts[first:] & flag), self.verdicts.shape[1] or 1)
+        rows, columns = np.nonzero(self.verdicts[first:] & flag)
         return list(zip((first + rows).tolist(), columns.tolist(), strict=True))
 
 

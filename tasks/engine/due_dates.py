@@ -30,8 +30,7 @@ def plan_night(workspace: Workspace, now: datetime) -> Night:
     with Warehouse.of(workspace).reading() as connection:
         awaited = (day for day in (due, calendar.after(latest)) if latest < day <= due)  # Neither is a stray date.
         latest = next((day for day in awaited if summaries.names_quoted(connection, day)), latest)
-    last = min(due, latest)
-    with Warehouse.of(workspace).reading() as connection:
+        last = min(due, latest)
         arrived, before, daily = (
             summaries.names_quoted(connection, day) for day in (due, calendar.back(due, 1), latest)
         )

@@ -68,9 +68,9 @@ def _market_notices(market: Market) -> Iterator[Notice]:
 
 def _bond_unit_changes(market: Market) -> Iterator[Notice]:
     bonds = market.history.bonds
-    for day, name, spread_bp in reversed(bonds.held_out):
-        in_use = name in market.bonds.indices or any(factor.isin == name for factor in market.bonds.factors)
-        if in_use and day in bonds.days[-_HELD_OUT_TOLD_DAYS:].tolist():
+    recent_days = bonds.days[-_HELD_OUT_TOLD_DAYS:].tolist()
+    for day, name, spread_bp in reversed([spread for spread in bonds.held_out if spread.day in recent_days]):
+        if name in market.bonds.indices or any(factor.isin == name for factor in market.bonds.factors):
             message = (
                 f"{name} has a spread of {spread_bp:,g} bp on {day}. That looks like a change of unit, so it is held "
                 "out until it is corrected, or later spreads confirm it."
