@@ -65,7 +65,8 @@ def _check_series(screening: Screening, wanted: Flags, settings: QualitySettings
             for column in np.flatnonzero(quoted & (run == settings.stale_run_days)):
                 yield _on_quote(panel, row, column, "stale_run", f"The same {settings.stale_run_days} times in a row")
             for column in np.flatnonzero(first_doubted[row]):
-                detail = f"From {previous[column]:g} to {today[column]:g} bp, which looks like a change of unit"
+                before = "the rest of its curve" if np.isnan(previous[column]) else f"{previous[column]:g}"
+                detail = f"From {before} to {today[column]:g} bp, which looks like a change of unit"
                 yield _on_quote(panel, row, column, "unit_change", detail)
             for column in np.flatnonzero(jumped):
                 beside = f", while peers moved {np.expm1(peers):+.0%}" if shared else ""

@@ -107,3 +107,11 @@ def test_each_check_finds_its_own_defect_and_nothing_else():
 
 def test_an_inverted_curve_is_flagged_only_when_it_is_impossible():
     assert findings({("A", "1Y"): [3000, 3000], ("A", "5Y"): [1500, 400]}) == {("impossible_curve", "A", 1)}
+
+
+def test_a_new_tenor_in_another_unit_is_compared_with_its_curve():
+    panel = panel_of({("A", "3Y"): [GAP, 8000], ("A", "5Y"): [100, 101]})
+    found = check_quotes(panel, np.ones(2, dtype=bool), QualitySettings(), MarketSettings())
+    assert [each.detail for each in found if each.finding == "unit_change"] == [
+        "From the rest of its curve to 8000 bp, which looks like a change of unit"
+    ]
